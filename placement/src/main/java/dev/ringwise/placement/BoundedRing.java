@@ -1,0 +1,146 @@
+package dev.ringwise.placement;
+
+import static dev.ringwise.placement.Group.NOBODY;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+
+/**
+ * Consistent hashing with bounded loads (Mirrokni, Thorup and Zadimoghaddam, 2018): a unit walks
+ * the ring from its position to the first member that suits it and has room, both in all and in the
+ * unit's row. Units that find none are left for {@link Transport}.
+ */
+final class BoundedRing {
+  private final Rules rules;
+  private final Shares shares;
+  private final int[] holders;
+  private final long[] hashes;
+  private final MemberRing everyone;
+
+  /** Counts each member's due of every row from the start, so that later rows still find room. */
+  private final Quota loads;
+
+  /** By member, for the row in hand: what it has, and what it is due. */
+  private final int[] held;
+
+  private final int[] due;
+
+  /** By kind: the last row in which a walk found no room. */
+  private final int[] blockedIn;
+
+  /** By subscription: how many members have it. */
+  private final int[] subscribers;
+
+  private int spare;
+
+  private BoundedRing(Rules rules, int[] holders) {
+    this.rules = rules;
+    this.holders = holders;
+    shares = rules.shares;
+    hashes = rules.problem.members.hashes();
+    everyone = new MemberRing(IntStream.range(0, rules.members).toArray(), hashes);
+    loads = new Quota(shares.least, shares.most, shares.spares);
+    Roster roster = rules.problem.members;
+    subscribers = Ints.histogram(roster.subscription, roster.subscriptions.size());
+    held = new int[rules.members];
+    due = new int[rules.members];
+    blockedIn = Ints.filled(rules.kinds.size(), -1);
+  }
+
+  /** Finds members, in place, for the units that have none. */
+  static void fill(Rules rules, int[] holders) {
+    BoundedRing ring = new BoundedRing(rules, holders);
+    for (Row row : rules.problem.rows) {
+      ring.reserve(row);
+    }
+    for (Row row : rules.problem.rows) {
+      ring.fill(row);
+    }
+  }
+
+  private void reserve(Row row) {
+    open(row);
+    for (int m = 0; !shares.isThin(row) && m < rules.members; m++) {
+      loads.add(m, due[m]);
+    }
+    for (int unit = row.start; unit < row.end(); unit++) {
+      if (holders[unit] != NOBODY && held[holders[unit]]++ >= due[holders[unit]]) {
+        loads.add(holders[unit]);
+      }
+    }
+    close(row);
+  }
+
+  private void fill(Row row) {
+    open(row);
+    for (int unit = row.start; unit < row.end(); unit++) {
+      if (holders[unit] != NOBODY && held[holders[unit]]++ >= due[holders[unit]]) {
+        spare--;
+      }
+    }
+    MemberRing ring = ringFor(row);
+    int reach = Math.min(ring.size(), 8 * ring.size() / MemberRing.POINTS + 64);
+    for (int unit = row.start; unit < row.end(); unit++) {
+      int kind = rules.kinds.of[unit];
+      if (holders[unit] == NOBODY && blockedIn[kind] != row.start) {
+        holders[unit] = walk(ring, reach, row, unit);
+        blockedIn[kind] = holders[unit] == NOBODY ? row.start : -1;
+      }
+    }
+    close(row);
+  }
+
+  private int walk(MemberRing ring, int reach, Row row, int unit) {
+    int point = ring.pointAt(row.positionOf(unit));
+    for (int step = 0; step < reach; step++, point = ring.next(point)) {
+      int m = ring.memberAt(point);
+      if (held[m] < due[m]) {
+        if (rules.suits(row, unit, m)) {
+          held[m]++;
+          return m;
+        }
+      } else if (held[m] == due[m]
+          && spare > 0
+          && loads.admits(m)
+          && rules.suits(row, unit, m)
+          && held[m] < shares.mostOfRow(row, m)) {
+        held[m]++;
+        spare--;
+        loads.add(m);
+        return m;
+      }
+    }
+    return NOBODY;
+  }
+
+  /** A row with few subscribers gets a ring of their own, or its walks would be long. */
+  private MemberRing ringFor(Row row) {
+    BitSet subscriptions = shares.holders(row.audience);
+    int count = subscriptions.stream().map(s -> subscribers[s]).sum();
+    if (8 * count >= rules.members) {
+      return everyone;
+    }
+    IntStream members = IntStream.range(0, rules.members);
+    return new MemberRing(members.filter(m -> shares.mayHold(row.audience, m)).toArray(), hashes);
+  }
+
+  private void open(Row row) {
+    spare = row.size;
+    for (int m = 0; !shares.isThin(row) && m < rules.members; m++) {
+      due[m] = shares.leastOfRow(row, m);
+      spare -= due[m];
+    }
+  }
+
+  private void close(Row row) {
+    if (!shares.isThin(row)) {
+      Arrays.fill(due, 0);
+    }
+    for (int unit = row.start; unit < row.end(); unit++) {
+      if (holders[unit] != NOBODY) {
+        held[holders[unit]] = 0;
+      }
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package dev.ringwise.placement;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PlacementTest {
+  private static final Set<String> BOTH = Set.of("a", "b");
+
+  @ParameterizedTest
+  @CsvSource({"1, 1, 2, 3, 3, 6", "0.1, 0.2, 0.3, 2, 4, 6", "1e-300, 1e300, 1e300, 0, 6, 6"})
+  void weights_giveWeightedShares(double a, double b, double c, int ofA, int ofB, int ofC) {
+    Fleet fleet = new Fleet("1x12").join("a", a).join("b", b).join("c", c).restartAll();
+    assertThat(Stream.of("a", "b", "c").map(fleet::load)).containsExactly(ofA, ofB, ofC);
+  }
+
+  @Test
+  void weightChange_movesOnlyTheDifference() {
+    Fleet fleet = new Fleet("1x12").join(List.of("a", "b", "c"));
+    Map<String, String> before = fleet.owners();
+    assertThat(fleet.join("c", 2).elsewhere(before)).isEqualTo(2);
+  }
+
+  @Test
+  void unequalSubscriptions_balanceThroughAChain() {
+    // Only "one gives to two, two gives to three" evens this out.
+    Group group =
+        new Group(
+            List.of(member("one", Set.of("a")), member("two", BOTH), member("three", Set.of("b"))),
+            List.of(new Topic("a", 3), new Topic("b", 3)));
+    for (int p = 0; p < 3; p++) {
+      group.setOwner(0, p, 0);
+      group.setOwner(1, p, p == 0 ? 2 : 1);
+    }
+    Placement placement = Placement.of(group, Policy.STICKY, false);
+    assertThat(placement.loadGap()).isZero();
+    assertThat(placement.moves()).isEqualTo(2);
+  }
+
+  @Test
+  void copartition_splitSet_goesToWhoHoldsMostOfIt() {
+    Set<String> all = Set.of("a", "b", "c");
+    Group group =
+        new Group(
+            List.of(member("x", all), member("y", all)),
+            List.of(new Topic("a", 2), new Topic("b", 2), new Topic("c", 2)));
+    int[][] owners = {{0, 1}, {1, 0}, {1, 0}};
+    for (int t = 0; t < 3; t++) {
+      group.setOwner(t, 0, owners[t][0]);
+      group.setOwner(t, 1, owners[t][1]);
+    }
+    Placement placement = Placement.of(group, Policy.STICKY, true);
+    assertThat(placement.owner(0, 0)).isEqualTo(1);
+    assertThat(placement.moves()).isEqualTo(2);
+    assertThat(placement.isEvenlyJoined()).isTrue();
+  }
+
+  @Test
+  void emptyGroup_placesNothing() {
+    Placement placement =
+        Placement.of(new Group(List.of(), List.of(new Topic("a", 2))), Policy.HOME, false);
+    assertThat(placement.owner(0, 1)).isEqualTo(Group.NOBODY);
+    assertThat(placement)
+        .hasToString("0 partitions on 0 members: moves 0, minimum 0, load gap 0, at home 100.0%");
+  }
+
+  @Test
+  void badInput_isRefusedByName() {
+    assertThatThrownBy(() -> new Member("w", Double.NaN, null, BOTH))
+        .hasMessageContaining("weight of w");
+    assertThatThrownBy(() -> new Topic("a", -1)).hasMessageContaining("-1 partitions");
+    assertThatThrownBy(() -> new Group(List.of(), List.of(new Topic("a", 1), new Topic("a", 1))))
+        .hasMessageContaining("a is listed twice");
+    assertThatThrownBy(() -> new Group(List.of(), List.of(new Topic("a", Integer.MAX_VALUE))))
+        .hasMessageContaining("at most 4000000");
+  }
+
+  private static Member member(String name, Set<String> topics) {
+    return new Member(name, 1, null, topics);
+  }
+}
