@@ -1,0 +1,13 @@
+package dev.ringwise.partitioner;
+
+import dev.ringwise.ring.PartitionRing;
+
+/** The values of {@code ringwise.layout}. */
+enum Layout {
+  BALANCED,
+  KETAMA;
+
+  PartitionRing build(int partitions) {
+    return this == BALANCED ? PartitionRing.balanced(partitions) : PartitionRing.ketama(partitions);
+  }
+}

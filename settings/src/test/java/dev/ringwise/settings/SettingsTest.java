@@ -1,0 +1,52 @@
+package dev.ringwise.settings;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.common.config.ConfigException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SettingsTest {
+  @ParameterizedTest
+  @CsvSource({
+    "ringwise.polcy, ringwise.policy",
+    "Ringwise.Adopt, ringwise.adopt",
+    "ringwise.member_id, ringwise.member.id",
+    "ringwise.co-partitioning, ringwise.copartition"
+  })
+  void unknownKeys_nameTheNearestRealOne(String typed, String real) {
+    Settings settings = new Settings(Map.of(typed, "x", Settings.PIN, "a:1", "linger.ms", 5));
+    assertThat(settings.unknownKeys())
+        .containsExactly("Unknown setting " + typed + " is ignored. Did you mean " + real + "?");
+  }
+
+  @Test
+  void values_areReadFromTextOrTypes() {
+    Settings text =
+        new Settings(Map.of("n", " 1.5 ", "f", "TRUE", "c", " Days ", "l", " a , b,", "t", " x "));
+    Settings typed =
+        new Settings(
+            Map.of("n", 1.5f, "f", true, "c", TimeUnit.DAYS, "l", List.of("a ", "b"), "t", 7));
+    for (Settings settings : List.of(text, typed)) {
+      assertThat(settings.positive("n", 1)).isEqualTo(1.5);
+      assertThat(settings.flag("f")).isTrue();
+      assertThat(settings.choice("c", TimeUnit.HOURS)).isEqualTo(TimeUnit.DAYS);
+      assertThat(settings.list("l")).containsExactly("a", "b");
+    }
+    assertThat(text.text("t") + typed.text("t") + text.text("unset")).isEqualTo("x7");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"0", "-1", "NaN", "Infinity", "1,5", "", "heavy"})
+  void positive_badValue_namesKeyValueAndRule(String value) {
+    assertThatThrownBy(() -> new Settings(Map.of("k.w", value)).positive("k.w", 1))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContainingAll("k.w", "value " + value, "positive decimal");
+  }
+}
