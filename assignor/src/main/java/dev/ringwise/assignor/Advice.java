@@ -1,0 +1,50 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.placement.Policy;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Warns of what is amiss in a group: once for each problem, and again if it goes and returns. */
+final class Advice {
+  private final Consumer<String> warn;
+  private List<String> standing = List.of();
+
+  Advice(Consumer<String> warn) {
+    this.warn = warn;
+  }
+
+  void review(Rebalance rebalance) {
+    List<String> found = problemsOf(rebalance);
+    found.stream().filter(problem -> !standing.contains(problem)).forEach(warn);
+    standing = found;
+  }
+
+  private static List<String> problemsOf(Rebalance rebalance) {
+    List<String> found = new ArrayList<>();
+    if (!rebalance.peers.stream().allMatch(Peer::hasStableIdentity)) {
+      found.add(
+          "Some members have no stable identity, so they may not get their partitions back after a"
+              + " restart. Set ringwise.member.id or group.instance.id to a name that survives"
+              + " one, such as the name of a StatefulSet's pod.");
+    }
+    if (!rebalance.peers.stream().allMatch(Peer::isReadable)) {
+      found.add(
+          "Some members sent no readable Ringwise data. They count with weight 1 and have no say"
+              + " in the group's settings.");
+    }
+    if (rebalance.policy == Policy.STICKY && rebalance.anyAsks(p -> p.policy == Policy.HOME)) {
+      found.add("Members disagree on ringwise.policy. It is sticky until all of them say home.");
+    }
+    if (rebalance.copartition && rebalance.anyAsks(profile -> !profile.copartition)) {
+      found.add("Members disagree on ringwise.copartition. It is true while any of them says so.");
+    }
+    if (rebalance.copartition && !rebalance.placement.isEvenlyJoined()) {
+      found.add(
+          "ringwise.copartition is true, but the topics differ in their partition counts or"
+              + " subscribers. Partition n stays together only across the topics that have it and"
+              + " have the same subscribers.");
+    }
+    return found;
+  }
+}

@@ -1,0 +1,62 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.placement.Topic;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.TopicPartition;
+
+/** The subscribed topics that exist, and each member's subscription. */
+final class Catalog {
+  final List<String> names = new ArrayList<>();
+  final List<Topic> topics = new ArrayList<>();
+
+  /** By member. Equal lists of topics share one set. */
+  final List<Set<String>> subscriptions = new ArrayList<>();
+
+  private final Map<String, Integer> indexes = new HashMap<>();
+  private final int[] sizes;
+
+  Catalog(Cluster cluster, List<Peer> peers, BrokerRacks racks) {
+    Set<String> subscribed = new HashSet<>();
+    Map<List<String>, Set<String>> distinct = new HashMap<>();
+    List<String> previous = List.of();
+    Set<String> set = Set.of();
+    for (Peer peer : peers) {
+      // Comparing is cheaper than hashing, as each member's strings arrive unhashed.
+      if (!peer.subscription.topics().equals(previous)) {
+        previous = peer.subscription.topics();
+        set = distinct.computeIfAbsent(previous, list -> new HashSet<>(list));
+      }
+      subscriptions.add(set);
+    }
+    distinct.values().forEach(subscribed::addAll);
+
+    sizes = new int[subscribed.size()];
+    for (String name : subscribed) {
+      int size = cluster.partitionsForTopic(name).size();
+      if (size > 0) {
+        sizes[names.size()] = size;
+        indexes.put(name, names.size());
+        names.add(name);
+        topics.add(new Topic(name, size, racks.of(cluster, name)));
+      }
+    }
+  }
+
+  int size(int topic) {
+    return sizes[topic];
+  }
+
+  /** Returns the index of a partition's topic, or -1 if there is no such partition. */
+  int topicOf(TopicPartition partition) {
+    Integer topic = indexes.get(partition.topic());
+    return topic == null || partition.partition() < 0 || partition.partition() >= sizes[topic]
+        ? -1
+        : topic;
+  }
+}

@@ -1,0 +1,51 @@
+package dev.ringwise.assignor;
+
+import static dev.ringwise.placement.Group.NOBODY;
+
+import dev.ringwise.placement.Group;
+import java.util.List;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Settles who owns each partition, and who may be given it now.
+ *
+ * <p>A member that is still reading outranks one that only remembers; then the later generation
+ * wins. Kafka does not care who is right: while anyone else holds a partition it may not be handed
+ * over, however stale that claim is. Holding it back always ends, because the holder is not given
+ * it either, and a member that loses a partition asks for another round.
+ */
+final class Claims {
+  private final Group group;
+  private final boolean[] holds;
+  private final int[] generation;
+
+  Claims(Group group, Catalog catalog, List<Peer> peers) {
+    this.group = group;
+    holds = new boolean[peers.size()];
+    generation = new int[peers.size()];
+    for (int member = 0; member < peers.size(); member++) {
+      Peer peer = peers.get(member);
+      holds[member] = !peer.held().isEmpty();
+      generation[member] = peer.generation();
+      for (TopicPartition partition : peer.claimed()) {
+        int topic = catalog.topicOf(partition);
+        if (topic >= 0 && outranks(member, group.owner(topic, partition.partition()))) {
+          group.setOwner(topic, partition.partition(), member);
+        }
+      }
+    }
+  }
+
+  /** Returns whether a member may have a partition in this round. */
+  boolean isFreeFor(int member, int topic, int partition) {
+    int owner = group.owner(topic, partition);
+    return owner == member || owner == NOBODY || !holds[owner];
+  }
+
+  private boolean outranks(int member, int rival) {
+    if (rival == NOBODY) {
+      return true;
+    }
+    return holds[member] == holds[rival] ? generation[member] > generation[rival] : holds[member];
+  }
+}

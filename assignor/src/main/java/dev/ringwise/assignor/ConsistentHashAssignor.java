@@ -1,0 +1,106 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.settings.Settings;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
+import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.Configurable;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Assigns partitions so that joins and leaves move the minimum and restarted members get their
+ * partitions back. It works under the cooperative and the eager protocol. {@link Placement} ranks
+ * its aims. All settings are optional:
+ *
+ * <ul>
+ *   <li>{@code ringwise.member.id}: the identity; else {@code group.instance.id} or {@code
+ *       client.id}
+ *   <li>{@code ringwise.policy}: {@code sticky} (the default) or {@code home}
+ *   <li>{@code ringwise.weight}: this member's relative share, 1 by default
+ *   <li>{@code ringwise.copartition}: {@code true} keeps partition n of all topics together
+ *   <li>{@code client.rack}: turns rack awareness on
+ * </ul>
+ */
+public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, Configurable {
+  /** The name by which the group's members agree on this assignor. */
+  public static final String NAME = "consistent-hash";
+
+  private static final Logger LOG = LoggerFactory.getLogger(ConsistentHashAssignor.class);
+
+  private final BrokerRacks racks = new BrokerRacks();
+  private final Advice advice = new Advice(LOG::warn);
+  private Profile profile = Profile.UNKNOWN;
+  private RebalanceMetrics metrics = new RebalanceMetrics("", "");
+  private String groupId = "";
+
+  /** Under the eager protocol Kafka forgets what a member owned, so the member tells the leader. */
+  private List<TopicPartition> lastAssigned = List.of();
+
+  private int lastGeneration = UserData.NO_GENERATION;
+  private boolean led;
+
+  /** Kafka calls this. */
+  public ConsistentHashAssignor() {}
+
+  @Override
+  public void configure(Map<String, ?> configs) {
+    Settings settings = new Settings(configs);
+    settings.warnOfUnknownKeys();
+    profile = Profile.of(settings);
+    groupId = settings.text("group.id");
+    metrics = new RebalanceMetrics(groupId, settings.text("client.id"));
+  }
+
+  @Override
+  public String name() {
+    return NAME;
+  }
+
+  @Override
+  public List<RebalanceProtocol> supportedProtocols() {
+    return List.of(RebalanceProtocol.COOPERATIVE, RebalanceProtocol.EAGER);
+  }
+
+  @Override
+  public ByteBuffer subscriptionUserData(Set<String> topics) {
+    return UserData.encode(profile, lastGeneration, lastAssigned);
+  }
+
+  @Override
+  public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
+    long start = System.nanoTime();
+    Rebalance rebalance = new Rebalance(cluster, subscriptions.groupSubscription(), racks);
+    GroupAssignment assignment = rebalance.assignment();
+    long nanos = System.nanoTime() - start;
+
+    advice.review(rebalance);
+    LOG.info(
+        "Group {}: {}; {} held back until revoked; took {} ms",
+        groupId,
+        rebalance.placement,
+        rebalance.heldBack(),
+        TimeUnit.NANOSECONDS.toMillis(nanos));
+    metrics.publish(rebalance.placement, nanos);
+    led = true;
+    return assignment;
+  }
+
+  @Override
+  public void onAssignment(Assignment assignment, ConsumerGroupMetadata metadata) {
+    lastAssigned = List.copyOf(assignment.partitions());
+    lastGeneration = metadata.generationId();
+    if (!led) {
+      metrics.withdraw();
+    }
+    led = false;
+  }
+}

@@ -1,0 +1,89 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.placement.Group;
+import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Placement;
+import dev.ringwise.placement.Policy;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
+import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.TopicPartition;
+
+/** One round of assignment on the leader. */
+final class Rebalance {
+  final List<Peer> peers = new ArrayList<>();
+
+  /** Home only if every member asks for it, since it moves more. */
+  final Policy policy;
+
+  /** On if any member asks for it, since a join is wrong without it. */
+  final boolean copartition;
+
+  final Placement placement;
+
+  private final Catalog catalog;
+  private final Claims claims;
+  private int heldBack;
+
+  Rebalance(Cluster cluster, Map<String, Subscription> subscriptions, BrokerRacks racks) {
+    subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
+    // Only members with one identity, and equal claims to one partition, depend on this order.
+    peers.sort(Comparator.comparing(peer -> peer.memberId));
+    boolean someHome = anyAsks(profile -> profile.policy == Policy.HOME);
+    policy = someHome && !anyAsks(p -> p.policy != Policy.HOME) ? Policy.HOME : Policy.STICKY;
+    copartition = anyAsks(profile -> profile.copartition);
+
+    racks.observe(cluster);
+    catalog = new Catalog(cluster, peers, racks);
+    List<Member> members = new ArrayList<>(peers.size());
+    for (int m = 0; m < peers.size(); m++) {
+      members.add(peers.get(m).toMember(catalog.subscriptions.get(m)));
+    }
+    Group group = new Group(members, catalog.topics);
+    claims = new Claims(group, catalog, peers);
+    placement = Placement.of(group, policy, copartition);
+  }
+
+  /** Returns whether some member's settings pass a test. */
+  boolean anyAsks(Predicate<Profile> test) {
+    return peers.stream().anyMatch(peer -> peer.isReadable() && test.test(peer.profile));
+  }
+
+  /** Returns the placement less what must first be revoked. */
+  GroupAssignment assignment() {
+    List<List<TopicPartition>> lists = new ArrayList<>(peers.size());
+    for (int m = 0; m < peers.size(); m++) {
+      lists.add(new ArrayList<>(placement.load(m)));
+    }
+    heldBack = 0;
+    for (int topic = 0; topic < catalog.names.size(); topic++) {
+      String name = catalog.names.get(topic);
+      for (int partition = 0; partition < catalog.size(topic); partition++) {
+        int member = placement.owner(topic, partition);
+        if (claims.isFreeFor(member, topic, partition)) {
+          lists.get(member).add(new TopicPartition(name, partition));
+        } else {
+          heldBack++;
+        }
+      }
+    }
+    Map<String, Assignment> assignments = new HashMap<>(2 * peers.size());
+    for (int m = 0; m < peers.size(); m++) {
+      // No user data: that would block an online move to the consumer protocol.
+      assignments.put(peers.get(m).memberId, new Assignment(lists.get(m)));
+    }
+    return new GroupAssignment(assignments);
+  }
+
+  /** Returns how many partitions {@link #assignment} left for the next round. */
+  int heldBack() {
+    return heldBack;
+  }
+}

@@ -1,0 +1,12 @@
+/**
+ * The consumer's side, for Kafka's classic group protocol: set {@code
+ * partition.assignment.strategy} to {@link dev.ringwise.assignor.ConsistentHashAssignor}.
+ *
+ * <p>Each member describes itself in {@code UserData}. The leader reads that into {@code Peer}s,
+ * settles their {@code Claims}, asks the placement module for the target, and holds back what must
+ * first be revoked. {@code Rebalance} runs those steps.
+ */
+@NullMarked
+package dev.ringwise.assignor;
+
+import org.jspecify.annotations.NullMarked;

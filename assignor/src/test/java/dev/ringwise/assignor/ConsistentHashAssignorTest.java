@@ -1,0 +1,265 @@
+package dev.ringwise.assignor;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.ConfigException;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ConsistentHashAssignorTest {
+  private static final Map<String, Integer> TWO_TOPICS = Map.of("a", 6, "b", 6);
+
+  private final PrintStream realErr = System.err;
+  private final ByteArrayOutputStream log = new ByteArrayOutputStream();
+
+  @BeforeEach
+  void captureLog() {
+    System.setErr(new PrintStream(log, true, UTF_8));
+  }
+
+  @AfterEach
+  void releaseLog() {
+    System.setErr(realErr);
+  }
+
+  @Test
+  void freshGroup_isTheSameWhateverTheMemberIdsAndLeader() {
+    Set<Map<String, List<TopicPartition>>> results = new HashSet<>();
+    for (int seed = 0; seed < 10; seed++) {
+      Random random = new Random(seed);
+      ClassicGroup group = new ClassicGroup(true, seed, TWO_TOPICS);
+      Map<String, ClassicGroup.Client> byIdentity = new HashMap<>();
+      for (String name : List.of("ant", "bee", "cat", "dog", "eel")) {
+        byIdentity.put(name, group.add("id" + random.nextInt(), Map.of("group.instance.id", name)));
+      }
+      group.settle();
+      results.add(
+          byIdentity.entrySet().stream()
+              .collect(Collectors.toMap(Map.Entry::getKey, e -> e.getValue().owned)));
+    }
+    assertThat(results).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void staleMember_contested_losesToTheNewerGeneration(boolean cooperative) {
+    ClassicGroup group = new ClassicGroup(cooperative, 0, TWO_TOPICS);
+    List.of("x", "y", "z").forEach(group::add);
+    group.settle();
+    ClassicGroup.Client stale = group.clients.remove("z");
+    group.settle();
+    Map<TopicPartition, String> before = group.owners();
+
+    group.clients.put("z", stale);
+    group.settle();
+
+    assertThat(group.movedSince(before)).isEqualTo(4);
+    assertThat(group.loads()).containsExactly(4, 4, 4);
+  }
+
+  @Test
+  void staleMember_uncontested_keepsWhatItClaims() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
+    group.clients.get("x").owned = partitions(0, 3);
+    group.clients.get("x").generation = 1;
+    group.clients.get("y").owned = partitions(1, 2);
+    group.clients.get("y").generation = 9;
+
+    assertThat(group.settle()).isEqualTo(1);
+    assertThat(group.clients.get("x").owned).isEqualTo(partitions(0, 3));
+  }
+
+  @Test
+  void doubleClaim_inOneGeneration_isLeftWithOneOfThem() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 3), "x", "y");
+    group.clients.get("x").owned = partitions(0, 1);
+    group.clients.get("y").owned = partitions(1, 2);
+
+    group.round();
+
+    assertThat(group.owners()).hasSize(3);
+  }
+
+  @Test
+  void memory_fromBeforeAnotherAssignorRan_isIgnored() {
+    ClassicGroup home = new ClassicGroup(Map.of("a", 4), "x", "y");
+    home.settle();
+    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
+    Assignment old = new Assignment(home.clients.get("y").owned);
+    group.clients.get("x").assignor.onAssignment(old, ClassicGroup.metadata(3, "x"));
+    group.clients.get("x").generation = 7;
+
+    group.settle();
+
+    assertThat(group.owners()).isEqualTo(home.owners());
+  }
+
+  @Test
+  void moreMembersThanPartitions_withOneIdentity_allGetAnEntry() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 2));
+    IntStream.range(0, 5).forEach(i -> group.add("m" + i, Map.of("client.id", "consumer-g-1")));
+    group.settle();
+    assertThat(group.loads()).containsExactlyInAnyOrder(1, 1, 0, 0, 0);
+  }
+
+  static Stream<UnaryOperator<ByteBuffer>> damage() {
+    return Stream.of(
+        data -> null,
+        data -> data.limit(9),
+        data -> data.putInt(14, Integer.MAX_VALUE),
+        data -> new CooperativeStickyAssignor().subscriptionUserData(Set.of("a")));
+  }
+
+  @ParameterizedTest
+  @MethodSource("damage")
+  void unreadableUserData_movesNothingAndWarns(UnaryOperator<ByteBuffer> damage) {
+    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    List.of("x", "y", "z").forEach(name -> group.add(name, Map.of("ringwise.policy", "home")));
+    group.settle();
+    Map<TopicPartition, String> before = group.owners();
+
+    group.clients.get("y").tamper = damage;
+    group.settle();
+
+    assertThat(group.owners()).isEqualTo(before);
+    assertThat(logged("WARN")).singleElement().asString().contains("no readable Ringwise data");
+  }
+
+  @Test
+  void weights_giveWeightedShares() {
+    ClassicGroup group = new ClassicGroup(TWO_TOPICS, "x", "y");
+    group.add("z", Map.of("ringwise.weight", "2"));
+    group.settle();
+    assertThat(group.loads()).containsExactly(3, 3, 6);
+  }
+
+  @Test
+  void copartition_thirdMemberJoins_twoPairsMoveAndNoneSplits() {
+    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    List.of("x", "y").forEach(name -> group.add(name, Map.of("ringwise.copartition", "true")));
+    group.settle();
+    Map<TopicPartition, String> before = group.owners();
+
+    group.add("z", Map.of("ringwise.copartition", "true"));
+    for (int round = 0; round < 2; round++) {
+      group.round();
+      Map<TopicPartition, String> owners = group.owners();
+      for (int p = 0; p < 6; p++) {
+        assertThat(owners.get(new TopicPartition("a", p)))
+            .isEqualTo(owners.get(new TopicPartition("b", p)));
+      }
+    }
+
+    assertThat(group.movedSince(before)).isEqualTo(4);
+    assertThat(logged("WARN")).isEmpty();
+  }
+
+  @Test
+  void copartition_unequalCounts_assignsAllAndWarns() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 4, "b", 8));
+    List.of("x", "y").forEach(name -> group.add(name, Map.of("ringwise.copartition", true)));
+    group.settle();
+    assertThat(group.loads()).containsExactly(6, 6);
+    assertThat(logged("WARN"))
+        .singleElement()
+        .asString()
+        .contains("differ in their partition counts");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ringwise.policy, home", "ringwise.copartition, true"})
+  void disagreement_endsTheSameUnderAnyLeader_andIsNamed(String key, String value) {
+    Set<Map<TopicPartition, String>> results = new HashSet<>();
+    for (long seed : new long[] {1, 4_096, 77_777, 1 << 20, 1L << 40}) {
+      ClassicGroup group = new ClassicGroup(true, seed, TWO_TOPICS);
+      group.add("x", Map.of(key, value));
+      group.add("y").owned = partitions(0, 1, 2, 3, 4, 5);
+      group.settle();
+      results.add(group.owners());
+    }
+    assertThat(results).hasSize(1);
+    assertThat(logged("WARN")).isNotEmpty().allMatch(line -> line.contains("disagree on " + key));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"sticky", "home"})
+  void racks_areLocal_andAnOutageMovesNothing(String policy) {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 24, "b", 12));
+    IntStream.range(0, 12)
+        .forEach(m -> group.add("w" + m, Map.of("ringwise.policy", policy)).rack = "r" + m % 4);
+    group.settle();
+    Map<TopicPartition, String> before = group.owners();
+    before.forEach(
+        (p, owner) ->
+            assertThat(group.clients.get(owner).rack)
+                .isIn("r" + p.partition() % 4, "r" + (p.partition() + 1) % 4));
+
+    for (Set<Integer> offline : List.of(Set.of(1), Set.of(1), Set.of(1, 2), Set.<Integer>of())) {
+      group.offline.clear();
+      group.offline.addAll(offline);
+      group.settle();
+      assertThat(group.owners()).isEqualTo(before);
+    }
+  }
+
+  @Test
+  void log_hasOneLineARound_andWarnsOnceOfUnstableIdentity() {
+    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    group.add("only", Map.of("client.id", "consumer-g-1"));
+    group.settle();
+    group.settle();
+
+    assertThat(logged("INFO"))
+        .hasSize(2)
+        .first()
+        .asString()
+        .contains("Group g: 12 partitions on 1 members: moves 12, minimum 12");
+    assertThat(logged("WARN"))
+        .singleElement()
+        .asString()
+        .contains("no stable identity", "ringwise.member.id");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ringwise.policy, nearest, 'sticky, home'",
+    "ringwise.weight, -2, positive decimal",
+    "ringwise.copartition, yes, true or false"
+  })
+  void configure_badValue_namesKeyValueAndRule(String key, String value, String rule) {
+    assertThatThrownBy(() -> new ConsistentHashAssignor().configure(Map.of(key, value)))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContainingAll(key, value, rule);
+  }
+
+  private List<String> logged(String level) {
+    return log.toString(UTF_8).lines().filter(line -> line.contains(" " + level + " ")).toList();
+  }
+
+  private static List<TopicPartition> partitions(int... numbers) {
+    return IntStream.of(numbers).mapToObj(p -> new TopicPartition("a", p)).toList();
+  }
+}

@@ -1,0 +1,96 @@
+package dev.ringwise.assignor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.ringwise.placement.Policy;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class UserDataTest {
+  /** The stored format, typed out from docs/compatibility.md. It must always be readable. */
+  private static final String VERSION_1 =
+      "524e4757"
+          + "01"
+          + "07"
+          + "3ff8000000000000"
+          + "00000003"
+          + "772d31"
+          + "00000009"
+          + "00000001"
+          + "00000001"
+          + "61"
+          + "00000002"
+          + "00000000"
+          + "00000005";
+
+  private static final List<TopicPartition> ASSIGNED =
+      List.of(new TopicPartition("a", 0), new TopicPartition("a", 5));
+
+  @Test
+  void encode_writesVersion1() {
+    ByteBuffer data =
+        UserData.encode(new Profile("w-1", true, 1.5, Policy.HOME, true), 9, ASSIGNED);
+    assertThat(data).isEqualTo(hex(VERSION_1));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0107, ''", "02ff, cafe", "ff0f, 00"})
+  void decode_thisOrALaterVersion_readsWhatItKnows(String versionAndFlags, String appended) {
+    ByteBuffer bytes = hex(VERSION_1.replaceFirst("0107", versionAndFlags) + appended);
+    UserData data = UserData.decode(bytes);
+
+    assertThat(data.profile)
+        .usingRecursiveComparison()
+        .isEqualTo(new Profile("w-1", true, 1.5, Policy.HOME, true));
+    assertThat(data.generation).isEqualTo(9);
+    assertThat(data.assigned()).isEqualTo(ASSIGNED);
+    assertThat(bytes.position()).isZero();
+  }
+
+  @Test
+  void decode_cutAnywhere_claimsNothing() {
+    for (int length = 0; length < VERSION_1.length() / 2; length++) {
+      UserData data = UserData.decode(hex(VERSION_1).limit(length));
+      assertThat(data.assigned()).isEmpty();
+      assertThat(data.profile.identity).isEqualTo(length < 25 ? "" : "w-1");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {14, 25, 29, 34})
+  void decode_hugeOrNegativeLength_allocatesNothing(int offset) {
+    for (int length : new int[] {Integer.MAX_VALUE, -1}) {
+      assertThat(UserData.decode(hex(VERSION_1).putInt(offset, length)).assigned()).isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {0, -1, Double.NaN, Double.POSITIVE_INFINITY})
+  void decode_impossibleWeight_isUnreadable(double weight) {
+    assertThat(UserData.decode(hex(VERSION_1).putDouble(6, weight))).isSameAs(UserData.UNREADABLE);
+  }
+
+  /** Replays the saved inputs; with {@code JAZZER_FUZZ=1} it searches for more. */
+  @FuzzTest(maxDuration = "90s")
+  void assign_withAnyUserData_assignsEveryPartition(byte[] bytes) {
+    assertThat(UserData.decode(ByteBuffer.wrap(bytes)).assigned())
+        .hasSizeLessThanOrEqualTo(bytes.length / 4);
+
+    ClassicGroup group = new ClassicGroup(false, 0, Map.of("a", 6));
+    group.add("w-0");
+    group.add("w-2").tamper = data -> ByteBuffer.wrap(bytes);
+    group.settle();
+  }
+
+  private static ByteBuffer hex(String text) {
+    return ByteBuffer.wrap(HexFormat.of().parseHex(text));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.ringwise.broker;
+
+import dev.ringwise.placement.Placement;
+import dev.ringwise.placement.Policy;
+import dev.ringwise.settings.Settings;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.kafka.common.Configurable;
+import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
+import org.apache.kafka.coordinator.group.api.assignor.GroupAssignment;
+import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
+import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Assigns partitions on the broker so that joins and leaves move the minimum and restarted members
+ * get their partitions back. {@link Placement} ranks its aims. A member's identity is its {@code
+ * group.instance.id}.
+ *
+ * <p>Consumers can send the broker no settings, so they choose by {@code group.remote.assignor}:
+ * this class is {@code consistent-hash}, and each nested class is a variant with its own name. The
+ * broker setting {@code ringwise.weights}, as in {@code big-*:2,canary:0.5}, weighs instance ids.
+ *
+ * <p>Keeps no state about groups, and is safe on all of the coordinator's threads at once.
+ */
+public sealed class ConsistentHashGroupAssignor
+    implements ConsumerGroupPartitionAssignor, Configurable {
+  /** The name of the plain variant. */
+  public static final String NAME = "consistent-hash";
+
+  private static final Logger LOG = LoggerFactory.getLogger(ConsistentHashGroupAssignor.class);
+
+  /** The broker builds and configures its assignors again and again, so say each thing once. */
+  private static final Set<String> WARNED = ConcurrentHashMap.newKeySet();
+
+  private final Policy policy;
+  private final boolean copartition;
+  private volatile WeightRules weights = WeightRules.NONE;
+
+  /** Kafka calls this. */
+  public ConsistentHashGroupAssignor() {
+    this(Policy.STICKY, false);
+  }
+
+  private ConsistentHashGroupAssignor(Policy policy, boolean copartition) {
+    this.policy = policy;
+    this.copartition = copartition;
+  }
+
+  @Override
+  public final void configure(Map<String, ?> configs) {
+    Settings settings = new Settings(configs);
+    settings.unknownKeys().forEach(ConsistentHashGroupAssignor::warnOnce);
+    weights = WeightRules.parse(settings);
+  }
+
+  @Override
+  public final String name() {
+    return NAME + (policy == Policy.HOME ? "-home" : "") + (copartition ? "-copartition" : "");
+  }
+
+  @Override
+  public final GroupAssignment assign(GroupSpec spec, SubscribedTopicDescriber describer) {
+    Snapshot snapshot = new Snapshot(spec, describer, weights);
+    Placement placement = Placement.of(snapshot.group, policy, copartition);
+    LOG.info("{}: {}", name(), placement);
+    if (!snapshot.allStatic()) {
+      warnOnce(
+          "Some group has members with no group.instance.id. They have no stable identity, so they"
+              + " will not get their partitions back after a restart.");
+    }
+    if (copartition && !placement.isEvenlyJoined()) {
+      warnOnce(
+          "Some co-partitioned group has topics that differ in their partition counts or"
+              + " subscribers. Partition n stays together only across the topics that have it and"
+              + " have the same subscribers.");
+    }
+    return Targets.of(snapshot, placement);
+  }
+
+  private static void warnOnce(String message) {
+    if (WARNED.add(message)) {
+      LOG.warn(message);
+    }
+  }
+
+  /** {@code consistent-hash-home}: always returns home, whatever that moves. */
+  public static final class Home extends ConsistentHashGroupAssignor {
+    /** Kafka calls this. */
+    public Home() {
+      super(Policy.HOME, false);
+    }
+  }
+
+  /** {@code consistent-hash-copartition}: keeps partition n of all topics together. */
+  public static final class Copartition extends ConsistentHashGroupAssignor {
+    /** Kafka calls this. */
+    public Copartition() {
+      super(Policy.STICKY, true);
+    }
+  }
+
+  /** {@code consistent-hash-home-copartition}: both of the other variants at once. */
+  public static final class HomeCopartition extends ConsistentHashGroupAssignor {
+    /** Kafka calls this. */
+    public HomeCopartition() {
+      super(Policy.HOME, true);
+    }
+  }
+}

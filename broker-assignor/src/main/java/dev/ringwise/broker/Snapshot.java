@@ -1,0 +1,113 @@
+package dev.ringwise.broker;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.placement.Group;
+import dev.ringwise.placement.Member;
+import dev.ringwise.placement.ReplicaRacks;
+import dev.ringwise.placement.Topic;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
+import org.apache.kafka.coordinator.group.api.assignor.MemberSubscription;
+import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
+import org.apache.kafka.coordinator.group.api.assignor.SubscriptionType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The coordinator's view of a group, copied into a {@link Group}. The coordinator's sets are only
+ * ever iterated: their other methods are unreliable, and they are its live state.
+ */
+final class Snapshot {
+  final List<String> memberIds;
+  final List<Uuid> topicIds = new ArrayList<>();
+  final Group group;
+
+  /** The topics that exist. */
+  private final Map<Uuid, Known> known = new HashMap<>();
+
+  private final List<Topic> topics = new ArrayList<>();
+  private final SubscribedTopicDescriber describer;
+  private boolean allStatic = true;
+
+  private record Known(int index, String name, int partitions) {}
+
+  Snapshot(GroupSpec spec, SubscribedTopicDescriber describer, WeightRules weights) {
+    this.describer = describer;
+    memberIds = new ArrayList<>(spec.memberIds());
+    List<Member> members = new ArrayList<>(memberIds.size());
+    boolean homogeneous = spec.subscriptionType() == SubscriptionType.HOMOGENEOUS;
+    Set<String> subscribed = Set.of();
+    for (String memberId : memberIds) {
+      MemberSubscription subscription = spec.memberSubscription(memberId);
+      if (!homogeneous || members.isEmpty()) {
+        subscribed = namesOf(subscription.subscribedTopicIds());
+      }
+      Optional<String> instanceId = subscription.instanceId();
+      allStatic &= instanceId.isPresent();
+      double weight = instanceId.isPresent() ? weights.weightOf(instanceId.get()) : 1;
+      String rack = subscription.rackId().orElse(null);
+      members.add(new Member(instanceId.orElse(memberId), weight, rack, subscribed));
+    }
+    group = new Group(members, topics);
+    for (int member = 0; member < memberIds.size(); member++) {
+      readOwned(member, spec.memberAssignment(memberIds.get(member)).partitions());
+    }
+  }
+
+  boolean allStatic() {
+    return allStatic;
+  }
+
+  int partitions(int topic) {
+    return requireNonNull(known.get(topicIds.get(topic))).partitions();
+  }
+
+  private void readOwned(int member, Map<Uuid, Set<Integer>> owned) {
+    owned.forEach(
+        (topicId, partitions) -> {
+          Known topic = known.get(topicId);
+          if (topic != null) {
+            for (int partition : partitions) {
+              if (partition >= 0 && partition < topic.partitions()) {
+                group.setOwner(topic.index(), partition, member);
+              }
+            }
+          }
+        });
+  }
+
+  private Set<String> namesOf(Iterable<Uuid> subscribed) {
+    Set<String> names = new HashSet<>();
+    for (Uuid topicId : subscribed) {
+      Known topic = known.computeIfAbsent(topicId, this::describe);
+      if (topic != null) {
+        names.add(topic.name());
+      }
+    }
+    return names;
+  }
+
+  /** The coordinator shows no topic names, so the id stands in. */
+  private @Nullable Known describe(Uuid topicId) {
+    int partitions = describer.numPartitions(topicId);
+    if (partitions <= 0) {
+      return null;
+    }
+    String name = topicId.toString();
+    topicIds.add(topicId);
+    // A broker that is down stays registered, so its rack is never hidden here.
+    topics.add(
+        new Topic(
+            name,
+            partitions,
+            p -> new ReplicaRacks(describer.racksForPartition(topicId, p), true)));
+    return new Known(topics.size() - 1, name, partitions);
+  }
+}

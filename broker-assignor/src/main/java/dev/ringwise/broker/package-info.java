@@ -1,0 +1,11 @@
+/**
+ * The broker's side, for the consumer protocol of KIP-848: list {@link
+ * dev.ringwise.broker.ConsistentHashGroupAssignor} in {@code group.consumer.assignors}.
+ *
+ * <p>{@code Snapshot} reads the coordinator's view into the placement module's terms, and {@code
+ * Targets} writes the answer back.
+ */
+@NullMarked
+package dev.ringwise.broker;
+
+import org.jspecify.annotations.NullMarked;
