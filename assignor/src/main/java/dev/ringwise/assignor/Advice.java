@@ -22,7 +22,7 @@ final class Advice {
 
   private static List<String> problemsOf(Rebalance rebalance) {
     List<String> found = new ArrayList<>();
-    if (!rebalance.peers.stream().allMatch(Peer::hasStableIdentity)) {
+    if (rebalance.peers.stream().anyMatch(Peer::lacksStableIdentity)) {
       found.add(
           "Some members have no stable identity, so they may not get their partitions back after a"
               + " restart. Set ringwise.member.id or group.instance.id to a name that survives"

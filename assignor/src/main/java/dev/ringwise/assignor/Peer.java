@@ -31,8 +31,8 @@ final class Peer {
     return data != UserData.UNREADABLE;
   }
 
-  boolean hasStableIdentity() {
-    return profile.stable || subscription.groupInstanceId().isPresent();
+  boolean lacksStableIdentity() {
+    return isReadable() && !profile.stable;
   }
 
   Member toMember(Set<String> topics) {
@@ -41,7 +41,7 @@ final class Peer {
   }
 
   /** Returns what Kafka calls the member, less the part that changes at each restart. */
-  String kafkaName() {
+  private String kafkaName() {
     return subscription
         .groupInstanceId()
         .orElseGet(() -> UUID_SUFFIX.matcher(memberId).replaceFirst(""));

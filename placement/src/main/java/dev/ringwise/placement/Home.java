@@ -27,7 +27,7 @@ final class Home {
     dropUnsuited(rules, replayed);
 
     int[] seed = replayed.clone();
-    if (!isBalanced(rules, seed)) {
+    if (!rules.isBalanced(seed)) {
       if (rules.problem.isSmall()) {
         ClosestFirst.fill(rules, seed);
       } else {
@@ -36,7 +36,7 @@ final class Home {
     }
     // The seed has units only where they are most local, so if it is balanced it is the best.
     member =
-        isBalanced(rules, seed) ? seed.clone() : Transport.solve(rules, seed, new Wishes(rules));
+        rules.isBalanced(seed) ? seed.clone() : Transport.solve(rules, seed, new Wishes(rules));
     Spreader.spreadHome(rules, member, numbered ? replayed : seed);
   }
 
@@ -47,10 +47,6 @@ final class Home {
   /** Returns whether a unit's home stays the same when absent members come back. */
   boolean isFirm(int unit) {
     return replayed[unit] == member[unit];
-  }
-
-  private static boolean isBalanced(Rules rules, int[] holders) {
-    return rules.movesAtLeast(Ints.histogram(holders, rules.members)) == 0;
   }
 
   private static void dropUnsuited(Rules rules, int[] holders) {

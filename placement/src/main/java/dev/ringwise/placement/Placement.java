@@ -5,6 +5,7 @@ import static dev.ringwise.placement.Group.NOBODY;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
 import java.util.Locale;
+import java.util.stream.IntStream;
 
 /**
  * Who should own each partition of a {@link Group}. Under {@link Policy#STICKY} the aims are, in
@@ -84,12 +85,12 @@ public final class Placement {
   private static int[] sticky(Rules rules, int[] owners, Home home) {
     int[] loads = Ints.histogram(owners, rules.members);
     int movesToHome = Ints.differences(owners, home.member);
-    int movesAtLeast = rules.movesAtLeast(loads);
-    if (movesToHome == movesAtLeast) {
+    if (movesToHome == rules.movesAtLeast(loads)) {
       return home.member;
     }
-    if (movesAtLeast == 0 && !rules.kinds.racksMatter()) {
-      return owners;
+    int[] restored = restored(rules, owners, loads);
+    if (!rules.kinds.racksMatter() && rules.isBalanced(restored)) {
+      return restored;
     }
     int[] placed = Transport.solve(rules, owners, new Wishes(rules, home, owners, loads));
     if (Ints.differences(owners, placed) == movesToHome) {
@@ -97,6 +98,19 @@ public final class Placement {
     }
     Spreader.spreadMoves(rules, placed, owners, home.member);
     return placed;
+  }
+
+  /**
+   * Gives whatever has no owner to the first member that has nothing. If that balances the group,
+   * nothing was amiss, or that member has just restarted in place and these were its units.
+   */
+  private static int[] restored(Rules rules, int[] owners, int[] loads) {
+    int empty =
+        IntStream.range(0, loads.length).filter(m -> loads[m] == 0).findFirst().orElse(NOBODY);
+    int[] restored = new int[owners.length];
+    Arrays.setAll(restored, unit -> owners[unit] == NOBODY ? empty : owners[unit]);
+    rules.dropForbidden(restored);
+    return restored;
   }
 
   /** Returns who should own a partition; {@link Group#NOBODY} if its topic has no subscriber. */

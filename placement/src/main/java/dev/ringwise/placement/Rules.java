@@ -46,6 +46,11 @@ final class Rules {
     }
   }
 
+  /** Returns whether every unit has a holder and every member its share. */
+  boolean isBalanced(int[] holders) {
+    return movesAtLeast(Ints.histogram(holders, members)) == 0;
+  }
+
   /** Returns a lower bound on the moves that balance needs. It is exact in a uniform group. */
   int movesAtLeast(int[] loads) {
     int kept = 0;

@@ -6,10 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PlacementTest {
   private static final Set<String> BOTH = Set.of("a", "b");
@@ -60,6 +62,21 @@ class PlacementTest {
     assertThat(placement.owner(0, 0)).isEqualTo(1);
     assertThat(placement.moves()).isEqualTo(2);
     assertThat(placement.isEvenlyJoined()).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 3})
+  void restartInPlace_awayFromHome_givesBackEvenTheSpare(int restarted) {
+    List<Member> members =
+        Stream.of("w-0", "w-1", "w-2", "w-3").map(name -> member(name, BOTH)).toList();
+    Group group = new Group(members, List.of(new Topic("a", 14)));
+    IntStream.range(0, 14)
+        .filter(p -> p % 4 != restarted)
+        .forEach(p -> group.setOwner(0, p, p % 4));
+
+    Placement placement = Placement.of(group, Policy.STICKY, false);
+
+    assertThat(IntStream.range(0, 14)).allMatch(p -> placement.owner(0, p) == p % 4);
   }
 
   @Test
