@@ -1,0 +1,146 @@
+package dev.ringwise.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.regex.Pattern;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.ConsumerGroupDescription;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that reach a cluster, named as in Kafka's own tools. */
+public final class Connection {
+  private static final Pattern SECRET_KEY =
+      Pattern.compile(".*(password|secret|jaas\\.config|\\.key)");
+
+  @Option(
+      names = "--bootstrap-server",
+      paramLabel = "HOST:PORT",
+      description = "Kafka brokers, separated by commas.")
+  private @Nullable String servers;
+
+  @Option(
+      names = "--command-config",
+      paramLabel = "FILE",
+      description = "Client properties, such as those for TLS and SASL.")
+  private @Nullable Path configFile;
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "SECONDS",
+      description = "How long to wait for the cluster. Default: ${DEFAULT-VALUE}.")
+  private int timeoutSeconds = 5;
+
+  private Map<String, String> fromFile = Map.of();
+
+  /** Returns whether the user named a cluster. */
+  public boolean isGiven() {
+    return servers != null || configFile != null;
+  }
+
+  /** Returns the properties that any client needs to connect. */
+  public Map<String, Object> properties() {
+    if (configFile != null && fromFile.isEmpty()) {
+      fromFile = TextInput.properties(configFile);
+    }
+    Map<String, Object> properties = new HashMap<>(fromFile);
+    if (servers != null) {
+      properties.put("bootstrap.servers", servers);
+    }
+    if (!properties.containsKey("bootstrap.servers")) {
+      throw Failure.usage("Give --bootstrap-server, to say where the cluster is");
+    }
+    return properties;
+  }
+
+  /** Runs some work with an admin client. Any error becomes one line with no secret in it. */
+  public <T> T with(AdminWork<T> work) {
+    if (timeoutSeconds < 1 || timeoutSeconds > 3_600) {
+      throw Failure.usage("--timeout must be from 1 to 3600 seconds, not " + timeoutSeconds);
+    }
+    Map<String, Object> properties = properties();
+    properties.put("default.api.timeout.ms", timeoutSeconds * 1_000);
+    properties.put("request.timeout.ms", timeoutSeconds * 1_000);
+    Admin admin = null;
+    try {
+      admin = Admin.create(properties);
+      return work.run(admin);
+    } catch (ExecutionException | KafkaException e) {
+      throw new Failure(explain(e, String.valueOf(properties.get("bootstrap.servers"))));
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new Failure("Interrupted");
+    } finally {
+      if (admin != null) {
+        admin.close(Duration.ZERO);
+      }
+    }
+  }
+
+  static TopicDescription topic(Admin admin, String name)
+      throws ExecutionException, InterruptedException {
+    return existing(admin.describeTopics(List.of(name)).allTopicNames(), "topic", name);
+  }
+
+  static ConsumerGroupDescription group(Admin admin, String id)
+      throws ExecutionException, InterruptedException {
+    return existing(admin.describeConsumerGroups(List.of(id)).all(), "consumer group", id);
+  }
+
+  private static <T> T existing(KafkaFuture<Map<String, T>> future, String what, String name)
+      throws ExecutionException, InterruptedException {
+    try {
+      return requireNonNull(future.get().get(name));
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof UnknownTopicOrPartitionException
+          || e.getCause() instanceof GroupIdNotFoundException) {
+        throw new Failure("The cluster has no " + what + " named " + name);
+      }
+      throw e;
+    }
+  }
+
+  private String explain(Exception e, String bootstrap) {
+    if (e.getCause() instanceof TimeoutException) {
+      return Text.format(
+          "No answer from %s within %d s. Check the address, and --command-config for TLS or SASL",
+          bootstrap, timeoutSeconds);
+    }
+    return "Cannot use the cluster at " + bootstrap + ": " + withoutSecrets(Failure.causeOf(e));
+  }
+
+  /** Kafka quotes pieces of a JAAS line that it cannot parse, so each piece is hidden. */
+  private String withoutSecrets(String message) {
+    Set<String> secrets = new HashSet<>();
+    fromFile.forEach(
+        (key, value) -> {
+          if (SECRET_KEY.matcher(key).matches()) {
+            secrets.addAll(List.of(value.split("[^\\p{L}\\p{N}]+")));
+          }
+        });
+    secrets.removeAll(List.of("username", "password"));
+    return Pattern.compile("[\\p{L}\\p{N}]+")
+        .matcher(message)
+        .replaceAll(word -> secrets.contains(word.group()) ? "***" : word.group());
+  }
+
+  /** Work that needs an admin client. */
+  public interface AdminWork<T> {
+    /** Does the work. */
+    T run(Admin admin) throws ExecutionException, InterruptedException;
+  }
+}

@@ -1,0 +1,80 @@
+package dev.ringwise.cli;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.admin.MemberDescription;
+import picocli.CommandLine.Option;
+
+/** The members' settings that the Admin API cannot see, as options. */
+final class HiddenSettings {
+  @Option(
+      names = "--member-id",
+      paramLabel = "MEMBER=ID",
+      description = "A member's ringwise.member.id. MEMBER is its instance, client or member id.")
+  private Map<String, String> identities = new LinkedHashMap<>();
+
+  @Option(
+      names = "--weight",
+      paramLabel = "MEMBER=WEIGHT",
+      description = "A member's weight. Default: 1.")
+  private Map<String, String> weights = new LinkedHashMap<>();
+
+  @Option(names = "--rack", paramLabel = "MEMBER=RACK", description = "A member's client.rack.")
+  private Map<String, String> racks = new LinkedHashMap<>();
+
+  @Option(
+      names = "--subscribes",
+      paramLabel = "MEMBER=TOPICS",
+      description = "A member's topics, separated by commas. Default: all that the group reads.")
+  private Map<String, String> subscriptions = new LinkedHashMap<>();
+
+  /** Returns the group's members, in number order, with these settings applied. */
+  List<MemberSpec> membersOf(LiveGroup group) {
+    Set<String> known = new HashSet<>();
+    List<MemberSpec> members = new ArrayList<>();
+    for (MemberDescription member : group.description().members()) {
+      List<String> names =
+          new ArrayList<>(
+              List.of(member.consumerId(), group.identityOf(member), member.clientId()));
+      String identity = find(identities, names).orElse(group.identityOf(member));
+      names.add(identity);
+      known.addAll(names);
+      members.add(
+          new MemberSpec(
+              member.consumerId(),
+              identity,
+              MemberSpec.weight(identity, find(weights, names).orElse("1")),
+              find(racks, names).or(member::rackId).orElse(null),
+              find(subscriptions, names).map(list -> topics(list, group)).orElse(List.of())));
+    }
+    for (Map<String, String> option : List.of(identities, weights, racks, subscriptions)) {
+      for (String name : option.keySet()) {
+        if (!known.contains(name)) {
+          throw Failure.usage("The group has no member named " + name);
+        }
+      }
+    }
+    members.sort(Membership.BY_NUMBER);
+    return members;
+  }
+
+  private static List<String> topics(String list, LiveGroup group) {
+    List<String> topics = List.of(list.trim().split("\\s*,\\s*", -1));
+    for (String topic : topics) {
+      if (!group.cluster().topics().contains(topic)) {
+        throw Failure.usage("The group reads no topic named '" + topic + "'");
+      }
+    }
+    return topics;
+  }
+
+  private static Optional<String> find(Map<String, String> option, List<String> names) {
+    return names.stream().map(option::get).filter(Objects::nonNull).findFirst();
+  }
+}

@@ -1,0 +1,45 @@
+package dev.ringwise.cli;
+
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.function.Function;
+import org.apache.kafka.common.serialization.IntegerSerializer;
+import org.apache.kafka.common.serialization.LongSerializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+
+/** How typed keys become bytes: through Kafka's own serializers. */
+enum KeyFormat {
+  STRING,
+  HEX,
+  INT,
+  LONG;
+
+  /** Returns the format that matches the producer's {@code key.serializer}. */
+  static KeyFormat of(Map<String, String> producer) {
+    String serializer = producer.getOrDefault("key.serializer", "StringSerializer").trim();
+    return switch (serializer.replace("org.apache.kafka.common.serialization.", "")) {
+      case "StringSerializer", "UUIDSerializer" -> STRING;
+      case "IntegerSerializer" -> INT;
+      case "LongSerializer" -> LONG;
+      default ->
+          throw Failure.usage(
+              "Cannot tell how "
+                  + serializer
+                  + " writes keys. Give --key-format; hex takes any bytes");
+    };
+  }
+
+  /**
+   * Returns a function that throws {@link IllegalArgumentException} for a key of another format.
+   */
+  Function<String, byte[]> serializer(Map<String, String> producer) {
+    StringSerializer strings = new StringSerializer();
+    strings.configure(producer, true);
+    return switch (this) {
+      case STRING -> key -> strings.serialize("", key);
+      case HEX -> key -> HexFormat.of().parseHex(key.trim().replaceFirst("^0[xX]", ""));
+      case INT -> key -> new IntegerSerializer().serialize("", Integer.valueOf(key.trim()));
+      case LONG -> key -> new LongSerializer().serialize("", Long.valueOf(key.trim()));
+    };
+  }
+}

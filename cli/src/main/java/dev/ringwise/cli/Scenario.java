@@ -1,0 +1,133 @@
+package dev.ringwise.cli;
+
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+/** The life of a simulated group, worked out and checked for size before anything runs. */
+final class Scenario {
+  static final int MAX_MEMBERS = 500;
+  static final int MAX_PARTITIONS = 20_000;
+  static final int MAX_EVENTS = 100;
+
+  /** Rebalances times (partitions + 100 for each member + members times topics). */
+  static final long MAX_WORK = 30_000_000;
+
+  private static final Pattern TOPIC =
+      Pattern.compile("([\\w.-]{1,249})\\s*:\\s*0*([1-9]\\d{0,8})");
+
+  /**
+   * One event, and the group after it.
+   *
+   * @param absences the sets of members that leave and come back during the event, in turn
+   */
+  record Step(
+      String event,
+      List<MemberSpec> members,
+      Map<String, Integer> topics,
+      List<List<MemberSpec>> absences) {}
+
+  final List<Step> steps = new ArrayList<>();
+
+  private final Map<String, Integer> topics = new LinkedHashMap<>();
+  private List<MemberSpec> members = List.of();
+  private long work;
+
+  Scenario(List<String> topicSizes, List<String> firstMembers, List<String> events) {
+    if (events.size() > MAX_EVENTS) {
+      throw Failure.usage("A simulation has at most " + MAX_EVENTS + " events");
+    }
+    for (String topic : topicSizes) {
+      Matcher parts = topic(topic);
+      if (topics.put(parts.group(1), Integer.parseInt(parts.group(2))) != null) {
+        throw Failure.usage("Topic " + parts.group(1) + " is listed twice");
+      }
+    }
+    firstMembers.forEach(member -> members = Membership.add(members, member.trim(), MAX_MEMBERS));
+    if (topics.isEmpty() || members.isEmpty()) {
+      throw Failure.usage("A simulation needs at least one topic and one member");
+    }
+    record("start", List.of());
+    events.forEach(event -> record(event.trim(), apply(event.trim())));
+  }
+
+  Step last() {
+    return steps.get(steps.size() - 1);
+  }
+
+  /** Returns the racks of all members that ever take part. */
+  List<String> racks() {
+    return Membership.racksOf(steps.stream().flatMap(step -> step.members().stream()).toList());
+  }
+
+  private List<List<MemberSpec>> apply(String event) {
+    if (event.startsWith("+")) {
+      members = Membership.add(members, event.substring(1), MAX_MEMBERS);
+    } else if (event.startsWith("-")) {
+      members = Membership.remove(members, event.substring(1));
+    } else if (event.startsWith("grow:")) {
+      grow(topic(event.substring("grow:".length())));
+    } else if (event.startsWith("crash:")) {
+      String name = event.substring("crash:".length());
+      return List.of(
+          List.of(
+              members.stream()
+                  .filter(member -> member.id().equals(name))
+                  .findAny()
+                  .orElseThrow(
+                      () -> Failure.usage("There is no member named " + name + " to crash"))));
+    } else if (event.equalsIgnoreCase("restart")) {
+      return List.of(members);
+    } else if (event.equalsIgnoreCase("roll")) {
+      int last = members.size() - 1;
+      return IntStream.rangeClosed(0, last).mapToObj(i -> List.of(members.get(last - i))).toList();
+    } else {
+      throw Failure.usage(
+          "Unknown event '"
+              + event
+              + "'. Use +N, -N, +name, -name, roll, restart, crash:name or grow:topic:count");
+    }
+    return List.of();
+  }
+
+  private void grow(Matcher topic) {
+    int count = Integer.parseInt(topic.group(2));
+    Integer before = topics.put(topic.group(1), count);
+    if (before == null || before >= count) {
+      throw Failure.usage(
+          "grow:" + topic.group() + " must name one of --topics, and more partitions than it has");
+    }
+  }
+
+  private void record(String event, List<List<MemberSpec>> absences) {
+    long partitions = topics.values().stream().mapToLong(count -> count).sum();
+    if (partitions > MAX_PARTITIONS) {
+      throw Failure.usage(
+          "A simulation has at most " + MAX_PARTITIONS + " partitions, not " + partitions);
+    }
+    work +=
+        Math.max(1, 2L * absences.size()) * (partitions + members.size() * (100L + topics.size()));
+    if (work > MAX_WORK) {
+      throw Failure.usage(
+          "This simulation is too large from event "
+              + steps.size()
+              + " ("
+              + event
+              + ") on. Use fewer rolls, members or partitions");
+    }
+    steps.add(new Step(event, members, new LinkedHashMap<>(topics), absences));
+  }
+
+  private static Matcher topic(String text) {
+    Matcher parts = TOPIC.matcher(text.trim());
+    if (!parts.matches()) {
+      throw Failure.usage(
+          "Expected a topic as name:partitions, such as orders:48, not '" + text + "'");
+    }
+    return parts;
+  }
+}

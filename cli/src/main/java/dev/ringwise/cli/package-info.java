@@ -1,0 +1,12 @@
+/**
+ * The {@code ringwise} command. Every figure that it prints comes from running the real plug-ins
+ * and Kafka's real built-ins. The public classes are for the demo, which adds its own subcommand
+ * and packages the tool; they are not a library.
+ *
+ * <p>Each command builds a record, then prints it as text or as JSON. Those records are a stored
+ * format: fields may be added, but never renamed or removed.
+ */
+@NullMarked
+package dev.ringwise.cli;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,79 @@
+package dev.ringwise.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PlanTopicTest {
+  private static final String ON_RINGWISE =
+      " --producer-property partitioner.class=" + ProducerOptions.RINGWISE;
+
+  @Test
+  void growth_showsTheSharesAndTheLines() throws IOException {
+    String command = "plan --topic orders --from 12 --partitions 16 --old-hash crc32";
+    JsonNode plan = Run.of(command + " --json").json();
+
+    assertThat(plan.fieldNames())
+        .toIterable()
+        .contains(
+            "version",
+            "topic",
+            "from",
+            "to",
+            "sampledKeys",
+            "minimum",
+            "alreadyOnRingwise",
+            "settings",
+            "pinAfterwards");
+    assertThat(plan.get("movedByDefault").asDouble()).isCloseTo(0.75, within(0.005));
+    assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.25, within(0.005));
+    assertThat(Run.of(command).out())
+        .contains(" ringwise.adopt=orders:12:crc32\n", " ringwise.pin=orders:12\n");
+  }
+
+  @Test
+  void secondGrowth_keepsTheFirstAdoption_andOtherTopicsPins() throws IOException {
+    JsonNode plan =
+        Run.of(
+                "plan --topic orders --from 16 --partitions 20 --json"
+                    + ON_RINGWISE
+                    + " --producer-property ringwise.adopt=orders:12 --producer-property ringwise.pin=other:3")
+            .json();
+
+    assertThat(plan.at("/settings/ringwise.adopt").asText()).isEqualTo("orders:12");
+    assertThat(plan.at("/settings/ringwise.pin").asText()).isEqualTo("other:3,orders:16");
+    assertThat(plan.get("pinAfterwards").asText()).isEqualTo("other:3");
+    assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.2, within(0.005));
+  }
+
+  @Test
+  void pinnedTopic_isPlannedFromItsPin() throws IOException {
+    JsonNode plan =
+        Run.of(
+                "plan --topic a --from 16 --partitions 20 --json"
+                    + ON_RINGWISE
+                    + " --producer-property ringwise.pin=a:10")
+            .json();
+    assertThat(plan.get("movedByRingwise").asDouble())
+        .isCloseTo(plan.get("minimum").asDouble(), within(0.005));
+    assertThat(plan.get("from").asInt()).isEqualTo(10);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "plan, either --group",
+    "plan --group g, --bootstrap-server",
+    "plan --topic a --partitions 4, --from",
+    "plan --topic a --from 4 --partitions 4, can only grow",
+    "plan --topic a --from 4 --partitions 5 --add 1, --add does not go with --topic",
+    "plan --topic a --from 4 --partitions 500000, 1 to 100000"
+  })
+  void badOptions_giveOneLine(String command, String cause) {
+    Run.of(command).assertFails(2, cause);
+  }
+}

@@ -1,0 +1,116 @@
+package dev.ringwise.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SimulateTest {
+  private static final String EXAMPLE =
+      "simulate --topics orders:48,payments:48 --members 10 --events +2,roll,restart,-4";
+
+  @Test
+  void example_showsWhatEachStrategyIsKnownFor() throws IOException {
+    JsonNode report = Run.of(EXAMPLE + " --json").json();
+
+    assertThat(report.findValues("minimum")).map(JsonNode::asInt).containsExactly(0, 16, 0, 0, 32);
+    assertThat(column(report, "consistent-hash", "moves")).containsExactly(0, 16, 0, 0, 32);
+    assertThat(column(report, "range", "moves")).containsExactly(0, 46, 0, 0, 60);
+    assertThat(column(report, "cooperative-sticky", "moves"))
+        .startsWith(0, 16)
+        .endsWith(32)
+        .filteredOn(moves -> moves > 70)
+        .hasSize(2);
+    assertThat(column(report, "plain-ring", "loadGap")).allMatch(gap -> gap > 1);
+    assertThat(Run.of(EXAMPLE).out())
+        .containsPattern("all events +consistent-hash +48 +48 +240 +1 +1");
+  }
+
+  /** A stored format: fields may be added, and nothing here may change. */
+  @Test
+  void json_hasTheReleasedFields() {
+    assertThat(Run.of("simulate --topics a:2 --members 1 --json").out())
+        .startsWith(
+            """
+            {"version":1,"events":[{"event":"start","members":1,"partitions":2,"minimum":0,"strategies":[\
+            {"strategy":"consistent-hash","moves":0,"handovers":0,"loadGap":0,"topicGap":0,"rackLocal":null""");
+  }
+
+  @Test
+  void namedMembers_haveWeightsAndRacks() throws IOException {
+    JsonNode report =
+        Run.of(
+                "simulate --topics a:12 --members x@east,y@east,z:2@west --events crash:y,-x,+w:3,grow:a:18 --json")
+            .json();
+
+    assertThat(report.at("/events/0/strategies/0/rackLocal").asDouble()).isEqualTo(1);
+    assertThat(column(report, "consistent-hash", "loadGap")).containsExactly(3, 3, 4, 4, 6);
+    assertThat(column(report, "consistent-hash", "moves"))
+        .isEqualTo(report.findValues("minimum").stream().map(JsonNode::asInt).toList());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"w-09, w-10", "app-3.eu, app-4.eu", "ant, ant-0"})
+  void addingByCount_continuesTheNumbering(String last, String next) {
+    assertThat(Membership.add(List.of(MemberSpec.parse(last)), "1", 9).get(1).identity())
+        .isEqualTo(next);
+  }
+
+  @Test
+  void names_stayTextInThePageAndTheTerminal(@TempDir Path directory) throws IOException {
+    Path page = directory.resolve("page.html");
+    String name = "</script><img src=x onerror=alert(1)>/*script*/\u001b[2J";
+
+    Run run = Run.of("simulate --topics a:6 --members 2 --html", page, "--events", "+" + name);
+
+    assertThat(run.out()).contains("\\u001b[2J").doesNotContain("\u001b");
+    assertThat(Files.readString(page))
+        .contains("\\u003C/script\\u003E\\u003Cimg")
+        .doesNotContain("<img", "innerHTML", "\u001b", "href=", " src=\"")
+        .containsOnlyOnce("use strict");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "--topics a --members 1                                | name:partitions",
+        "--topics a:1,a:2 --members 1                          | listed twice",
+        "--topics a:20001 --members 1                          | at most 20000 partitions",
+        "--topics a:1 --members 99999999999                    | 500 members",
+        "--topics a:1 --members 0                              | at least 1",
+        "--topics a:1 --members x,x                            | already a member named x",
+        "--topics a:1 --members x:0                            | weight of x",
+        "--topics a:1 --members 2 --events -2                  | no members",
+        "--topics a:1 --members 2 --events -x                  | no member named x",
+        "--topics a:1 --members 2 --events jump                | Unknown event 'jump'",
+        "--topics a:3 --members 2 --events grow:a:2            | more partitions",
+        "--topics a:20000 --members 500 --events roll,roll     | too large",
+        "--topics a:1 --members 2 --policy nearest             | --policy",
+        "--topics a:1 --members 2 --colour                     | --colour",
+        "--members 2                                           | --topics"
+      })
+  void badOptions_giveOneLine(String options, String cause) {
+    Run.of("simulate " + options).assertFails(2, cause);
+  }
+
+  @Test
+  void unwritablePage_fails(@TempDir Path directory) {
+    Run.of("simulate --topics a:1 --members 1 --html", directory.resolve("no/page.html"))
+        .assertFails(1, "no such file or folder");
+  }
+
+  private static List<Integer> column(JsonNode report, String strategy, String field) {
+    return report.findParents("strategy").stream()
+        .filter(outcome -> outcome.get("strategy").asText().equals(strategy))
+        .map(outcome -> outcome.get(field).asInt())
+        .toList();
+  }
+}
