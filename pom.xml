@@ -16,6 +16,9 @@
     <module>producer-partitioner</module>
     <module>assignor</module>
     <module>broker-assignor</module>
+    <module>cli</module>
+    <module>demo</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -181,6 +184,39 @@
                     <shadedPattern>dev.ringwise.shaded.hash4j</shadedPattern>
                   </relocation>
                 </relocations>
+              </configuration>
+            </execution>
+            <!-- The same for the two programs: one jar that runs with java -jar. -->
+            <execution>
+              <id>program</id>
+              <phase>none</phase>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+              <configuration>
+                <outputFile>${project.build.directory}/${program.name}.jar</outputFile>
+                <shadedArtifactAttached>false</shadedArtifactAttached>
+                <transformers combine.self="override">
+                  <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                    <mainClass>${program.main}</mainClass>
+                    <manifestEntries>
+                      <Implementation-Version>${project.version}</Implementation-Version>
+                      <Multi-Release>true</Multi-Release>
+                      <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+                    </manifestEntries>
+                  </transformer>
+                  <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                </transformers>
+                <filters combine.self="override">
+                  <filter>
+                    <artifact>*:*</artifact>
+                    <excludes>
+                      <exclude>**/module-info.class</exclude>
+                      <exclude>META-INF/MANIFEST.MF</exclude>
+                      <exclude>META-INF/maven/**</exclude>
+                    </excludes>
+                  </filter>
+                </filters>
               </configuration>
             </execution>
           </executions>

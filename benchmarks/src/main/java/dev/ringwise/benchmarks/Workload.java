@@ -1,0 +1,104 @@
+package dev.ringwise.benchmarks;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
+import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.Node;
+import org.apache.kafka.common.PartitionInfo;
+
+/**
+ * A group to place, written as {@code members/topics/partitions[/feature]}. The features are {@code
+ * omit} (each member leaves out one topic), {@code racks} (three, with two replicas), {@code
+ * weights} (1, 2 and 3 in turn), {@code copartition}, and {@code sizes} (topics all differ).
+ */
+final class Workload {
+  private static final int RACKS = 3;
+
+  final int members;
+  final List<String> topics;
+
+  private final int partitions;
+  private final String feature;
+  private final boolean numbered;
+  private final Random random = new Random(1);
+
+  Workload(String shape, String names) {
+    String[] parts = shape.split("/", -1);
+    members = Integer.parseInt(parts[0]);
+    topics = IntStream.range(0, Integer.parseInt(parts[1])).mapToObj(t -> "topic-" + t).toList();
+    partitions = Integer.parseInt(parts[2]);
+    feature = parts.length > 3 ? parts[3] : "";
+    numbered = names.equals("numbered");
+  }
+
+  static Cluster oneTopic(String topic, int partitions) {
+    return cluster(List.of(topic), t -> partitions);
+  }
+
+  /** Returns identities that no earlier call gave, for the members and one that joins. */
+  List<String> newNames() {
+    String prefix = word();
+    return IntStream.rangeClosed(0, members)
+        .mapToObj(m -> numbered ? prefix + "-" + m : word())
+        .toList();
+  }
+
+  int partitionsOf(int topic) {
+    return feature.equals("sizes") ? 1 + 2 * partitions * topic / topics.size() : partitions;
+  }
+
+  List<String> topicsOf(int member) {
+    if (!feature.equals("omit")) {
+      return topics;
+    }
+    List<String> others = new ArrayList<>(topics);
+    others.remove(member % topics.size());
+    return others;
+  }
+
+  Optional<String> rackOf(int member) {
+    return feature.equals("racks") ? Optional.of(rack(member)) : Optional.empty();
+  }
+
+  static Set<String> racksOf(int partition) {
+    return Set.of(rack(partition), rack(partition + 1));
+  }
+
+  int weightOf(int member) {
+    return feature.equals("weights") ? 1 + member % 3 : 1;
+  }
+
+  boolean copartition() {
+    return feature.equals("copartition");
+  }
+
+  Cluster cluster() {
+    return cluster(topics, this::partitionsOf);
+  }
+
+  private static Cluster cluster(List<String> topics, IntUnaryOperator partitions) {
+    List<Node> brokers =
+        IntStream.range(0, RACKS).mapToObj(b -> new Node(b, "localhost", 9092, rack(b))).toList();
+    List<PartitionInfo> infos = new ArrayList<>();
+    for (int t = 0; t < topics.size(); t++) {
+      for (int p = 0; p < partitions.applyAsInt(t); p++) {
+        Node[] replicas = {brokers.get(p % RACKS), brokers.get((p + 1) % RACKS)};
+        infos.add(new PartitionInfo(topics.get(t), p, replicas[0], replicas, replicas));
+      }
+    }
+    return new Cluster("benchmark", brokers, infos, Set.of(), Set.of());
+  }
+
+  private static String rack(int index) {
+    return "rack-" + index % RACKS;
+  }
+
+  private String word() {
+    return new String(random.ints(10, 'a', 'z' + 1).toArray(), 0, 10);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.ringwise.demo;
+
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+
+/** Compares the records that a broker acknowledged with those that consumers received. */
+final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
+  private record Id(String topic, long number) {}
+
+  private final Set<Id> acknowledged = ConcurrentHashMap.newKeySet();
+  private final Set<Id> received = ConcurrentHashMap.newKeySet();
+  private final Map<String, Map<String, Integer>> partitionOfKey = new ConcurrentHashMap<>();
+
+  @Override
+  public void acknowledged(String key, long number, TopicPartition partition) {
+    acknowledged.add(new Id(partition.topic(), number));
+    partitionOfKey
+        .computeIfAbsent(partition.topic(), topic -> new ConcurrentHashMap<>())
+        .put(key, partition.partition());
+  }
+
+  @Override
+  public void received(ConsumerRecord<String, String> record) {
+    received.add(new Id(record.topic(), Long.parseLong(record.value())));
+  }
+
+  int acknowledgedCount() {
+    return acknowledged.size();
+  }
+
+  /** Returns how many acknowledged records nobody has received. */
+  long missing() {
+    return acknowledged.stream().filter(id -> !received.contains(id)).count();
+  }
+
+  /** Returns where each key of a topic last went. */
+  Map<String, Integer> partitionOfKey(String topic) {
+    return Map.copyOf(partitionOfKey.getOrDefault(topic, Map.of()));
+  }
+}

@@ -1,0 +1,104 @@
+package dev.ringwise.demo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.kafka.clients.admin.Admin;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The packaged tool, run as a user runs it. */
+class DemoIT {
+  @Test
+  void demo_outsideTheCheckout_comparesAssignorsQuietly(@TempDir Path directory)
+      throws IOException {
+    Path jar = Files.copy(Jvm.TOOL, directory.resolve("ringwise.jar"));
+
+    String output =
+        new Jvm(List.of("-Djava.io.tmpdir=" + directory, "-jar", jar.toString(), "demo"))
+            .succeeds();
+
+    assertThat(output)
+        .containsPattern("(?m)^consistent-hash +4 +4 +0 +0 +0 +[78]\\.\\d% +1 +\\d+ +0$")
+        .containsPattern("(?m)^cooperative-sticky +4 .* 9\\d\\.\\d% +1 +\\d+ +0$")
+        .containsPattern("(?m)^range +6 +6 +0 +0 ")
+        .doesNotContain("INFO", "WARN", "ERROR", "Exception");
+    assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-broker-*");
+  }
+
+  @Test
+  void demo_onAnotherCluster_leavesNoTraceWhenInterrupted() {
+    try (Admin admin = Admin.create(TestBroker.CONNECTION);
+        Lane bystander = TestBroker.busyLane(1);
+        Jvm demo =
+            Jvm.tool(
+                "demo", "--protocol", "consumer", "--bootstrap-server", TestBroker.BOOTSTRAP)) {
+      demo.awaitOutput("[3/6]");
+      assertThat(Lane.join(admin.listTopics().names()))
+          .anyMatch(name -> name.startsWith("ringwise-demo"));
+
+      // The JVM treats this as it does Ctrl-C, which a process in the background would ignore.
+      demo.signal("TERM");
+
+      assertThat(demo.exitCode()).isNotZero();
+      assertThat(demo.output())
+          .contains("uniform")
+          .doesNotContain("Exception", "could not clean up");
+      Lane.waitFor("the deletions")
+          .untilAsserted(
+              () ->
+                  assertThat(Lane.join(admin.listTopics().names()))
+                      .contains(bystander.topic("a"))
+                      .noneMatch(name -> name.startsWith("ringwise-demo")));
+      assertThat(Lane.join(admin.listGroups().all()))
+          .noneMatch(group -> group.groupId().startsWith("ringwise-demo"));
+    }
+  }
+
+  @Test
+  void broker_refusesABusyPort_andRemovesItsDataWhenInterrupted(@TempDir Path directory) {
+    String port = Integer.toString(LocalBroker.freePort(0));
+    try (Jvm broker =
+        new Jvm(
+            List.of(
+                "-Djava.io.tmpdir=" + directory,
+                "-jar",
+                Jvm.TOOL.toString(),
+                "demo",
+                "broker",
+                "--port",
+                port))) {
+      broker.awaitOutput("Broker ready at 127.0.0.1:" + port);
+      try (Jvm second = Jvm.tool("demo", "broker", "--port", port)) {
+        assertThat(second.exitCode()).isEqualTo(1);
+        assertThat(second.lines())
+            .singleElement()
+            .asString()
+            .contains("Cannot listen on 127.0.0.1:" + port);
+      }
+      broker.signal("TERM");
+      broker.exitCode();
+    }
+    assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-broker-*");
+  }
+
+  @Test
+  void locate_tenMillionKeys_runInASmallHeap() throws IOException {
+    try (Jvm locate =
+        new Jvm(
+            List.of(
+                "-Xmx24m", "-jar", Jvm.TOOL.toString(), "locate", "--partitions", "1000,1001"))) {
+      try (Writer keys = locate.process.outputWriter(UTF_8)) {
+        for (int i = 0; i < 10_000_000; i++) {
+          keys.write("key-" + i + "\n");
+        }
+      }
+      assertThat(locate.succeeds()).containsPattern("(9[7-9]|10[0-2])\\d\\d of 10000000 keys move");
+    }
+  }
+}

@@ -1,0 +1,89 @@
+package dev.ringwise.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.assignor.ConsistentHashAssignor;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.clients.consumer.RangeAssignor;
+import org.apache.kafka.common.GroupType;
+import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** The upgrades of docs/upgrading.md, step by step and under traffic. */
+class UpgradeIT {
+  private static final Class<?> OURS = ConsistentHashAssignor.class;
+  private static final Class<?> STICKY = CooperativeStickyAssignor.class;
+
+  /** 14 partitions do not divide by 4, so some members hold a spare. */
+  private final Lane lane = TestBroker.busyLane(7);
+
+  @AfterEach
+  void noRecordWasLost() {
+    try (lane) {
+      assertThat(lane.drain()).isZero();
+      assertThat(lane.ledger.acknowledgedCount()).isPositive();
+    }
+  }
+
+  @Test
+  void fromKafkasDefault_andBack() {
+    Map<String, Object> kafkaDefault = Map.of("heartbeat.interval.ms", 200);
+    roll(kafkaDefault, "range");
+    roll(strategies(OURS, RangeAssignor.class), "consistent-hash");
+    Map<TopicPartition, String> switched = lane.settle();
+    assertThat(roll(strategies(OURS), "consistent-hash")).isEqualTo(switched);
+
+    roll(strategies(RangeAssignor.class, OURS), "range");
+    roll(kafkaDefault, "range");
+  }
+
+  @Test
+  void fromCooperativeSticky_movesNothing_andBack() {
+    Map<TopicPartition, String> before = roll(strategies(STICKY), "cooperative-sticky");
+    assertThat(roll(strategies(OURS, STICKY), "consistent-hash")).isEqualTo(before);
+    assertThat(roll(strategies(OURS), "consistent-hash")).isEqualTo(before);
+
+    roll(strategies(STICKY, OURS), "cooperative-sticky");
+    roll(strategies(STICKY), "cooperative-sticky");
+  }
+
+  @Test
+  void fromOurClassicAssignor_toOurBrokerAssignor_andBack() {
+    Map<TopicPartition, String> before = roll(strategies(OURS), "consistent-hash");
+    Map<String, Object> remote = Protocol.CONSUMER.settings("consistent-hash");
+
+    assertThat(roll(remote, "consistent-hash")).isEqualTo(before);
+    assertThat(TestBroker.describe(TestBroker.CONNECTION, lane.group).type())
+        .isEqualTo(GroupType.CONSUMER);
+
+    roll(strategies(OURS), "consistent-hash");
+    assertThat(TestBroker.describe(TestBroker.CONNECTION, lane.group).type())
+        .isEqualTo(GroupType.CLASSIC);
+  }
+
+  static Map<String, Object> strategies(Class<?>... classes) {
+    return Map.of(
+        "partition.assignment.strategy",
+        Stream.of(classes).map(Class::getName).toList(),
+        "heartbeat.interval.ms",
+        200);
+  }
+
+  /** Restarts each member in place with new settings, and checks which assignor is then in use. */
+  private Map<TopicPartition, String> roll(Map<String, Object> settings, String assignor) {
+    for (int i = 0; i < 4; i++) {
+      lane.start("worker-" + i, settings);
+      lane.settle();
+    }
+    Lane.waitFor(assignor)
+        .untilAsserted(
+            () ->
+                assertThat(
+                        TestBroker.describe(TestBroker.CONNECTION, lane.group).partitionAssignor())
+                    .isEqualTo(assignor));
+    return lane.settle();
+  }
+}

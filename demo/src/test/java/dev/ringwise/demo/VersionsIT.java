@@ -1,0 +1,94 @@
+package dev.ringwise.demo;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.ring.PartitionRing;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The built -all jars, alone beside other versions of Kafka. */
+class VersionsIT {
+  @ParameterizedTest
+  @ValueSource(strings = {"3.4.0", "3.9.1", "4.0.2", "4.4.0"})
+  void client_producesConsumesAndShowsMetrics(String version) {
+    List<Path> classpath = new ArrayList<>(Jvm.classpath("test-classes|slf4j-api.*"));
+    classpath.add(Path.of("target/clients/kafka-clients-" + version + ".jar"));
+    classpath.addAll(List.of(Jvm.plugIn("assignor"), Jvm.plugIn("producer-partitioner")));
+    try (Lane lane = new Lane(TestBroker.CONNECTION, "versions")) {
+      lane.createTopic("a", 12);
+      String output =
+          Jvm.main(classpath, VersionProbe.class.getName(), TestBroker.BOOTSTRAP, lane.topic("a"))
+              .succeeds();
+
+      String open = "open [minimal=true, gap=0, home=true, timed=true]";
+      assertThat(output.lines().filter(line -> !line.startsWith("SLF4J")))
+          .containsExactly(
+              "keyed " + PartitionRing.balanced(12).partitionFor("customer-42".getBytes(UTF_8)),
+              "keyless " + Collections.nCopies(12, 10),
+              "consumed 121 on 6+6",
+              open,
+              "closed []",
+              "consumed 121 on 6+6",
+              open,
+              "closed []");
+    }
+  }
+
+  @Test
+  void oldestBroker_runsTheBrokerAssignor(@TempDir Path directory) throws IOException {
+    int port = LocalBroker.freePort(0);
+    Map<String, String> settings = LocalBroker.settings(port, directory.resolve("data"));
+    Map<String, Object> connection = Map.of("bootstrap.servers", LocalBroker.HOST + ":" + port);
+    try (Jvm broker =
+            PlainBroker.start(
+                List.of("target/broker-4.0/*"),
+                Jvm.plugIn("broker-assignor"),
+                settings,
+                directory);
+        Lane lane = new Lane(connection, "old")) {
+      broker.awaitOutput("Kafka version: 4.0.2");
+      Contender group = new Contender(lane, Protocol.CONSUMER, "consistent-hash");
+      group.start(List.of("w-0", "w-1"));
+      group.measure();
+      group.join("w-2");
+      group.measure();
+      group.restart();
+      group.measure();
+
+      assertThat(group.moves).containsExactly(0L, 8L, 0L);
+      assertThat(lane.drain()).isZero();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"producer-partitioner, 55", "assignor, 55", "broker-assignor, 61"})
+  void allJar_holdsOnlyRingwiseClasses_ofTheRightVersion(String module, int classVersion)
+      throws IOException {
+    try (JarFile jar = new JarFile(Jvm.plugIn(module).toFile())) {
+      List<JarEntry> classes =
+          jar.stream().filter(entry -> entry.getName().endsWith(".class")).toList();
+      assertThat(classes)
+          .allMatch(entry -> entry.getName().startsWith("dev/ringwise/"))
+          .anyMatch(entry -> entry.getName().contains("/shaded/"));
+      for (JarEntry entry : classes) {
+        assertThat((int) jar.getInputStream(entry).readNBytes(8)[7])
+            .as(entry.getName())
+            .isLessThanOrEqualTo(classVersion);
+      }
+    }
+    assertThat(Files.size(Jvm.plugIn(module))).isLessThan(500_000);
+  }
+}
