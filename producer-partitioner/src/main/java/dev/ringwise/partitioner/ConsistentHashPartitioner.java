@@ -39,6 +39,9 @@ public final class ConsistentHashPartitioner implements Partitioner {
     Settings settings = new Settings(configs);
     settings.warnOfUnknownKeys();
     rings = RingCache.of(settings.choice(Settings.LAYOUT, Layout.BALANCED));
+    // Loading the hash's classes takes longer than building most rings: spare the first record
+    // that.
+    rings.get(1).partitionFor(new byte[0]);
     rules = TopicRule.parse(settings);
     ignoreKeys = settings.flag("partitioner.ignore.keys");
     keyless = new KeylessRouter(settings.integer("batch.size", DEFAULT_BATCH_SIZE));

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * producer pays for no build. Reading takes no lock. The oldest rings make way for new ones.
  */
 final class RingCache {
-  /** The most partitions over all cached rings: about 200 MB when balanced, and 450 as ketama. */
+  /** The most partitions over all cached rings: about 250 MB when balanced, and 500 as ketama. */
   static final int CAPACITY = 300_000;
 
   private static final RingCache BALANCED = new RingCache(Layout.BALANCED::build, CAPACITY);

@@ -25,6 +25,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -88,6 +89,14 @@ class KeyedRecordsTest {
     Partitioner partitioner =
         partitioner(Map.of("ringwise.adopt", " a:1 , orders : " + count + " : " + hash));
     assertThat(partitionOf(partitioner, key.getBytes(UTF_8), cluster(count))).isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvFileSource(files = "../docs/vectors/librdkafka.csv", numLinesToSkip = 1)
+  void adopt_keysThatLibrdkafkaWrote_stayWhereTheyWere(
+      String key, int count, int murmur2, int crc32, int fnv1a) {
+    Map.of("murmur2", murmur2, "crc32", crc32, "fnv1a", fnv1a)
+        .forEach((hash, expected) -> adopt_knownKeys_stayWhereTheyWere(hash, key, count, expected));
   }
 
   @ParameterizedTest

@@ -17,53 +17,61 @@ final class BalancedArcs {
 
   private static final long INDEX_MASK = (1L << INDEX_BITS) - 1;
 
-  private BalancedArcs() {}
+  /**
+   * By arc, where arc 64 k + i is partition k's slice i: its size, and the next arc on the ring.
+   */
+  private final int[] size;
 
-  /** Returns, in ring order, each arc's last position above its partition: see {@link #pack}. */
-  static long[] of(int partitions) {
-    // Arc number 64 k + i is partition k's slice i. Each 64 entries of "largest" are one heap.
-    long[] largest = new long[partitions * ARCS];
-    int[] following = new int[largest.length];
-    long[] fullest = new long[partitions];
+  private final int[] following;
+
+  /** A heap of arcs for each partition, 64 entries apiece. */
+  private final long[] largest;
+
+  /** A heap of partitions. */
+  private final long[] fullest;
+
+  private BalancedArcs(int partitions) {
+    size = new int[partitions * ARCS];
+    following = new int[size.length];
+    largest = new long[size.length];
+    fullest = new long[partitions];
     for (int arc = 0; arc < ARCS; arc++) {
-      largest[arc] = entry(RING / ARCS, arc);
+      size[arc] = (int) (RING / ARCS);
       following[arc] = arc + 1;
+      largest[arc] = entry(size[arc], arc);
     }
     fullest[0] = entry(RING, 0);
-    for (int k = 1; k < partitions; k++) {
-      addPartition(k, largest, following, fullest);
-    }
+  }
 
-    int[] size = new int[largest.length];
-    for (long entry : largest) {
-      size[indexOf(entry)] = (int) (entry >> INDEX_BITS);
+  /** Returns the last position of each arc, in order, as {@link PointIndex#pack} makes them. */
+  static long[] of(int partitions) {
+    BalancedArcs arcs = new BalancedArcs(partitions);
+    for (int k = 1; k < partitions; k++) {
+      arcs.addPartition(k);
     }
-    long[] points = largest;
+    long[] points = arcs.largest;
     long end = -1;
-    for (int i = 0, arc = 0; i < points.length; i++, arc = following[arc]) {
-      end += size[arc];
-      points[i] = pack(end, arc / ARCS);
+    for (int i = 0, arc = 0; i < points.length; i++, arc = arcs.following[arc]) {
+      end += arcs.size[arc];
+      points[i] = PointIndex.pack(end, arc / ARCS);
     }
     return points;
   }
 
-  /** Packs a 32-bit position and a partition into a long that sorts by position. */
-  static long pack(long position, int partition) {
-    return position << PartitionRing.PARTITION_BITS | partition;
-  }
-
-  private static void addPartition(int k, long[] largest, int[] following, long[] fullest) {
-    long slice = RING / ARCS / (k + 1);
+  private void addPartition(int k) {
+    int slice = (int) (RING / ARCS / (k + 1));
     for (int arc = k * ARCS; arc < (k + 1) * ARCS; arc++) {
       int donor = indexOf(fullest[0]);
       int cut = indexOf(largest[donor * ARCS]);
       following[arc] = following[cut];
       following[cut] = arc;
+      size[cut] -= slice;
+      size[arc] = slice;
       largest[arc] = entry(slice, arc);
       shrinkTop(largest, donor * ARCS, ARCS, slice);
       shrinkTop(fullest, 0, k, slice);
     }
-    long added = entry(ARCS * slice, k);
+    long added = entry((long) ARCS * slice, k);
     int at = k;
     for (; at > 0 && fullest[(at - 1) / 2] < added; at = (at - 1) / 2) {
       fullest[at] = fullest[(at - 1) / 2];
@@ -75,8 +83,9 @@ final class BalancedArcs {
     long shrunk = heap[base] - (amount << INDEX_BITS);
     int at = 0;
     for (int child = 1; child < length; at = child, child = 2 * child + 1) {
-      if (child + 1 < length && heap[base + child + 1] > heap[base + child]) {
-        child++;
+      if (child + 1 < length) {
+        // Takes the larger child without a branch, which would be guessed wrong half the time.
+        child += (int) ((heap[base + child] - heap[base + child + 1]) >>> 63);
       }
       if (heap[base + child] < shrunk) {
         break;

@@ -12,8 +12,6 @@ public final class PartitionRing {
   /** The most partitions that a ring may have. */
   public static final int MAX_PARTITIONS = 100_000;
 
-  static final int PARTITION_BITS = 20;
-
   private static final long LAST_POSITION = (1L << 32) - 1;
   private static final Hasher64 XXH3 = Hashing.xxh3_64();
   private static final KetamaLayout KETAMA = new KetamaLayout(false);
@@ -21,27 +19,12 @@ public final class PartitionRing {
   private final int partitions;
   private final boolean ketama;
 
-  /** Sorted, as {@link BalancedArcs#pack} makes them. The last is at the last position. */
-  private final long[] points;
-
-  /** The ring in equal buckets: the first point at or after each one's start. */
-  private final int[] firstPoint;
-
-  private final int bucketShift;
+  private final PointIndex index;
 
   private PartitionRing(int partitions, boolean ketama, long[] points) {
     this.partitions = partitions;
     this.ketama = ketama;
-    this.points = points;
-    int pointBits = Integer.SIZE - Integer.numberOfLeadingZeros(points.length - 1);
-    int bits = Math.min(Math.max(pointBits + 1, 14), 22);
-    bucketShift = Integer.SIZE - bits;
-    firstPoint = new int[1 << bits];
-    for (int point = 0, bucket = 0; point < points.length; point++) {
-      for (long last = points[point] >>> (PARTITION_BITS + bucketShift); bucket <= last; ) {
-        firstPoint[bucket++] = point;
-      }
-    }
+    index = new PointIndex(points);
   }
 
   /**
@@ -65,10 +48,10 @@ public final class PartitionRing {
     Points sorted = new Points(byNode);
     long[] points = new long[sorted.size() + 1];
     for (int i = 0; i < sorted.size(); i++) {
-      points[i] = BalancedArcs.pack(sorted.position(i) >>> 32, sorted.node(i));
+      points[i] = PointIndex.pack(sorted.position(i) >>> 32, sorted.node(i));
     }
     // The stretch after the last point wraps round to the first.
-    points[sorted.size()] = BalancedArcs.pack(LAST_POSITION, sorted.node(0));
+    points[sorted.size()] = PointIndex.pack(LAST_POSITION, sorted.node(0));
     return new PartitionRing(partitions, true, points);
   }
 
@@ -84,28 +67,11 @@ public final class PartitionRing {
 
   /** Returns each partition's fraction of the ring. */
   public double[] shares() {
-    double[] shares = new double[partitions];
-    long before = -1;
-    for (long point : points) {
-      shares[partitionOf(point)] += ((point >>> PARTITION_BITS) - before) * 0x1p-32;
-      before = point >>> PARTITION_BITS;
-    }
-    return shares;
+    return index.shares(partitions);
   }
 
   int partitionAt(long position) {
-    long key = position << PARTITION_BITS;
-    int point = firstPoint[(int) (position >>> bucketShift)];
-    // The first step is taken without a branch, which the processor would often guess wrong.
-    point += (int) ((points[point] - key) >>> 63);
-    while (points[point] < key) {
-      point++;
-    }
-    return partitionOf(points[point]);
-  }
-
-  private static int partitionOf(long point) {
-    return (int) point & ((1 << PARTITION_BITS) - 1);
+    return index.partitionAt(position);
   }
 
   private static int checked(int partitions) {
