@@ -26,7 +26,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @Fork(10)
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class FirstRecordBenchmark {
-  @Param({"48", "1000", "100000"})
+  @Param({"48", "1000", "10000"})
   public int partitions;
 
   private final Partitioner partitioner = new ConsistentHashPartitioner();

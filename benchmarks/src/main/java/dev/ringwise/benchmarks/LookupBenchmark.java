@@ -39,15 +39,18 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 2, time = 1)
-@Measurement(iterations = 4, time = 1)
+@Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 4, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 @Fork(2)
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class LookupBenchmark {
   private static final String TOPIC = "orders";
 
-  /** Too many for the processor to learn where each one goes. */
-  private static final int KEYS = 1 << 15;
+  /** A few buffers, rewritten in turn: as in a producer, each key is new and is in the cache. */
+  private static final int BUFFERS = 64;
+
+  /** spymemcached takes only strings, which cannot be rewritten. */
+  private static final int TEXTS = 1 << 15;
 
   /** Key bytes, then partitions. */
   @Param({"36/48", "128/48", "36/1000"})
@@ -56,8 +59,8 @@ public class LookupBenchmark {
   @Param({Main.OURS, "murmur2", "jump-back-hash", "ringwise-ketama", "spymemcached"})
   public String who;
 
-  private final byte[][] keys = new byte[KEYS][];
-  private final String[] texts = new String[KEYS];
+  private final byte[][] keys = new byte[BUFFERS][];
+  private final String[] texts = new String[TEXTS];
   private IntUnaryOperator lookup;
   private int next;
 
@@ -75,6 +78,7 @@ public class LookupBenchmark {
               i ->
                   BuiltInPartitioner.partitionForKey(
                       keys[i], cluster.partitionsForTopic(TOPIC).size());
+
           case "jump-back-hash" -> jumpBackHash(cluster);
           case "spymemcached" -> spymemcached(partitions);
           default -> ringwise(cluster, who.equals(Main.OURS) ? "balanced" : "ketama");
@@ -83,7 +87,10 @@ public class LookupBenchmark {
 
   @Benchmark
   public int oneThread() {
-    return lookup.applyAsInt(next++ & (KEYS - 1));
+    byte[] later = keys[(next + BUFFERS / 2) & (BUFFERS - 1)];
+    later[0] = (byte) (next >> 6);
+    later[1] = (byte) (next >> 14);
+    return lookup.applyAsInt(next++ & (BUFFERS - 1));
   }
 
   /** Each thread has its own keys, and both use the same ring. */
@@ -113,7 +120,7 @@ public class LookupBenchmark {
         new KetamaNodeLocator(
             IntStream.range(0, nodes).mapToObj(LookupBenchmark::node).toList(),
             DefaultHashAlgorithm.KETAMA_HASH);
-    return i -> System.identityHashCode(ring.getPrimary(texts[i]));
+    return i -> System.identityHashCode(ring.getPrimary(texts[next & (TEXTS - 1)]));
   }
 
   private static MemcachedNode node(int number) {

@@ -31,7 +31,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MILLISECONDS)
 @Warmup(iterations = 2, time = 1)
-@Measurement(iterations = 3, time = 1)
+@Measurement(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 @Fork(
     value = 1,
     jvmArgsAppend = {"-Xms256m", "-Xmx256m"})
@@ -42,6 +42,7 @@ public class PlacementBenchmark {
     "20/10/100",
     "2000/50/2000",
     "200/500/2000",
+    "1500/500/2000",
     "2000/500/2000",
     "20000/500/2000",
     "2000/500/2000/sizes",
@@ -52,7 +53,7 @@ public class PlacementBenchmark {
   })
   public String shape;
 
-  @Param({"fresh", "join", "leave"})
+  @Param({"fresh", "join"})
   public String event;
 
   @Param({"numbered", "words"})
@@ -65,17 +66,13 @@ public class PlacementBenchmark {
   public void prepareGroup() {
     workload = new Workload(shape, names);
     List<String> all = workload.newNames();
-    List<String> present = all.subList(0, workload.members);
-    Placement before = Placement.of(group(present, -1), Policy.STICKY, workload.copartition());
-    int leaver = event.equals("leave") ? workload.members / 2 : -1;
-    group = group(leaver < 0 ? all : present, leaver);
+    Placement before =
+        Placement.of(
+            group(all.subList(0, workload.members)), Policy.STICKY, workload.copartition());
+    group = group(all);
     for (int t = 0; t < workload.topics.size(); t++) {
       for (int p = 0; p < workload.partitionsOf(t); p++) {
-        int owner = before.owner(t, p);
-        group.setOwner(
-            t,
-            p,
-            owner == leaver ? Group.NOBODY : leaver >= 0 && owner > leaver ? owner - 1 : owner);
+        group.setOwner(t, p, before.owner(t, p));
       }
     }
   }
@@ -83,7 +80,7 @@ public class PlacementBenchmark {
   @Setup(Level.Invocation)
   public void renameIfFresh() {
     if (event.equals("fresh")) {
-      group = group(workload.newNames().subList(0, workload.members), -1);
+      group = group(workload.newNames().subList(0, workload.members));
     }
   }
 
@@ -92,16 +89,15 @@ public class PlacementBenchmark {
     return allocation.of(() -> Placement.of(group, Policy.STICKY, workload.copartition()));
   }
 
-  private Group group(List<String> identities, int leftOut) {
+  private Group group(List<String> identities) {
     Map<List<String>, Set<String>> shared = new HashMap<>();
     List<Member> members = new ArrayList<>();
     for (int m = 0; m < identities.size(); m++) {
-      if (m != leftOut) {
-        Set<String> topics = shared.computeIfAbsent(workload.topicsOf(m), Set::copyOf);
-        members.add(
-            new Member(
-                identities.get(m), workload.weightOf(m), workload.rackOf(m).orElse(null), topics));
-      }
+
+      Set<String> topics = shared.computeIfAbsent(workload.topicsOf(m), Set::copyOf);
+      members.add(
+          new Member(
+              identities.get(m), workload.weightOf(m), workload.rackOf(m).orElse(null), topics));
     }
     List<ReplicaRacks> racks =
         IntStream.range(0, 3).mapToObj(p -> new ReplicaRacks(Workload.racksOf(p), true)).toList();

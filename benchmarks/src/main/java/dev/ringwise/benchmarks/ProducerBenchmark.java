@@ -38,9 +38,9 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 6, time = 2)
-@Measurement(iterations = 5, time = 2)
-@Fork(value = 3, jvmArgsAppend = "-Xmx2g")
+@Warmup(iterations = 5, time = 2)
+@Measurement(iterations = 6, time = 1)
+@Fork(value = 2, jvmArgsAppend = "-Xmx2g")
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class ProducerBenchmark {
   private static final int RECORDS = 1 << 16;

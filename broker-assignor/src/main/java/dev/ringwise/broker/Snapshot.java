@@ -15,19 +15,25 @@ import java.util.Optional;
 import java.util.Set;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
+import org.apache.kafka.coordinator.group.api.assignor.MemberAssignment;
 import org.apache.kafka.coordinator.group.api.assignor.MemberSubscription;
 import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
 import org.apache.kafka.coordinator.group.api.assignor.SubscriptionType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The coordinator's view of a group, copied into a {@link Group}. The coordinator's sets are only
- * ever iterated: their other methods are unreliable, and they are its live state.
+ * The coordinator's view of a group, copied into a {@link Group}. Its sets of topic ids are only
+ * iterated, as their other methods are unreliable. Its targets are live state, and never changed.
  */
 final class Snapshot {
   final List<String> memberIds;
   final List<Uuid> topicIds = new ArrayList<>();
   final Group group;
+
+  /** By member: its previous target, and how many partitions that names, existing or not. */
+  final MemberAssignment[] previous;
+
+  final int[] previousLoad;
 
   /** The topics that exist. */
   private final Map<Uuid, Known> known = new HashMap<>();
@@ -56,8 +62,11 @@ final class Snapshot {
       members.add(new Member(instanceId.orElse(memberId), weight, rack, subscribed));
     }
     group = new Group(members, topics);
-    for (int member = 0; member < memberIds.size(); member++) {
-      readOwned(member, spec.memberAssignment(memberIds.get(member)).partitions());
+    previous = new MemberAssignment[memberIds.size()];
+    previousLoad = new int[previous.length];
+    for (int member = 0; member < previous.length; member++) {
+      previous[member] = spec.memberAssignment(memberIds.get(member));
+      readOwned(member, previous[member].partitions());
     }
   }
 
@@ -73,6 +82,7 @@ final class Snapshot {
     owned.forEach(
         (topicId, partitions) -> {
           Known topic = known.get(topicId);
+          previousLoad[member] += partitions.size();
           if (topic != null) {
             for (int partition : partitions) {
               if (partition >= 0 && partition < topic.partitions()) {

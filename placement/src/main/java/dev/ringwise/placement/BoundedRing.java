@@ -3,7 +3,6 @@ package dev.ringwise.placement;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.stream.IntStream;
 
 /**
@@ -29,8 +28,8 @@ final class BoundedRing {
   /** By kind: the last row in which a walk found no room. */
   private final int[] blockedIn;
 
-  /** By subscription: how many members have it. */
-  private final int[] subscribers;
+  /** By audience: how many members may hold its units. */
+  private final int[] audienceSize;
 
   private int spare;
 
@@ -42,7 +41,9 @@ final class BoundedRing {
     everyone = new MemberRing(IntStream.range(0, rules.members).toArray(), hashes);
     loads = new Quota(shares.least, shares.most, shares.spares);
     Roster roster = rules.problem.members;
-    subscribers = Ints.histogram(roster.subscription, roster.subscriptions.size());
+    int[] subscribers = Ints.histogram(roster.subscription, roster.subscriptions.size());
+    audienceSize = new int[rules.problem.audiences.size()];
+    Arrays.setAll(audienceSize, a -> shares.holders(a).stream().map(s -> subscribers[s]).sum());
     held = new int[rules.members];
     due = new int[rules.members];
     blockedIn = Ints.filled(rules.kinds.size(), -1);
@@ -54,8 +55,9 @@ final class BoundedRing {
     for (Row row : rules.problem.rows) {
       ring.reserve(row);
     }
+    int rowsLeft = rules.problem.rows.size();
     for (Row row : rules.problem.rows) {
-      ring.fill(row);
+      ring.fill(row, rowsLeft--);
     }
   }
 
@@ -72,12 +74,15 @@ final class BoundedRing {
     close(row);
   }
 
-  private void fill(Row row) {
+  private void fill(Row row, int rowsLeft) {
     open(row);
     for (int unit = row.start; unit < row.end(); unit++) {
       if (holders[unit] != NOBODY && held[holders[unit]]++ >= due[holders[unit]]) {
         spare--;
       }
+    }
+    if (!shares.isThin(row)) {
+      favourLaggards(row, rowsLeft);
     }
     MemberRing ring = ringFor(row);
     int reach = Math.min(ring.size(), 8 * ring.size() / MemberRing.POINTS + 64);
@@ -89,6 +94,20 @@ final class BoundedRing {
       }
     }
     close(row);
+  }
+
+  /** Keeps a spare for each member that needs one from every remaining row to reach its share. */
+  private void favourLaggards(Row row, int rowsLeft) {
+    for (int m = 0; m < rules.members && spare > 0; m++) {
+      if (loads.least[m] - loads.used[m] >= rowsLeft
+          && held[m] <= due[m]
+          && shares.mayHold(row.audience, m)
+          && due[m] < shares.mostOfRow(row, m)) {
+        due[m]++;
+        spare--;
+        loads.add(m);
+      }
+    }
   }
 
   private int walk(MemberRing ring, int reach, Row row, int unit) {
@@ -116,9 +135,7 @@ final class BoundedRing {
 
   /** A row with few subscribers gets a ring of their own, or its walks would be long. */
   private MemberRing ringFor(Row row) {
-    BitSet subscriptions = shares.holders(row.audience);
-    int count = subscriptions.stream().map(s -> subscribers[s]).sum();
-    if (8 * count >= rules.members) {
+    if (8 * audienceSize[row.audience] >= rules.members) {
       return everyone;
     }
     IntStream members = IntStream.range(0, rules.members);

@@ -2,14 +2,11 @@ package dev.ringwise.placement;
 
 import static dev.ringwise.placement.FlowNetwork.NO_EDGE;
 
-import java.util.Arrays;
-
 /**
  * Turns a solved flow into one path for each unit. Units are dealt in topic order, and each node
  * shares them out among its edges in proportion as they come, so that topics start out spread.
  */
 final class Dealer {
-  private static final double GOLDEN_SECTION = 0.6180339887498949;
 
   private final int firstMember;
   private final int members;
@@ -19,45 +16,31 @@ final class Dealer {
 
   private final int[] target;
 
-  /** The flow of this edge and of its node's earlier ones. */
-  private final int[] cumulative;
+  /** The flow on all earlier edges. It may overflow, as only differences are used. */
+  private final int[] flowBefore;
 
-  /** A node visits each unit of its flow once, in steps that share no factor with their number. */
-  private final int[] cursor;
-
-  private final int[] step;
+  /**
+   * A node splits its edges in halves, and those again. Each split is known by the edge after it.
+   */
+  private final Splits splits;
 
   Dealer(FlowNetwork network, int firstMember, int members) {
     this.firstMember = firstMember;
     this.members = members;
-    int nodes = network.nodes();
-    start = new int[nodes + 1];
-    for (int node = 0; node < nodes; node++) {
-      start[node + 1] = start[node];
-      for (int e = network.firstEdge(node); e != NO_EDGE; e = network.nextEdge(e)) {
-        start[node + 1] += network.flow(e) > 0 ? 1 : 0;
-      }
-    }
-    target = new int[start[nodes]];
-    cumulative = new int[target.length];
-    cursor = new int[nodes];
-    step = new int[nodes];
-    for (int node = 0, busy = 0; node < nodes; node++) {
-      int total = 0;
+    int busy = network.busyEdges();
+    start = new int[network.nodes() + 1];
+    target = new int[busy];
+    flowBefore = new int[busy + 1];
+    splits = new Splits(busy);
+    for (int node = 0, edge = 0; node < network.nodes(); node++) {
       for (int e = network.firstEdge(node); e != NO_EDGE; e = network.nextEdge(e)) {
         if (network.flow(e) > 0) {
-          total += (int) network.flow(e);
-          target[busy] = network.target(e);
-          cumulative[busy++] = total;
+          target[edge] = network.target(e);
+          flowBefore[edge + 1] = flowBefore[edge] + (int) network.flow(e);
+          edge++;
         }
       }
-      if (start[node + 1] - start[node] > 1) {
-        step[node] = (int) (total * GOLDEN_SECTION);
-        while (Weights.gcd(step[node], total) != 1) {
-          step[node]++;
-        }
-        cursor[node] = Math.floorMod(Ints.mix(node), total);
-      }
+      start[node + 1] = edge;
     }
   }
 
@@ -65,16 +48,18 @@ final class Dealer {
   int deal(int from) {
     int node = from;
     while (node < firstMember || node >= firstMember + members) {
-      int edge = start[node];
-      int end = start[node + 1];
-      if (end - edge > 1) {
-        int total = cumulative[end - 1];
-        int at = cursor[node] + step[node];
-        cursor[node] = at < total ? at : at - total;
-        int found = Arrays.binarySearch(cumulative, edge, end, cursor[node] + 1);
-        edge = found < 0 ? -found - 1 : found;
+      int low = start[node];
+      int high = start[node + 1];
+      while (high - low > 1) {
+        int middle = (low + high) >>> 1;
+        if (splits.next(
+            middle, flowBefore[middle] - flowBefore[low], flowBefore[high] - flowBefore[low])) {
+          high = middle;
+        } else {
+          low = middle;
+        }
       }
-      node = target[edge];
+      node = target[low];
     }
     return node - firstMember;
   }

@@ -2,11 +2,12 @@ package dev.ringwise.placement;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
-import java.util.Arrays;
+import java.util.Collection;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
-/** Finds and makes the best harmless exchange of units between two members. */
+/** Finds and makes a harmless exchange of units between two members. */
 final class Exchanges {
   static final double NEGLIGIBLE = 1e-6;
 
@@ -22,24 +23,28 @@ final class Exchanges {
   /** For a unit with no owner, home only decides between equally good exchanges. */
   private static final double TIE_BREAK = 0.01;
 
+  /** Roughly what it costs to weigh a unit, where passing one over costs 1. */
+  private static final int WEIGHING_STEPS = 4;
+
+  /** How many units have been looked at so far. */
+  long steps;
+
   private final Rules rules;
   private final int[] holders;
   private final int[] owners;
   private final int[] home;
-
   private final int[] load;
   private final boolean[] gives;
   private final boolean[] receives;
 
-  /** By row: what the two members of an exchange hold. Zero between exchanges. */
-  private final int[] giverHas;
+  /** Built at the first exchange, as many placements need none. */
+  private @Nullable Holdings holdings;
 
-  private final int[] takerHas;
+  /** The best exchange found so far in {@link #make}. */
+  private double best;
 
-  /** Each member's units, and each unit's row. Built at the first exchange, as many need none. */
-  private int[][] unitsOf = {};
-
-  private int[] rowOf = {};
+  private int given;
+  private int returned;
 
   /** Prepares exchanges on {@code holders}, which they change in place. */
   Exchanges(Rules rules, int[] holders, int[] owners, int[] home) {
@@ -47,12 +52,9 @@ final class Exchanges {
     this.holders = holders;
     this.owners = owners;
     this.home = home;
-
     load = new int[rules.members];
     gives = new boolean[rules.members];
     receives = new boolean[rules.members];
-    giverHas = new int[rules.problem.rows.size()];
-    takerHas = new int[giverHas.length];
     for (int unit = 0; unit < holders.length; unit++) {
       load[holders[unit]]++;
       noteMove(unit);
@@ -79,10 +81,6 @@ final class Exchanges {
     return strain(above) - strain(above - 1) + strain(below) - strain(below + 1);
   }
 
-  private static double strain(double distance) {
-    return distance * distance * distance * distance;
-  }
-
   /**
    * Passes one unit of a row between two members, with or without one in return.
    *
@@ -90,56 +88,75 @@ final class Exchanges {
    * @return false if no exchange does more good than harm
    */
   boolean make(Row row, int from, int to, double gain) {
-    index();
-    // Units with different tolls need different units in return, so keep the best for each toll.
-    Map<Integer, Integer> offers = new TreeMap<>();
-    for (int i = 0; i < load[from]; i++) {
-      int unit = unitsOf[from][i];
-      giverHas[rowOf[unit]]++;
-      if (unit >= row.start && unit < row.end()) {
-        offers.merge(toll(unit, to), unit, (a, b) -> homing(b, to) > homing(a, to) ? b : a);
+    Holdings held = holdings == null ? new Holdings(rules, holders) : holdings;
+    holdings = held;
+    best = NEGLIGIBLE;
+    given = NOTHING;
+    for (int offer : offers(held, row, from, to)) {
+      double worth = gain + homing(offer, to);
+      if (toll(offer, to) == 0 && hasSlack(from, to)) {
+        consider(worth, offer, NOTHING);
+      }
+      // Unless the offer goes back to its owner, only a unit that has moved can make up for it.
+      if (receives[to] || owners[offer] == to) {
+        considerReturns(held, row, offer, to, worth);
       }
     }
-    for (int i = 0; i < load[to]; i++) {
-      takerHas[rowOf[unitsOf[to][i]]]++;
+    if (given == NOTHING) {
+      return false;
     }
-
-    double best = NEGLIGIBLE;
-    int given = NOTHING;
-    int returned = NOTHING;
-    for (Map.Entry<Integer, Integer> offer : offers.entrySet()) {
-      int toll = offer.getKey();
-      double worth = gain + homing(offer.getValue(), to);
-      if (toll == 0 && hasSlack(from, to) && worth > best) {
-        best = worth;
-        given = offer.getValue();
-        returned = NOTHING;
-      }
-      for (int i = 0; i < load[to]; i++) {
-        int unit = unitsOf[to][i];
-        int r = rowOf[unit];
-        Row other = rules.problem.rows.get(r);
-        double total = worth + gain(other, to, takerHas[r], from, giverHas[r]) + homing(unit, from);
-        if (total > best
-            && other.start != row.start
-            && toll + toll(unit, from) == 0
-            && rules.shares.mayHold(other.audience, from)) {
-          best = total;
-          given = offer.getValue();
-          returned = unit;
-        }
-      }
-    }
-
-    clear(giverHas, from);
-    clear(takerHas, to);
-    if (given != NOTHING) {
-      pass(given, to);
-    }
+    pass(held, given, to);
     if (returned != NOTHING) {
-      pass(returned, from);
+      pass(held, returned, from);
     }
-    return given != NOTHING;
+    return true;
+  }
+
+  /** Units with different tolls need different units in return, so this keeps the best of each. */
+  private Collection<Integer> offers(Holdings held, Row row, int from, int to) {
+    Map<Integer, Integer> byToll = new TreeMap<>();
+    for (int i = held.placeOf(from, row.start), end = held.placeOf(from, row.end()); i < end; i++) {
+      int unit = held.units[from][i];
+      byToll.merge(toll(unit, to), unit, (a, b) -> homing(b, to) > homing(a, to) ? b : a);
+      steps++;
+    }
+    return byToll.values();
+  }
+
+  /** A small group gets the best return. A large one takes the first that does good. */
+  private void considerReturns(Holdings held, Row offered, int offer, int to, double worth) {
+    int from = holders[offer];
+    int toll = toll(offer, to);
+    int at = held.placeOf(to, offered.end());
+    Row row = offered;
+    double rowGain = 0;
+    for (int left = load[to] - held.count(to, offered); left > 0; left--, at++, steps++) {
+      at = at == load[to] ? 0 : at;
+      int unit = held.units[to][at];
+      if (toll + toll(unit, from) != 0) {
+        continue;
+      }
+      if (unit < row.start || unit >= row.end()) {
+        if (given != NOTHING && !rules.problem.isSmall()) {
+          return;
+        }
+        row = rules.problem.rowOf(unit);
+        rowGain =
+            rules.shares.mayHold(row.audience, from)
+                ? gain(row, to, held.count(to, row), from, held.count(from, row))
+                : Double.NEGATIVE_INFINITY;
+        steps += WEIGHING_STEPS;
+      }
+      consider(worth + rowGain + homing(unit, from), offer, unit);
+    }
+  }
+
+  private void consider(double worth, int offer, int inReturn) {
+    if (worth > best) {
+      best = worth;
+      given = offer;
+      returned = inReturn;
+    }
   }
 
   /** Returns what passing a unit does to locality and moves; two tolls cancel only if both do. */
@@ -158,15 +175,10 @@ final class Exchanges {
     return load[from] > rules.shares.least[from] && load[to] < rules.shares.most[to];
   }
 
-  private void pass(int unit, int to) {
-    int from = holders[unit];
-    int at = 0;
-    while (unitsOf[from][at] != unit) {
-      at++;
-    }
-    unitsOf[from][at] = unitsOf[from][--load[from]];
-    unitsOf[to][load[to]++] = unit;
-    holders[unit] = to;
+  private void pass(Holdings held, int unit, int to) {
+    load[holders[unit]]--;
+    load[to]++;
+    held.pass(unit, to);
     noteMove(unit);
   }
 
@@ -179,26 +191,7 @@ final class Exchanges {
     }
   }
 
-  private void clear(int[] has, int member) {
-    for (int i = 0; i < load[member]; i++) {
-      has[rowOf[unitsOf[member][i]]] = 0;
-    }
-  }
-
-  private void index() {
-    if (rowOf.length > 0) {
-      return;
-    }
-    rowOf = new int[holders.length];
-    unitsOf = new int[rules.members][];
-    Arrays.setAll(unitsOf, m -> new int[rules.shares.most[m] + 1]);
-    int[] filled = new int[rules.members];
-    for (int r = 0; r < giverHas.length; r++) {
-      Row row = rules.problem.rows.get(r);
-      for (int unit = row.start; unit < row.end(); unit++) {
-        rowOf[unit] = r;
-        unitsOf[holders[unit]][filled[holders[unit]]++] = unit;
-      }
-    }
+  private static double strain(double distance) {
+    return distance * distance * distance * distance;
   }
 }

@@ -2,6 +2,7 @@ package dev.ringwise.placement;
 
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.stream.IntStream;
 
 /**
  * Minimum-cost maximum flow by the primal-dual method (Ahuja, Magnanti and Orlin, Network Flows,
@@ -50,9 +51,10 @@ final class FlowNetwork {
     return nodes - count;
   }
 
-  void addEdge(int from, int to, long capacity, long unitCost) {
+  /** Returns the new edge, or {@link #NO_EDGE} if it could carry nothing. */
+  int addEdge(int from, int to, long capacity, long unitCost) {
     if (capacity == 0) {
-      return;
+      return NO_EDGE;
     }
     if (edges == next.length) {
       int pairs = cost.length + cost.length / 2;
@@ -65,6 +67,7 @@ final class FlowNetwork {
     room[edges] = capacity;
     link(from, to);
     link(to, from);
+    return edges - 2;
   }
 
   /** Sends as much as fits from source to sink at the least cost, and returns the amount. */
@@ -105,6 +108,11 @@ final class FlowNetwork {
 
   int nodes() {
     return nodes;
+  }
+
+  /** Returns how many edges carry something. */
+  int busyEdges() {
+    return (int) IntStream.range(0, edges / 2).filter(pair -> flow(2 * pair) > 0).count();
   }
 
   int firstEdge(int node) {

@@ -5,35 +5,37 @@ package dev.ringwise.placement;
  * share, and wherever those two allow leaves every row spread within one unit.
  */
 final class GrowingGroup {
+  static final int[] NO_WISHES = {};
+
+  /**
+   * The joins may look at so many cards between them, and so many more for each that they take.
+   * Only huge groups with topics of many sizes run out; {@link Spreader} mends the rows left
+   * uneven.
+   */
+  private static final int PATIENCE = 100_000_000;
+
+  private static final int PATIENCE_PER_CARD = 16;
+
   private final Hands hands;
   private final Picks picks;
+  private final Givers givers;
   private final Rerouter rerouter;
   private final int lanes;
 
-  /** The seats in the order in which they are asked for a unit that they could keep. */
-  private final int[] askOrder;
-
   /**
-   * Starts with one member that holds everything.
+   * Starts with some founders, who have every row dealt to them in turn.
    *
    * @param lanes how many seats in a row are the threads of one pod, which join together
+   * @param founders a number that divides the size of every row
    */
-  GrowingGroup(Problem problem, int capacity, int lanes, long firstWeight) {
+  GrowingGroup(Problem problem, int capacity, int lanes, int founders, long founderWeight) {
     this.lanes = lanes;
     hands = new Hands(problem, capacity);
     picks = new Picks(hands);
+    givers = picks.givers;
     rerouter = new Rerouter(hands, picks);
-    hands.seatFirst(firstWeight);
-    // Bit-reversed, so that seats which keep a spare unit lie between seats which have none. A
-    // rolling restart then has somewhere near to leave each spare (see Wishes).
-    int bits = Integer.SIZE - Integer.numberOfLeadingZeros(capacity);
-    askOrder = new int[capacity];
-    for (int i = (1 << bits) - 1, asked = 0; i >= 0; i--) {
-      int seat = Integer.reverse(i) >>> (Integer.SIZE - bits);
-      if (seat < capacity) {
-        askOrder[asked++] = seat;
-      }
-    }
+    hands.deal(founders, founderWeight);
+    hands.patience = PATIENCE;
   }
 
   /**
@@ -42,19 +44,27 @@ final class GrowingGroup {
    * @param wishes units that it should take if it can, best first
    */
   void join(long weight, int[] wishes) {
-    hands.totalWeight += weight;
+    hands.expect(weight);
     if (hands.units * weight < hands.totalWeight) {
-      hands.seat(weight, new long[0], 0);
+      hands.seat(weight, new long[0]);
       return;
     }
     picks.open(weight);
-    takeSparesOfPod();
-    takeOverdue(hands.totalWeight - weight);
+    hands.patience = Math.max(hands.patience, 0) + (long) PATIENCE_PER_CARD * picks.missing();
+    // When a whole pod joins in one rebalance, the fewest moves leave none of its threads a spare.
+    int pod = hands.seats - hands.seats % lanes;
+    for (int seat = pod; pod > 0 && seat < hands.seats; seat++) {
+      givers.force(seat);
+    }
+    if (picks.rowSharesFell || !hands.weightsAreEqual) {
+      takeOverdue();
+    }
+    int overdue = picks.count;
     if (wishes.length > 0) {
       takeWished(wishes);
     }
     takeWhatFits();
-    while (!picks.isFull() && rerouter.addPick()) {}
+    rerouter.complete(overdue);
     takeAnything();
     picks.close(weight);
   }
@@ -64,27 +74,14 @@ final class GrowingGroup {
     return hands.seatOfEachUnit();
   }
 
-  /**
-   * When a whole pod joins in one rebalance, the fewest moves leave none of its threads a spare.
-   */
-  private void takeSparesOfPod() {
-    Quota givers = picks.givers;
-    int first = hands.seats - hands.seats % lanes;
-    for (int seat = first; first > 0 && seat < hands.seats && givers.spare > 0; seat++) {
-      givers.spare -= givers.most[seat] - givers.least[seat];
-      givers.least[seat] = givers.most[seat];
-    }
-  }
-
-  private void takeOverdue(long weightBefore) {
-    for (int seat = 0; seat < hands.seats; seat++) {
-      if (hands.rowSize[0] * hands.weight[seat] > weightBefore) {
-        long[] hand = hands.cards[seat];
-        int at = hands.front[seat];
-        for (; picks.admits(seat) && at < hand.length && hands.mustGo(seat, hand[at]); at++) {
-          if (picks.fits(seat, hand[at])) {
-            picks.add(seat, at);
-          }
+  private void takeOverdue() {
+    for (int i = givers.first; i < givers.end; i++) {
+      int seat = givers.asked[i];
+      long[] hand = hands.cards[seat];
+      int at = hands.front[seat];
+      for (; picks.admits(seat) && at < hand.length && hands.mustGo(seat, hand[at]); at++) {
+        if (picks.rows.admits(Card.row(hand[at]))) {
+          picks.add(seat, at);
         }
       }
     }
@@ -110,7 +107,7 @@ final class GrowingGroup {
       while (Card.row(hand[at]) != Card.row(hand[own]) || granted[hands.unitOf(hand[at])]) {
         at++;
       }
-      if (picks.givers.used[seat] < allowance[seat]
+      if (givers.quota.used[seat] < allowance[seat]
           && picks.admits(seat)
           && picks.fits(seat, hand[at])) {
         picks.add(seat, at);
@@ -127,50 +124,41 @@ final class GrowingGroup {
 
   /** Returns what each seat gives if those that could keep a unit are asked in order. */
   private int[] allowances() {
-    Quota givers = picks.givers;
+    Quota quota = givers.quota;
     int[] allowance = new int[hands.seats];
-    int left = givers.spare;
-    for (int seat : askOrder) {
-      if (seat < hands.seats) {
-        allowance[seat] = Math.max(givers.least[seat], givers.used[seat]);
-        allowance[seat] += allowance[seat] < givers.most[seat] && left-- > 0 ? 1 : 0;
-      }
+    for (int i = givers.first, left = quota.spare; i < givers.end; i++) {
+      int seat = givers.asked[i];
+      allowance[seat] = Math.max(quota.least[seat], quota.used[seat]);
+      allowance[seat] += allowance[seat] < quota.most[seat] && left-- > 0 ? 1 : 0;
     }
     return allowance;
   }
 
   private void takeWhatFits() {
-    Quota givers = picks.givers;
-    for (int seat = 0; seat < hands.seats; seat++) {
-      if (givers.used[seat] < givers.least[seat]) {
-        takeFrom(seat, givers.least[seat]);
-      }
+    Quota quota = givers.quota;
+    for (int i = givers.first; givers.forced > 0 && i < givers.end; i++) {
+      takeFrom(givers.asked[i], quota.least[givers.asked[i]]);
     }
-    for (int i = 0; i < askOrder.length && givers.spare > 0; i++) {
-      int seat = askOrder[i];
-      if (seat < hands.seats && givers.used[seat] < givers.most[seat]) {
-        takeFrom(seat, givers.most[seat]);
-      }
+    for (int i = givers.first; quota.spare > 0 && hands.patience > 0 && i < givers.end; i++) {
+      takeFrom(givers.asked[i], quota.most[givers.asked[i]]);
     }
   }
 
   private void takeFrom(int seat, int limit) {
     long[] hand = hands.cards[seat];
-    for (int at = hands.front[seat]; at < hand.length && !picks.isFull(); at++) {
+    int left = Math.min(limit - givers.quota.used[seat], picks.missing());
+    for (int at = hands.front[seat]; left > 0 && hands.isWorthALook(seat, at); at++) {
       if (picks.fits(seat, hand[at])) {
         picks.add(seat, at);
-        if (picks.givers.used[seat] == limit) {
-          return;
-        }
-      } else if (hands.rowsAreEqual() && !hands.mayGo(seat, hand[at])) {
-        return;
+        left--;
       }
     }
   }
 
   /** Balance outranks spread: fills what is left, whatever that does to the rows. */
   private void takeAnything() {
-    for (int seat = 0; seat < hands.seats && !picks.isFull(); seat++) {
+    for (int i = givers.first; picks.missing() > 0; i++) {
+      int seat = givers.asked[i];
       for (int at = hands.front[seat]; picks.admits(seat); at++) {
         if (!Card.isPicked(hands.cards[seat][at])) {
           picks.add(seat, at);

@@ -14,6 +14,10 @@ final class Hands {
   final Row[] rows;
 
   final int[] rowSize;
+
+  /** By row: the first row that is smaller. */
+  final int[] nextSize;
+
   final int units;
 
   /** A seat holds {@code cards[seat]} from {@code front[seat]} on. */
@@ -24,11 +28,22 @@ final class Hands {
   final long[] weight;
   int seats;
   long totalWeight;
+  boolean weightsAreEqual = true;
+
+  /** How many more cards may be looked at before a join settles for any. */
+  long patience;
+
+  private final boolean rowsAreEqual;
 
   Hands(Problem problem, int capacity) {
     rows = problem.rows.toArray(new Row[0]);
     Arrays.sort(rows, Comparator.comparingInt(row -> -row.size));
     rowSize = Arrays.stream(rows).mapToInt(row -> row.size).toArray();
+    nextSize = new int[rows.length];
+    for (int r = rows.length - 1; r >= 0; r--) {
+      nextSize[r] = r + 1 < rows.length && rowSize[r + 1] == rowSize[r] ? nextSize[r + 1] : r + 1;
+    }
+    rowsAreEqual = nextSize[0] == rows.length;
     units = problem.units();
     cards = new long[capacity][];
     front = new int[capacity];
@@ -36,22 +51,31 @@ final class Hands {
     weight = new long[capacity];
   }
 
-  /** Seats the first member, with everything. */
-  void seatFirst(long firstWeight) {
-    long[] all = new long[units];
-    for (int row = 0, at = 0; row < rows.length; row++) {
-      for (int offset = 0; offset < rowSize[row]; offset++) {
-        all[at++] = Card.of(row, offset, offset + 1);
-      }
-    }
-    totalWeight = firstWeight;
-    seat(firstWeight, all, units);
+  /** Counts a member's weight in the total, which must happen before it is seated. */
+  void expect(long seatWeight) {
+    totalWeight += seatWeight;
+    weightsAreEqual &= seats == 0 || seatWeight == weight[0];
   }
 
-  /** Seats the next member with the first {@code count} of these cards. */
-  void seat(long seatWeight, long[] taken, int count) {
-    cards[seats] = sorted(taken, count);
-    load[seats] = count;
+  /** Deals every row in turn to the first seats, whose number must divide its size. */
+  void deal(int count, long eachWeight) {
+    while (seats < count) {
+      long[] hand = new long[units / count];
+      for (int row = 0, at = 0; row < rows.length; row++) {
+        for (int level = 1, offset = seats; offset < rowSize[row]; offset += count) {
+          hand[at++] = Card.of(row, offset, level++);
+        }
+      }
+      expect(eachWeight);
+      seat(eachWeight, hand);
+    }
+  }
+
+  /** Seats the next member with these cards. */
+  void seat(long seatWeight, long[] taken) {
+    cards[seats] = sorted(taken);
+
+    load[seats] = taken.length;
     weight[seats++] = seatWeight;
   }
 
@@ -60,12 +84,11 @@ final class Hands {
     long[] hand = cards[seat];
     int end = front[seat];
     for (int left = count; left > 0; end++) {
-      left -= Card.isPicked(hand[end]) ? 1 : 0;
+      left -= (int) (hand[end] >>> 63);
     }
     for (int from = end - 1, to = end; to > front[seat] + count; from--) {
-      if (!Card.isPicked(hand[from])) {
-        hand[--to] = hand[from];
-      }
+      hand[to - 1] = hand[from];
+      to -= Card.isPicked(hand[from]) ? 0 : 1;
     }
     front[seat] += count;
     load[seat] -= count;
@@ -80,9 +103,13 @@ final class Hands {
     return (Card.level(card) - 1) * totalWeight >= rowSize[Card.row(card)] * weight[seat];
   }
 
-  /** When all rows have one size, the cards that may go are all at the front of a hand. */
-  boolean rowsAreEqual() {
-    return rowSize[0] == rowSize[rows.length - 1];
+  /**
+   * Returns whether a search of a hand should go on to this place, and charges for it. When all
+   * rows have one size, the cards that may go are all at the front.
+   */
+  boolean isWorthALook(int seat, int at) {
+    patience--;
+    return at < cards[seat].length && (!rowsAreEqual || mayGo(seat, cards[seat][at]));
   }
 
   int unitOf(long card) {
@@ -90,37 +117,52 @@ final class Hands {
   }
 
   int[] seatOfEachUnit() {
+    int[] start = Arrays.stream(rows).mapToInt(row -> row.start).toArray();
     int[] seatOf = new int[units];
     for (int seat = 0; seat < seats; seat++) {
       long[] hand = cards[seat];
       for (int i = front[seat]; i < hand.length; i++) {
-        seatOf[unitOf(hand[i])] = seat;
+        seatOf[start[Card.row(hand[i])] + Card.offset(hand[i])] = seat;
       }
     }
     return seatOf;
   }
 
-  private long[] sorted(long[] taken, int count) {
+  /**
+   * Cards that are due together come in a scattered order. Otherwise all hands would offer the same
+   * rows first, and the last seats to be asked would have none that fits.
+   */
+  private long[] sorted(long[] taken) {
+    int count = taken.length;
     int top = 0;
-    for (int i = 0; i < count; i++) {
-      top = Math.max(top, Card.level(taken[i]));
+    for (long card : taken) {
+      top = Math.max(top, Card.level(card));
     }
     int[] next = new int[top + 2];
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; top > 1 && i < count; i++) {
       next[top - Card.level(taken[i]) + 1]++;
     }
     for (int i = 1; i < next.length; i++) {
       next[i] += next[i - 1];
     }
-    long[] hand = new long[count];
-    for (int i = 0; i < count; i++) {
+    long[] hand = top > 1 ? new long[count] : taken;
+    for (int i = 0; top > 1 && i < count; i++) {
       hand[next[top - Card.level(taken[i])]++] = taken[i];
     }
-    if (rowsAreEqual() || top <= 1) {
+    long random = Ints.mix(seats);
+    for (int i = 1, from = 0; i < count; i++) {
+      long card = hand[i];
+      from = Card.level(card) == Card.level(hand[from]) ? from : i;
+      random = random * 6364136223846793005L + 1;
+      int place = from + (int) (((random >>> 32) * (i - from + 1)) >>> 32);
+      hand[i] = hand[place];
+      hand[place] = card;
+    }
+    if (rowsAreEqual || top <= 1) {
       return hand;
     }
     // A card of level n must go when the group has grown to size / (n - 1) members.
-    long[] order = new long[count];
+    long[] order = taken;
     for (int i = 0; i < count; i++) {
       float due = (float) rowSize[Card.row(hand[i])] / (Card.level(hand[i]) - 1);
       order[i] = (long) Float.floatToIntBits(due) << 32 | i;

@@ -58,9 +58,7 @@ final class Kinds {
 
   /** Returns how many more partitions of such a unit a rack reads from afar than the best does. */
   int remoteness(int kind, int rack) {
-    if (!racksMatter) {
-      return 0;
-    }
+
     Kind found = kinds.get(kind);
     return found.mostLocal - found.local(rack);
   }

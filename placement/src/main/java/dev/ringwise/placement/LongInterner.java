@@ -6,8 +6,8 @@ import java.util.Arrays;
 final class LongInterner {
   private long[] values = new long[32];
 
-  /** Open addressing, at most a quarter full: a value's number plus one, or 0 where empty. */
-  private int[] table = new int[128];
+  /** Open addressing, at most half full: a value's number plus one, or 0 where empty. */
+  private int[] table = new int[64];
 
   private int size;
 
@@ -20,7 +20,7 @@ final class LongInterner {
     table[slot] = ++size;
     if (size == values.length) {
       values = Arrays.copyOf(values, 2 * size);
-      table = new int[8 * size];
+      table = new int[4 * size];
       for (int id = 0; id < size; id++) {
         table[slotOf(values[id])] = id + 1;
       }

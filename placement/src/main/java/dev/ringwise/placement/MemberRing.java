@@ -2,7 +2,7 @@ package dev.ringwise.placement;
 
 /** Members' virtual points in ring order, with an index that finds a position's first point. */
 final class MemberRing {
-  static final int POINTS = 32;
+  static final int POINTS = 64;
 
   /** Each point's position in the high half and its member in the low half. */
   private final long[] points;

@@ -1,9 +1,10 @@
 package dev.ringwise.placement;
 
+import java.util.Arrays;
+
 /** The cards chosen so far for the member that is joining, and the room left for more. */
 final class Picks {
-  /** How many cards each seat gives. */
-  final Quota givers;
+  final Givers givers;
 
   /** How many cards of each row the joining member takes. */
   final Quota rows;
@@ -14,36 +15,26 @@ final class Picks {
   int[] index = {};
   int count;
 
+  /** Whether some row's share, rounded up, is not what it was at the last join. */
+  boolean rowSharesFell;
+
   private final Hands hands;
   private int wanted;
   private int wholeRows;
 
   Picks(Hands hands) {
     this.hands = hands;
-    givers = new Quota(new int[hands.load.length], new int[hands.load.length], 0);
+    givers = new Givers(hands);
     rows = new Quota(new int[hands.rows.length], Ints.filled(hands.rows.length, 1), 0);
   }
 
   /** Sets the quotas for a member whose weight is already part of the total. */
   void open(long weight) {
-    long total = hands.totalWeight;
-    int forced = 0;
-    long lastWeight = 0;
-    int floor = 0;
-    int ceiling = 0;
-    for (int s = 0; s < hands.seats; s++) {
-      if (hands.weight[s] != lastWeight) {
-        lastWeight = hands.weight[s];
-        floor = (int) (hands.units * lastWeight / total);
-        ceiling = (int) Shares.ceilDiv(hands.units * lastWeight, total);
-      }
-      givers.least[s] = Math.max(0, hands.load[s] - ceiling);
-      givers.most[s] = hands.load[s] - floor;
-      forced += givers.least[s];
-    }
+    givers.open();
     long share = hands.units * weight;
-    wanted = (int) Math.max(share / total, Math.min(forced, Shares.ceilDiv(share, total)));
-    givers.spare = wanted - forced;
+    long total = hands.totalWeight;
+    wanted = (int) Math.max(share / total, Math.min(givers.forced, Shares.ceilDiv(share, total)));
+    givers.quota.spare = wanted - givers.forced;
     openRows(weight);
     if (seat.length < wanted) {
       seat = new int[wanted];
@@ -57,28 +48,34 @@ final class Picks {
     long total = hands.totalWeight;
     int stale = wholeRows;
     rows.spare = wanted;
+    rowSharesFell = false;
     wholeRows = 0;
-    for (int r = 0; r < hands.rows.length; r++) {
+    for (int r = 0, end; r < hands.rows.length; r = end) {
+      end = hands.nextSize[r];
       long share = hands.rowSize[r] * weight;
       if (share >= total) {
-        wholeRows++;
+        wholeRows = end;
       } else if (r >= stale) {
         break;
       }
-      boolean asBefore = r > 0 && hands.rowSize[r] == hands.rowSize[r - 1];
-      rows.least[r] = asBefore ? rows.least[r - 1] : (int) (share / total);
-      rows.most[r] = asBefore ? rows.most[r - 1] : (int) Shares.ceilDiv(share, total);
-      rows.spare -= rows.least[r];
+      int least = (int) (share / total);
+      int most = (int) Shares.ceilDiv(share, total);
+      rowSharesFell |= most != rows.most[r];
+      if (least != rows.least[r] || most != rows.most[r]) {
+        Arrays.fill(rows.least, r, end, least);
+        Arrays.fill(rows.most, r, end, most);
+      }
+      rows.spare -= least * (end - r);
     }
   }
 
-  boolean isFull() {
-    return count == wanted;
+  int missing() {
+    return wanted - count;
   }
 
   /** Returns whether more may be taken from a seat. */
   boolean admits(int from) {
-    return count < wanted && givers.admits(from);
+    return count < wanted && givers.quota.admits(from);
   }
 
   /** Returns whether a seat's card is free and can move without upsetting its row. */
@@ -87,22 +84,16 @@ final class Picks {
   }
 
   void add(int from, int at) {
-    long card = hands.cards[from][at];
-    hands.cards[from][at] = Card.flip(card);
-    givers.add(from);
-    rows.add(Card.row(card));
-    seat[count] = from;
-    index[count++] = at;
+    put(count++, from, at);
   }
 
-  /** Puts a pick back. The last pick takes its number. */
-  void remove(int pick) {
+  /** Puts a pick back, and takes another card in its place. */
+  void replace(int pick, int from, int at) {
     long card = card(pick);
     hands.cards[seat[pick]][index[pick]] = Card.flip(card);
-    givers.remove(seat[pick]);
+    givers.quota.remove(seat[pick]);
     rows.remove(Card.row(card));
-    seat[pick] = seat[--count];
-    index[pick] = index[count];
+    put(pick, from, at);
   }
 
   long card(int pick) {
@@ -118,12 +109,17 @@ final class Picks {
       taken[pick] = Card.of(row, Card.offset(card), rows.used[row]--);
     }
     for (int pick = 0; pick < count; pick++) {
-      int from = seat[pick];
-      if (givers.used[from] > 0) {
-        hands.dropPicked(from, givers.used[from]);
-        givers.used[from] = 0;
-      }
+      givers.close(seat[pick]);
     }
-    hands.seat(weight, taken, count);
+    hands.seat(weight, taken);
+  }
+
+  private void put(int pick, int from, int at) {
+    long card = hands.cards[from][at];
+    hands.cards[from][at] = Card.flip(card);
+    givers.quota.add(from);
+    rows.add(Card.row(card));
+    seat[pick] = from;
+    index[pick] = at;
   }
 }

@@ -67,6 +67,19 @@ final class Problem {
     return units;
   }
 
+  Row rowOf(int unit) {
+    int low = 0;
+    for (int high = rows.size(); high - low > 1; ) {
+      int middle = (low + high) >>> 1;
+      if (rows.get(middle).start <= unit) {
+        low = middle;
+      } else {
+        high = middle;
+      }
+    }
+    return rows.get(low);
+  }
+
   /** Returns whether there are few enough units to find home by the slower, steadier methods. */
   boolean isSmall() {
     return units <= 2_048;

@@ -1,145 +1,197 @@
 package dev.ringwise.placement;
 
-import java.util.stream.IntStream;
+import java.util.Arrays;
 
 /**
- * Makes room for one more pick when no single card fits, by a breadth-first search for an
- * augmenting path. Say the joining member still needs a unit of row x, and seat A must still give
+ * Finds the picks that are missing when no single card fits, by breadth-first searches for
+ * augmenting paths. Say the joining member still needs a unit of row x, and seat A must still give
  * but can spare only row y. If seat B gave a y and can spare an x, B gives the x instead and A's y
  * takes the place of B's.
  */
 final class Rerouter {
-  private static final int START = -1;
+  private static final int NONE = -1;
 
   private final Hands hands;
   private final Picks picks;
+  private final Quota givers;
+  private final Quota rows;
 
-  /** The nodes are the seats, then the rows. */
-  private final int firstRow;
+  /** By row, the picks that may be put back, as linked lists. */
+  private final int[] firstPick;
 
-  private final int[] seenIn;
+  private int[] nextPick = {};
+
+  /** A seat or row has been seen if it bears the number of the current search. */
+  private final int[] seatSeen;
+
+  private final int[] rowSeen;
+  private int search;
+
+  /**
+   * How each seat was reached: it takes back {@code freed}, and {@code parent} gives card {@code
+   * given} instead. With nothing freed it takes over its parent's spare, or has no parent.
+   */
   private final int[] parent;
 
-  /** The card taken to reach a row, or the pick put back to reach a seat; else -1. */
-  private final int[] via;
+  private final int[] freed;
+  private final int[] given;
 
   private final int[] queue;
-  private int search;
+  private int head;
   private int tail;
+  private boolean seatSpareTraded;
+  private boolean rowSpareTraded;
 
   Rerouter(Hands hands, Picks picks) {
     this.hands = hands;
     this.picks = picks;
-    firstRow = hands.load.length;
-    seenIn = new int[firstRow + hands.rows.length];
-    parent = new int[seenIn.length];
-    via = new int[seenIn.length];
-    queue = new int[firstRow];
+    givers = picks.givers.quota;
+    rows = picks.rows;
+    firstPick = new int[hands.rows.length];
+    rowSeen = new int[hands.rows.length];
+    seatSeen = new int[hands.load.length];
+    parent = new int[seatSeen.length];
+    freed = new int[seatSeen.length];
+    given = new int[seatSeen.length];
+    queue = new int[seatSeen.length];
   }
 
-  /** Adds one pick, and returns false if the quotas allow none. */
-  boolean addPick() {
-    search++;
-    tail = 0;
-    for (int seat = 0; seat < hands.seats; seat++) {
-      if (picks.givers.admits(seat)) {
-        reach(seat, START, -1);
+  /**
+   * Adds picks until none is missing, none can be added, or {@link Hands#patience} runs out.
+   *
+   * @param overdue how many of the first picks must stay picked
+   */
+  void complete(int overdue) {
+    if (picks.missing() == 0) {
+      return;
+    }
+    Arrays.fill(firstPick, NONE);
+    if (nextPick.length < picks.seat.length) {
+      nextPick = new int[picks.seat.length];
+    }
+    for (int pick = overdue; pick < picks.count; pick++) {
+      link(pick);
+    }
+    // What a failed search saw leads nowhere, so it stays seen until a search succeeds.
+    forget();
+    for (int i = picks.givers.first; i < picks.givers.end; i++) {
+      int seat = picks.givers.asked[i];
+      while (picks.admits(seat) && hands.patience > 0 && searchFrom(seat)) {
+        forget();
       }
     }
-    boolean seatSpareTraded = false;
-    boolean rowSpareTraded = false;
-    for (int head = 0; head < tail; ) {
-      int spareSeat = -1;
-      for (; head < tail; head++) {
-        int seat = queue[head];
-        int row = reachRowsOf(seat);
-        if (row >= 0) {
-          apply(firstRow + row);
-          return true;
+  }
+
+  private void forget() {
+    search++;
+    seatSpareTraded = false;
+    rowSpareTraded = false;
+  }
+
+  private boolean searchFrom(int start) {
+    head = 0;
+    tail = 0;
+    boolean found = reach(start, NONE, NONE, NONE);
+    while (!found && head < tail && hands.patience > 0) {
+      found = expand(queue[head++]);
+    }
+    return found;
+  }
+
+  /** Looks for a seat that this one can relieve. */
+  private boolean expand(int seat) {
+    long[] hand = hands.cards[seat];
+    for (int at = hands.front[seat]; hands.isWorthALook(seat, at); at++) {
+      int row = Card.row(hand[at]);
+      if (Card.isPicked(hand[at]) || rowSeen[row] == search || !hands.mayGo(seat, hand[at])) {
+        continue;
+      }
+      if (relieve(row, seat, at)) {
+        return true;
+      }
+      // Above the least, any row can stand in for any other, and so can any seat.
+      if (rows.used[row] < rows.most[row] && !rowSpareTraded) {
+        rowSpareTraded = true;
+        for (int other = 0; other < rowSeen.length; other++) {
+          if (rows.used[other] > rows.least[other] && relieve(other, seat, at)) {
+            return true;
+          }
         }
-        spareSeat = picks.givers.used[seat] > picks.givers.least[seat] ? seat : spareSeat;
       }
-      // Above the least, any seat can stand in for any other, and so can any row.
-      if (spareSeat >= 0 && !seatSpareTraded) {
-        seatSpareTraded = true;
-        reachSeatsWithRoom(spareSeat);
-      }
-      rowSpareTraded = rowSpareTraded || reachRowsWithSpare();
-      for (int pick = 0; pick < picks.count; pick++) {
-        long card = picks.card(pick);
-        int row = firstRow + Card.row(card);
-        if (seenIn[row] == search && !hands.mustGo(picks.seat[pick], card)) {
-          reach(picks.seat[pick], row, pick);
+    }
+    if (givers.used[seat] > givers.least[seat] && freed[seat] != NONE && !seatSpareTraded) {
+      seatSpareTraded = true;
+      for (int i = picks.givers.first; i < picks.givers.end; i++) {
+        int other = picks.givers.asked[i];
+        if (givers.used[other] < givers.most[other] && reach(other, seat, NONE, NONE)) {
+          return true;
         }
       }
     }
     return false;
   }
 
-  /** Returns a row with room that the seat can give to, or -1. */
-  private int reachRowsOf(int seat) {
-    long[] hand = hands.cards[seat];
-    for (int at = hands.front[seat]; at < hand.length; at++) {
-      long card = hand[at];
-      if (!hands.mayGo(seat, card)) {
-        if (hands.rowsAreEqual()) {
-          break;
-        }
-      } else if (!Card.isPicked(card)) {
-        reach(firstRow + Card.row(card), seat, at);
-        if (picks.rows.admits(Card.row(card))) {
-          return Card.row(card);
-        }
-      }
+  /** Reaches the seats that gave a row. */
+  private boolean relieve(int row, int from, int card) {
+    if (rowSeen[row] == search) {
+      return false;
     }
-    return -1;
-  }
-
-  private void reachSeatsWithRoom(int from) {
-    for (int seat = 0; seat < hands.seats; seat++) {
-      if (picks.givers.used[seat] < picks.givers.most[seat]) {
-        reach(seat, from, -1);
-      }
-    }
-  }
-
-  private boolean reachRowsWithSpare() {
-    Quota rows = picks.rows;
-    for (int from = 0; from < rows.used.length; from++) {
-      if (seenIn[firstRow + from] == search && rows.used[from] < rows.most[from]) {
-        for (int row = 0; row < rows.used.length; row++) {
-          if (rows.used[row] > rows.least[row]) {
-            reach(firstRow + row, firstRow + from, -1);
-          }
-        }
+    rowSeen[row] = search;
+    for (int pick = firstPick[row]; pick != NONE; pick = nextPick[pick]) {
+      if (reach(picks.seat[pick], from, pick, card)) {
         return true;
       }
     }
     return false;
   }
 
-  private void reach(int node, int from, int by) {
-    if (seenIn[node] != search) {
-      seenIn[node] = search;
-      parent[node] = from;
-      via[node] = by;
-      if (node < firstRow) {
-        queue[tail++] = node;
+  /** Visits a seat, and finishes the path there if it has a card that fits. */
+  private boolean reach(int seat, int from, int pick, int card) {
+    if (seatSeen[seat] == search) {
+      return false;
+    }
+    seatSeen[seat] = search;
+    parent[seat] = from;
+    freed[seat] = pick;
+    given[seat] = card;
+    queue[tail++] = seat;
+    for (int at = hands.front[seat]; hands.isWorthALook(seat, at); at++) {
+      if (picks.fits(seat, hands.cards[seat][at])) {
+        apply(seat, at);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void apply(int last, int card) {
+    picks.add(last, card);
+    link(picks.count - 1);
+    for (int seat = last; seat != NONE; seat = parent[seat]) {
+      if (freed[seat] != NONE) {
+        unlink(freed[seat]);
+        picks.replace(freed[seat], parent[seat], given[seat]);
+        link(freed[seat]);
       }
     }
   }
 
-  private void apply(int end) {
-    // Highest first, because putting a pick back renumbers the last one.
-    IntStream.iterate(end, node -> node != START, node -> parent[node])
-        .filter(node -> node < firstRow && via[node] >= 0)
-        .map(node -> -via[node])
-        .sorted()
-        .forEach(negated -> picks.remove(-negated));
-    for (int node = end; node != START; node = parent[node]) {
-      if (node >= firstRow && via[node] >= 0) {
-        picks.add(parent[node], via[node]);
-      }
+  private void link(int pick) {
+    int row = Card.row(picks.card(pick));
+    nextPick[pick] = firstPick[row];
+    firstPick[row] = pick;
+  }
+
+  private void unlink(int pick) {
+    int row = Card.row(picks.card(pick));
+    if (firstPick[row] == pick) {
+      firstPick[row] = nextPick[pick];
+      return;
     }
+    int before = firstPick[row];
+    while (nextPick[before] != pick) {
+      before = nextPick[before];
+    }
+    nextPick[before] = nextPick[pick];
   }
 }

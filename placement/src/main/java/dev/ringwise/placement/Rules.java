@@ -24,7 +24,7 @@ final class Rules {
   }
 
   int remoteness(int unit, int member) {
-    return kinds.remoteness(kinds.of[unit], problem.members.rack[member]);
+    return kinds.racksMatter() ? kinds.remoteness(kinds.of[unit], problem.members.rack[member]) : 0;
   }
 
   /** Returns whether a member may hold a unit, and no rack is better for it. */

@@ -8,6 +8,9 @@ import java.util.BitSet;
  * #least} to {@link #most} units, all of which it {@linkplain #mayHold may hold}.
  */
 final class Shares {
+  /** Allows for the error in {@link #ofRow}, so that a whole share rounds to itself. */
+  static final double ROUNDING = 1e-7;
+
   final long[] weight;
   final int[] least;
   final int[] most;
@@ -21,7 +24,9 @@ final class Shares {
   /** By audience: the subscriptions that may hold its units. */
   private final BitSet[] holders;
 
-  private final double[] holdersShare;
+  /** By audience: one over the sum of its holders' shares. */
+  private final double[] perShare;
+
   private final double largestShare;
 
   Shares(Problem problem) {
@@ -50,18 +55,20 @@ final class Shares {
 
     boolean equalWeights = Arrays.stream(weight).allMatch(w -> w == 1);
     holders = new BitSet[problem.audiences.size()];
-    holdersShare = new double[holders.length];
+    perShare = new double[holders.length];
     for (int a = 0; a < holders.length; a++) {
       holders[a] = new BitSet();
+      double holdersShare = 0;
       BitSet readers = problem.audiences.get(a);
       for (int s = readers.nextSetBit(0); s >= 0; s = readers.nextSetBit(s + 1)) {
         // Rounding alone would let a member at 3.5 take a unit from one at 1.5, giving 4 and 1.
         // Between 2.7 and 2.3 the same hand-over changes nothing, so it stays allowed.
         if (!equalWeights || roundedUp(levels, s) == roundedUp(levels, levels.peer[a])) {
           holders[a].set(s);
-          holdersShare[a] += subscriptionShare[s];
+          holdersShare += subscriptionShare[s];
         }
       }
+      perShare[a] = 1 / holdersShare;
     }
   }
 
@@ -76,22 +83,22 @@ final class Shares {
 
   /** Returns how many of a row's units a holder has when the row is spread evenly. */
   double ofRow(Row row, int member) {
-    return row.size * share[member] / holdersShare[row.audience];
+    return row.size * share[member] * perShare[row.audience];
   }
 
   /** Returns {@link #ofRow} rounded down, or 0 for a member that may not hold the row. */
   int leastOfRow(Row row, int member) {
-    return mayHold(row.audience, member) ? (int) (ofRow(row, member) + 1e-7) : 0;
+    return mayHold(row.audience, member) ? (int) (ofRow(row, member) + ROUNDING) : 0;
   }
 
   /** Returns {@link #ofRow} rounded up. */
   int mostOfRow(Row row, int member) {
-    return (int) (ofRow(row, member) + (1 - 1e-7));
+    return (int) (ofRow(row, member) + (1 - ROUNDING));
   }
 
   /** Returns whether the row is so small that nobody is due a whole unit of it. */
   boolean isThin(Row row) {
-    return row.size * largestShare / holdersShare[row.audience] + 1e-7 < 1;
+    return row.size * largestShare * perShare[row.audience] + ROUNDING < 1;
   }
 
   private static long roundedUp(Levels levels, int subscription) {

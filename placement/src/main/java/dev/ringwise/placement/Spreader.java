@@ -22,6 +22,7 @@ final class Spreader {
   private final int[] held;
 
   private long patience;
+  private int partner;
 
   private Spreader(Rules rules, int[] holders, Exchanges exchanges, int stepsPerUnit) {
     this.rules = rules;
@@ -77,45 +78,46 @@ final class Spreader {
 
   /** Brings a member one unit nearer its share of the row, best by helping another as well. */
   private boolean relieve(Row row, int member) {
-    int excess = excess(row, member);
-    if (excess == 0) {
+    int side = sideOf(row, member);
+    if (side == 0) {
       return false;
     }
+    long stepsBefore = exchanges.steps;
     for (boolean helpBoth : new boolean[] {true, false}) {
-      int other = Math.floorMod(Ints.sequence(row.start, member), rules.members);
-      for (int i = 0; i < rules.members && patience > 0; i++) {
-        other = other + 1 == rules.members ? 0 : other + 1;
-        int from = excess > 0 ? member : other;
-        int to = excess > 0 ? other : member;
-        if (!exchanges.connects(from, to)
-            || !shares.mayHold(row.audience, other)
-            || (excess(row, other) == -excess) != helpBoth) {
-          continue;
-        }
-        double gain = exchanges.gain(row, from, held[from], to, held[to]);
-        if (held[from] == 0 || gain < Exchanges.NEGLIGIBLE) {
-          continue;
-        }
-        if (exchanges.make(row, from, to, gain)) {
-          held[from]--;
-          held[to]++;
+      // Carrying on from the last partner finds the next one soon.
+      for (int i = 0; i < rules.members && exchanges.steps - stepsBefore < patience; i++) {
+        partner = partner + 1 == rules.members ? 0 : partner + 1;
+        int from = side > 0 ? member : partner;
+        int to = side > 0 ? partner : member;
+        if ((sideOf(row, partner) == -side) == helpBoth
+            && held[from] > 0
+            && exchanges.connects(from, to)
+            && shares.mayHold(row.audience, partner)
+            && exchange(row, from, to)) {
           return true;
         }
-        patience -= shares.most[from] + shares.most[to];
       }
     }
-    patience -= 2L * rules.members;
+    patience -= exchanges.steps - stepsBefore + 2L * rules.members;
     return false;
   }
 
+  private boolean exchange(Row row, int from, int to) {
+    double gain = exchanges.gain(row, from, held[from], to, held[to]);
+    if (gain < Exchanges.NEGLIGIBLE || !exchanges.make(row, from, to, gain)) {
+      return false;
+    }
+    held[from]--;
+    held[to]++;
+    return true;
+  }
+
   /** Returns 1 if a member is above its rounded share of the row, -1 if below, and else 0. */
-  private int excess(Row row, int member) {
-    if (!shares.mayHold(row.audience, member)) {
+  private int sideOf(Row row, int member) {
+    double distance = held[member] - shares.ofRow(row, member);
+    if (Math.abs(distance) < 1 - Shares.ROUNDING || !shares.mayHold(row.audience, member)) {
       return 0;
     }
-    if (held[member] > shares.mostOfRow(row, member)) {
-      return 1;
-    }
-    return held[member] < shares.leastOfRow(row, member) ? -1 : 0;
+    return distance > 0 ? 1 : -1;
   }
 }

@@ -6,7 +6,6 @@ import static dev.ringwise.placement.FlowNetwork.UNLIMITED;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -26,6 +25,9 @@ import java.util.TreeMap;
  * lot ---+---------------- move as wished ----------------------+--- member --- sink
  *        +--- kind --- audience in one rack, or any --- team ---+
  * </pre>
+ *
+ * <p>Most lots are content where they are. Such a lot needs no node: its units start at their
+ * owner, and one edge to their kind lets them leave.
  */
 final class Transport {
   private final Rules rules;
@@ -42,6 +44,11 @@ final class Transport {
   /** Each unit's lot. */
   private final int[] lotOf;
 
+  private final int[] lotSize;
+
+  /** By lot: its node, or the complement of its one edge. */
+  private final int[] lotEntry;
+
   private Transport(Rules rules, int[] owners, Wishes wishes) {
     this.rules = rules;
     this.owners = owners;
@@ -53,17 +60,14 @@ final class Transport {
     rackCost = moveCost * (lotsInCycle + 1);
 
     lotOf = new int[rules.units];
-    LongInterner lots = new LongInterner();
-    for (int unit = 0; unit < lotOf.length; unit++) {
-      long key = (long) rules.kinds.of[unit] << 20 | (owners[unit] + 1);
-      lotOf[unit] = lots.idOf((key << 20 | (wishes.member[unit] + 1)) << 2 | wishes.strength[unit]);
-    }
-    network = new FlowNetwork(3 * lots.size() + 4 * rules.members);
+    lotSize = Ints.histogram(lotOf, formLots());
+    lotEntry = new int[lotSize.length];
+    network = new FlowNetwork(lotSize.length + 5 * rules.members);
     firstMember = network.addNodes(rules.members);
     firstKind = network.addNodes(rules.kinds.size());
     addShares();
     addRoutes();
-    addLots(lots.size());
+    addLots();
   }
 
   /** Returns each unit's member. Every owner must be one that may hold its unit. */
@@ -72,9 +76,33 @@ final class Transport {
     if (transport.network.solve() != rules.units) {
       throw new IllegalStateException("The shares leave no room for some partition");
     }
-    Dealer dealer = new Dealer(transport.network, transport.firstMember, rules.members);
-    int[] placed = transport.lotOf;
-    Arrays.setAll(placed, unit -> dealer.deal(placed[unit]));
+    return transport.deal();
+  }
+
+  /** Numbers the lots in the order of their first units, and returns how many there are. */
+  private int formLots() {
+    LongInterner lots = new LongInterner();
+    for (int unit = 0; unit < lotOf.length; unit++) {
+      long key = (long) rules.kinds.of[unit] << 20 | (owners[unit] + 1);
+      lotOf[unit] = lots.idOf((key << 20 | (wishes.member[unit] + 1)) << 2 | wishes.strength[unit]);
+    }
+    return lots.size();
+  }
+
+  private int[] deal() {
+    Dealer dealer = new Dealer(network, firstMember, rules.members);
+    Splits leaving = new Splits(lotSize.length);
+    int[] placed = owners.clone();
+    for (int unit = 0; unit < placed.length; unit++) {
+      int lot = lotOf[unit];
+      int entry = lotEntry[lot];
+      if (entry >= 0) {
+        placed[unit] = dealer.deal(entry);
+      } else if (network.flow(~entry) > 0
+          && leaving.next(lot, (int) network.flow(~entry), lotSize[lot])) {
+        placed[unit] = dealer.deal(network.target(~entry));
+      }
+    }
     return placed;
   }
 
@@ -134,21 +162,32 @@ final class Transport {
     }
   }
 
-  /** Adds the lots, and turns {@link #lotOf} into their nodes. */
-  private void addLots(int count) {
-    int[] sizes = Ints.histogram(lotOf, count);
-    int firstLot = network.addNodes(count);
-    int added = 0;
-    for (int unit = 0; unit < lotOf.length; unit++) {
-      if (lotOf[unit] == added) {
-        addLot(firstLot + added, sizes[added], unit);
-        added++;
+  private void addLots() {
+    int[] content = new int[rules.members];
+    for (int unit = 0, lot = 0; lot < lotSize.length; unit++) {
+      if (lotOf[unit] != lot) {
+        continue;
       }
-      lotOf[unit] += firstLot;
+      int owner = owners[unit];
+      int wished = wishes.member[unit];
+      if (owner != NOBODY && (wished == NOBODY || wished == owner) && rackCost(unit, owner) == 0) {
+        long cost = moveCost + wishCost * wishes.strength[unit];
+        lotEntry[lot] =
+            ~network.addEdge(
+                firstMember + owner, firstKind + rules.kinds.of[unit], lotSize[lot], cost);
+        content[owner] += lotSize[lot];
+      } else {
+        lotEntry[lot] = network.addNodes(1);
+        addWaysOut(lotEntry[lot], lotSize[lot], unit);
+      }
+      lot++;
+    }
+    for (int m = 0; m < rules.members; m++) {
+      network.addEdge(SOURCE, firstMember + m, content[m], 0);
     }
   }
 
-  private void addLot(int lot, int size, int unit) {
+  private void addWaysOut(int lot, int size, int unit) {
     int owner = owners[unit];
     int wished = wishes.member[unit];
     long refusal = wishCost * wishes.strength[unit];
