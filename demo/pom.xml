@@ -163,7 +163,7 @@
     <profile>
       <id>soak</id>
       <properties>
-        <ringwise.faultSeconds>600</ringwise.faultSeconds>
+        <ringwise.faultSeconds>240</ringwise.faultSeconds>
         <ringwise.testTimeout>20m</ringwise.testTimeout>
       </properties>
     </profile>

@@ -30,7 +30,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class AssignorBenchmark {
   /** See {@link Workload}. */
-  @Param({"450/10/300", "2000/500/2000", "800/100/400/omit", "600/100/600/racks"})
+  @Param({"12/6/48", "450/10/300", "2000/500/2000", "800/100/400/omit", "600/100/600/racks"})
   public String shape;
 
   @Param({"fresh", "join"})

@@ -39,8 +39,7 @@ public class FirstRecordBenchmark {
   }
 
   @Benchmark
-  public int partition(Allocation allocation) {
-    return allocation.of(
-        () -> partitioner.partition("orders", null, new byte[36], null, null, cluster));
+  public int partition() {
+    return partitioner.partition("orders", null, new byte[36], null, null, cluster);
   }
 }

@@ -22,7 +22,6 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
-import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.OperationsPerInvocation;
@@ -38,11 +37,15 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 5, time = 2)
-@Measurement(iterations = 6, time = 1)
-@Fork(value = 2, jvmArgsAppend = "-Xmx2g")
+@Warmup(iterations = 4, time = 2)
+@Measurement(iterations = 5, time = 1)
+@Fork(
+    value = 2,
+    jvmArgsAppend = {"-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch"})
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class ProducerBenchmark {
+  private static final String TOPIC = "records";
+  private static final int PARTITIONS = 48;
   private static final int RECORDS = 1 << 16;
 
   @Param({"true", "false"})
@@ -52,31 +55,26 @@ public class ProducerBenchmark {
   public String who;
 
   private final byte[][] keys = new byte[RECORDS][];
-  private final byte[] value = new byte[100];
+  private final byte[] value = new byte[16];
   private LocalBroker broker;
   private KafkaProducer<byte[], byte[]> producer;
-  private String topic;
 
   @Setup
-  public void start() {
-    broker = new LocalBroker(0, Map.of("log.segment.delete.delay.ms", "0"));
+  public void start() throws ExecutionException, InterruptedException {
+    broker = new LocalBroker(0, Map.of());
     Map<String, Object> settings = new HashMap<>(Map.of("bootstrap.servers", broker.bootstrap()));
     if (who.equals(Main.OURS)) {
       settings.put("partitioner.class", ConsistentHashPartitioner.class);
     }
     producer = new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer());
     Arrays.setAll(keys, i -> new UUID(i, i).toString().getBytes(UTF_8));
-  }
-
-  /** A topic for each iteration keeps the data in the page cache and off the disk. */
-  @Setup(Level.Iteration)
-  public void replaceTopic() throws ExecutionException, InterruptedException {
-    topic = "records-" + UUID.randomUUID();
     try (Admin admin = Admin.create(Map.of("bootstrap.servers", broker.bootstrap()))) {
-      admin.deleteTopics(admin.listTopics().names().get()).all().get();
-      admin.createTopics(List.of(new NewTopic(topic, 48, (short) 1))).all().get();
+      admin.createTopics(List.of(new NewTopic(TOPIC, PARTITIONS, (short) 1))).all().get();
     }
-    send();
+    // One record at a time until every partition is up, so that no batch overtakes a refused one.
+    for (int partition = 0; partition < PARTITIONS; partition++) {
+      producer.send(new ProducerRecord<>(TOPIC, partition, null, value)).get();
+    }
   }
 
   @TearDown
@@ -90,7 +88,7 @@ public class ProducerBenchmark {
   public RecordMetadata send() throws ExecutionException, InterruptedException {
     Future<RecordMetadata> last = null;
     for (byte[] key : keys) {
-      last = producer.send(new ProducerRecord<>(topic, keyed ? key : null, value));
+      last = producer.send(new ProducerRecord<>(TOPIC, keyed ? key : null, value));
     }
     producer.flush();
     return requireNonNull(last).get();

@@ -35,7 +35,11 @@ final class DemoProducer implements AutoCloseable {
   private final AtomicReference<@Nullable Exception> lastError = new AtomicReference<>();
 
   DemoProducer(Map<String, Object> settings, List<String> topics, Listener listener) {
-    Map<String, Object> all = new HashMap<>(Map.of("metadata.max.age.ms", 500));
+    // On a partition that has only just been made, a second request in flight can overtake a first
+    // that the broker refused, and the first is then never accepted.
+    Map<String, Object> all =
+        new HashMap<>(
+            Map.of("metadata.max.age.ms", 500, "max.in.flight.requests.per.connection", 1));
     all.putAll(settings);
     producer = new KafkaProducer<>(all, new StringSerializer(), new StringSerializer());
     this.topics = topics;

@@ -110,7 +110,13 @@ class PartitionerIT {
   private List<Integer> send(Map<String, Object> settings, int value, int partitions) {
     Map<String, Object> all =
         TestBroker.with(
-            settings, "bootstrap.servers", TestBroker.BOOTSTRAP, "metadata.max.age.ms", 200);
+            settings,
+            "bootstrap.servers",
+            TestBroker.BOOTSTRAP,
+            "metadata.max.age.ms",
+            200,
+            "max.in.flight.requests.per.connection",
+            1);
     try (KafkaProducer<String, String> producer =
         new KafkaProducer<>(all, new StringSerializer(), new StringSerializer())) {
       Lane.waitFor("metadata").until(() -> producer.partitionsFor(topic).size() == partitions);

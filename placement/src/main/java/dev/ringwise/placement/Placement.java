@@ -39,7 +39,7 @@ public final class Placement {
     loads = new int[given.length];
     int moved = 0;
     int leastMoved = 0;
-    int athome = 0;
+    int arrived = 0;
     for (Row row : problem.rows) {
       for (int topic : row.topics) {
         int[] before = group.owners[topic];
@@ -49,14 +49,14 @@ public final class Placement {
           loads[after[p]]++;
           moved += after[p] == before[p] ? 0 : 1;
           leastMoved += given[cheapest[unit]] == before[p] ? 0 : 1;
-          athome += chosen[unit] == home[unit] ? 1 : 0;
+          arrived += chosen[unit] == home[unit] ? 1 : 0;
         }
       }
     }
     partitions = Arrays.stream(loads).sum();
     moves = moved;
     minimumMoves = Math.min(moved, leastMoved);
-    atHome = athome;
+    atHome = arrived;
     evenlyJoined = problem.rows.size() <= 1;
   }
 
@@ -121,11 +121,6 @@ public final class Placement {
   /** Returns how many partitions a member should own. */
   public int load(int member) {
     return loads[member];
-  }
-
-  /** Returns how many partitions were placed. */
-  public int partitions() {
-    return partitions;
   }
 
   /** Returns how many partitions get a new owner. */

@@ -24,12 +24,16 @@ final class Spreader {
   private long patience;
   private int partner;
 
+  /** Far more than any spreading needs. It stops rounding errors from ever causing a loop. */
+  private long exchangesLeft;
+
   private Spreader(Rules rules, int[] holders, Exchanges exchanges, int stepsPerUnit) {
     this.rules = rules;
     this.holders = holders;
     this.exchanges = exchanges;
     shares = rules.shares;
     held = new int[rules.members];
+    exchangesLeft = 4L * rules.units;
     patience = FRUITLESS_STEPS + (long) stepsPerUnit * rules.units;
   }
 
@@ -109,6 +113,7 @@ final class Spreader {
     }
     held[from]--;
     held[to]++;
+    patience = --exchangesLeft > 0 ? patience : 0;
     return true;
   }
 

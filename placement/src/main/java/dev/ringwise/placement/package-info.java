@@ -9,7 +9,7 @@
  *       places are <em>units</em>: partitions, or sets of them under co-partitioning.
  *   <li>{@code Shares} finds how many units each member may hold.
  *   <li>{@code Home} finds where each unit belongs, from {@code Replay} for numbered members and
- *       from {@code BoundedRing} for everything else.
+ *       from {@code ClosestFirst} or {@code BoundedRing} for everything else.
  *   <li>{@code Transport} finds, by minimum-cost flow, the balanced placement that is most
  *       rack-local, then moves least, then is most at home.
  *   <li>{@code Spreader} evens out each topic by swaps that cost no move.

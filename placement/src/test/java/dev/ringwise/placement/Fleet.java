@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /** A group with equal subscriptions that lives through joins, leaves and restarts. */
 final class Fleet {
@@ -16,6 +17,7 @@ final class Fleet {
   private final Map<String, Double> members = new LinkedHashMap<>();
   private final List<Integer> sizes = new ArrayList<>();
   private Map<String, String> owners = new HashMap<>();
+  private int replicaRacks;
   private int moves;
   private int minimumMoves;
 
@@ -30,6 +32,12 @@ final class Fleet {
 
   Fleet(String shape) {
     this(shape, Policy.STICKY);
+  }
+
+  /** Members take three racks in turn, and each partition is in so many of them. */
+  Fleet withRacks(int replicas) {
+    replicaRacks = replicas;
+    return this;
   }
 
   Fleet join(List<String> names) {
@@ -120,6 +128,12 @@ final class Fleet {
     return gap;
   }
 
+  private ReplicaRacks racksOf(int partition) {
+    return new ReplicaRacks(
+        IntStream.range(partition, partition + replicaRacks).mapToObj(r -> "r" + r % 3).toList(),
+        true);
+  }
+
   private Fleet rebalance() {
     List<String> names = members();
     if (names.isEmpty()) {
@@ -128,12 +142,20 @@ final class Fleet {
     List<Topic> topics = new ArrayList<>();
     Set<String> subscription = new HashSet<>();
     for (int t = 0; t < sizes.size(); t++) {
-      topics.add(new Topic("topic-" + t, sizes.get(t)));
+      topics.add(new Topic("topic-" + t, sizes.get(t), this::racksOf));
       subscription.add("topic-" + t);
     }
     Group group =
         new Group(
-            names.stream().map(n -> new Member(n, members.get(n), null, subscription)).toList(),
+            names.stream()
+                .map(
+                    n ->
+                        new Member(
+                            n,
+                            members.get(n),
+                            replicaRacks == 0 ? null : "r" + names.indexOf(n) % 3,
+                            subscription))
+                .toList(),
             topics);
     for (int t = 0; t < sizes.size(); t++) {
       for (int p = 0; p < sizes.get(t); p++) {

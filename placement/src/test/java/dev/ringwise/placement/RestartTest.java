@@ -61,7 +61,7 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"1x5000", "40x100", "700x7"})
+  @ValueSource(strings = {"1x5000", "40x100", "700x7", "30x48+10x96"})
   void fullRestart_afterGrowthOfALargeGroup_movesNothing(String shape) {
     Fleet fleet = new Fleet(shape);
     Naming.FROM_1.pods(60).forEach(fleet::join);
@@ -91,7 +91,7 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"FROM_0, 20", "FROM_100, 20", "FROM_1, 23", "FROM_5, 30", "THREADS_FROM_0, 26"})
+  @CsvSource({"FROM_0, 20", "FROM_100, 20", "FROM_1, 22", "FROM_5, 30", "THREADS_FROM_0, 26"})
   void returnInRandomOrder_endsNearHome(Naming naming, double limit) {
     for (String shape : SHAPES) {
       DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
@@ -168,13 +168,21 @@ class RestartTest {
     }
   }
 
-  @Test
-  void fullRestart_afterGrowthWithWeights_movesLittle() {
+  @ParameterizedTest
+  @CsvSource({"3, 0, 3", "1, 3, 0", "1, 2, 50", "1, 1, 50"})
+  void fullRestart_afterGrowthWithWeightsOrRacks_endsNearHome(
+      int heaviest, int replicaRacks, double limit) {
     for (String shape : SHAPES) {
-      Fleet fleet = new Fleet(shape);
-      IntStream.range(0, 16).forEach(i -> fleet.join("worker-" + i, 1 + i % 3));
-      Map<String, String> grown = fleet.owners();
-      assertThat(fleet.restartAll().percentElsewhere(grown)).as(shape).isLessThanOrEqualTo(3);
+      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
+      for (int members = 10; members <= 16; members++) {
+        Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
+        IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
+        Map<String, String> grown = fleet.owners();
+        elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
+      }
+      assertThat(
+              report("weights to " + heaviest + ", replica racks", replicaRacks, shape, elsewhere))
+          .isLessThanOrEqualTo(limit);
     }
   }
 
