@@ -83,6 +83,8 @@ final class LocateCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print JSON instead of lines.")
   private boolean json;
 
+  private boolean warnedOfSpaces;
+
   @Override
   public Integer call() throws IOException {
     PrintWriter out = spec.commandLine().getOut();
@@ -110,6 +112,9 @@ final class LocateCommand implements Callable<Integer> {
       forEachKey(
           (key, line) -> {
             byte[] bytes = serialize(serializer, keyFormat, key, line);
+            if (keyFormat == KeyFormat.STRING && line > 0) {
+              warnOnceOfSpaces(key, line, err);
+            }
             int partition = first.applyAsInt(bytes);
             if (!comparing) {
               locations.write(key, partition, owners.get(partition));
@@ -132,6 +137,17 @@ final class LocateCommand implements Callable<Integer> {
       err.println(locations.keysListed() + " of " + locations.keysRead() + " keys move");
     }
     return 0;
+  }
+
+  /** Spaces round a key may be meant, so they stay, but in a typed file they seldom are. */
+  private void warnOnceOfSpaces(String key, long line, PrintWriter err) {
+    if (!warnedOfSpaces && key.strip().length() != key.length()) {
+      warnedOfSpaces = true;
+      err.println(
+          "ringwise: the key on line "
+              + line
+              + " starts or ends with a space, which counts as part of it");
+    }
   }
 
   private void check(Map<String, String> properties) {

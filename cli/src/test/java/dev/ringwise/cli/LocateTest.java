@@ -103,6 +103,16 @@ class LocateTest {
   }
 
   @Test
+  void spacesRoundAKey_countButAreMentionedOnce() throws IOException {
+    Run run =
+        Run.of(
+            "locate --partitions 1000 --key-file",
+            Files.writeString(directory.resolve("keys"), "a\nb \n c\n"));
+    assertThat(run.out()).isEqualTo(Run.of("locate --partitions 1000 a", "b ", " c").out());
+    assertThat(run.err()).hasLineCount(1).contains("line 2 starts or ends with a space");
+  }
+
+  @Test
   void badFiles_nameTheCause() throws IOException {
     Path keys = Files.write(directory.resolve("keys"), new byte[] {'Z', 'o', (byte) 0xeb, '\n'});
     Run.of("locate --partitions 3 --key-file", keys).assertFails(1, "neither UTF-8 nor UTF-16");

@@ -34,7 +34,7 @@ final class Fleet {
     this(shape, Policy.STICKY);
   }
 
-  /** Members take three racks in turn, and each partition is in so many of them. */
+  /** Numbered members take three racks in turn, and each partition is in so many of them. */
   Fleet withRacks(int replicas) {
     replicaRacks = replicas;
     return this;
@@ -153,7 +153,9 @@ final class Fleet {
                         new Member(
                             n,
                             members.get(n),
-                            replicaRacks == 0 ? null : "r" + names.indexOf(n) % 3,
+                            replicaRacks == 0
+                                ? null
+                                : "r" + n.replaceAll("\\D", "").transform(Integer::parseInt) % 3,
                             subscription))
                 .toList(),
             topics);

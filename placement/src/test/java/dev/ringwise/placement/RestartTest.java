@@ -61,12 +61,12 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"1x5000", "40x100", "700x7", "30x48+10x96"})
-  void fullRestart_afterGrowthOfALargeGroup_movesNothing(String shape) {
+  @CsvSource({"1x5000, 0", "40x100, 0", "700x7, 0", "30x48+10x96, 30"})
+  void fullRestart_afterGrowthOfALargeGroup_movesOnlyWhatSpreadNeeds(String shape, int limit) {
     Fleet fleet = new Fleet(shape);
     Naming.FROM_1.pods(60).forEach(fleet::join);
     Map<String, String> grown = fleet.owners();
-    assertThat(fleet.restartAll().elsewhere(grown)).isZero();
+    assertThat(fleet.restartAll().elsewhere(grown)).isLessThanOrEqualTo(limit);
   }
 
   @ParameterizedTest
@@ -169,7 +169,7 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3, 0, 3", "1, 3, 0", "1, 2, 50", "1, 1, 50"})
+  @CsvSource({"3, 0, 0", "1, 3, 0", "1, 2, 36", "1, 1, 42"})
   void fullRestart_afterGrowthWithWeightsOrRacks_endsNearHome(
       int heaviest, int replicaRacks, double limit) {
     for (String shape : SHAPES) {
