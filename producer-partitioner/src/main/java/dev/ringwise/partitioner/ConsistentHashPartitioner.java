@@ -50,8 +50,8 @@ public final class ConsistentHashPartitioner implements Partitioner {
   /**
    * Returns a record's partition.
    *
-   * @throws KafkaException if the topic has fewer partitions than it is adopted or pinned at, or
-   *     more than {@link PartitionRing#MAX_PARTITIONS} to spread keys over
+   * @throws org.apache.kafka.common.KafkaException if the topic has fewer partitions than it is
+   *     adopted or pinned at, or more than 100,000 to spread keys over
    */
   @Override
   public int partition(
