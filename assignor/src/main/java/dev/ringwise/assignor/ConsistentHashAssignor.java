@@ -18,8 +18,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Assigns partitions so that joins and leaves move the minimum and restarted members get their
- * partitions back. It works under the cooperative and the eager protocol. {@link Placement} ranks
- * its aims. All settings are optional:
+ * partitions back. It works under the cooperative and the eager protocol. {@link
+ * dev.ringwise.placement.Placement} ranks its aims. All settings are optional:
  *
  * <ul>
  *   <li>{@code ringwise.member.id}: the identity; else {@code group.instance.id} or {@code

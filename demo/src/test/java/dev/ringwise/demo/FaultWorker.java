@@ -66,6 +66,7 @@ public final class FaultWorker {
 
   /** Takes the broker, the protocol, a name and the marker file. Ends when its parent does. */
   public static void main(String[] args) throws IOException {
+    System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "info");
     crashMarker = Path.of(args[3]);
     Protocol protocol = Protocol.valueOf(args[1]);
     Map<String, Object> settings = new HashMap<>(protocol.settings("consistent-hash"));

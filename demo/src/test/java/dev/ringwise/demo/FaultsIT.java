@@ -68,6 +68,14 @@ class FaultsIT {
   @AfterEach
   void stopEverything() {
     everStarted.forEach(Jvm::close);
+    // The last of each worker's own log, for when the group does not settle.
+    live.forEach(
+        (name, worker) -> {
+          List<String> log =
+              worker.lines().stream().filter(line -> !line.startsWith("record ")).toList();
+          log.subList(Math.max(0, log.size() - 25), log.size())
+              .forEach(line -> System.err.println(name + ": " + line));
+        });
     admin.close(Duration.ZERO);
     broker.close();
   }
