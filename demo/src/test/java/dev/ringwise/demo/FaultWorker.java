@@ -1,8 +1,6 @@
 package dev.ringwise.demo;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
-import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -65,7 +63,7 @@ public final class FaultWorker {
   }
 
   /** Takes the broker, the protocol, a name and the marker file. Ends when its parent does. */
-  public static void main(String[] args) throws IOException {
+  public static void main(String[] args) {
     System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "info");
     crashMarker = Path.of(args[3]);
     Protocol protocol = Protocol.valueOf(args[1]);
@@ -113,10 +111,21 @@ public final class FaultWorker {
                     .collect(Collectors.joining("", "owns " + generation + " ", ".")));
           }
         };
-    try (DemoConsumer consumer =
-        new DemoConsumer(settings, List.of(FaultsIT.SURVIVOR, FaultsIT.SCRATCH), printer)) {
-      System.in.transferTo(OutputStream.nullOutputStream());
-      System.out.println("ending with " + consumer.owned());
+    CompletableFuture<Void> orphaned =
+        ProcessHandle.current().parent().orElseThrow().onExit().thenRun(() -> System.exit(0));
+    while (!orphaned.isDone()) {
+      DemoConsumer consumer =
+          new DemoConsumer(settings, List.of(FaultsIT.SURVIVOR, FaultsIT.SCRATCH), printer);
+      try {
+        Lane.waitFor("a failure").forever().until(() -> consumer.owned() == null);
+      } catch (RuntimeException e) {
+        // Kafka's newer consumer can throw from poll after a fault. An application would reopen it.
+        System.out.println("reopened " + e + " .");
+        // This is how a failure of the broker's assignor arrives, and that must fail the test.
+        if (protocol == Protocol.CLASSIC || e.toString().contains("UnknownServer")) {
+          throw e;
+        }
+      }
     }
   }
 }

@@ -68,6 +68,10 @@ class FaultsIT {
   @AfterEach
   void stopEverything() {
     everStarted.forEach(Jvm::close);
+    everStarted.stream()
+        .flatMap(worker -> worker.lines().stream())
+        .filter(line -> line.startsWith("reopened "))
+        .forEach(System.out::println);
     // The last of each worker's own log, for when the group does not settle.
     live.forEach(
         (name, worker) -> {
