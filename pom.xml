@@ -317,4 +317,17 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Spotless refuses the older formatter on JDK 25. The code passes both. -->
+    <profile>
+      <id>jdk-25</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <formatter.version>1.30.0</formatter.version>
+      </properties>
+    </profile>
+  </profiles>
 </project>
