@@ -1,5 +1,6 @@
 package dev.ringwise.broker;
 
+import java.util.TreeSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.AbstractSet;
@@ -69,8 +70,7 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
                   Optional.ofNullable(racks.get(id)),
                   Optional.of(id),
                   assignor instanceof ConsistentHashGroupAssignor
-                      ? onlyIterable(subscribed)
-                      : subscribed,
+                      ? onlyIterable(subscribed) : new TreeSet<>(subscribed),
                   new Assignment(owned)));
         });
     SubscriptionType type =
@@ -123,10 +123,12 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
     return Set.of("r" + partition % 3);
   }
 
-  private static Map<Uuid, Set<Integer>> frozen(Map<Uuid, Set<Integer>> partitions) {
-    return partitions.entrySet().stream()
-        .collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, e -> Set.copyOf(e.getValue())));
-  }
+  /** Sorted, because uniform's answer follows the order, and Set.of has a new one in each JVM. */
+private static Map<Uuid, Set<Integer>> frozen(Map<Uuid, Set<Integer>> partitions) {
+  Map<Uuid, Set<Integer>> sorted = new TreeMap<>();
+  partitions.forEach((topic, numbers) -> sorted.put(topic, Collections.unmodifiableSet(new TreeSet<>(numbers))));
+  return Collections.unmodifiableMap(sorted);
+}
 
   private static Set<Uuid> onlyIterable(Set<Uuid> ids) {
     return new AbstractSet<>() {
