@@ -2,17 +2,12 @@ package dev.ringwise.cli;
 
 import dev.ringwise.settings.Settings;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.function.Function;
 import java.util.function.ToIntFunction;
 import org.apache.kafka.clients.admin.MemberDescription;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +15,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -41,22 +35,7 @@ final class LocateCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init") // Set by picocli.
   private CommandSpec spec;
 
-  @Parameters(
-      paramLabel = "KEY",
-      description = "Keys. With none, they are read from --key-file or standard input.")
-  private List<String> keys = new ArrayList<>();
-
-  @Option(
-      names = "--key-file",
-      paramLabel = "FILE",
-      description = "Keys, one to a line. Empty lines are skipped.")
-  private @Nullable Path keyFile;
-
-  @Option(
-      names = "--key-format",
-      paramLabel = "FORMAT",
-      description = "string, hex, int or long. Default: as key.serializer says, else string.")
-  private @Nullable KeyFormat format;
+  @Mixin private final KeyInput keys = new KeyInput();
 
   @Option(
       names = "--topic",
@@ -83,8 +62,6 @@ final class LocateCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print JSON instead of lines.")
   private boolean json;
 
-  private boolean warnedOfSpaces;
-
   @Override
   public Integer call() throws IOException {
     PrintWriter out = spec.commandLine().getOut();
@@ -92,8 +69,7 @@ final class LocateCommand implements Callable<Integer> {
     Map<String, String> properties =
         producer.read(Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE), err);
     check(properties);
-    KeyFormat keyFormat = format != null ? format : KeyFormat.of(properties);
-    Function<String, byte[]> serializer = keyFormat.serializer(properties);
+    keys.prepare(properties);
     if (counts.isEmpty()) {
       counts.add(connection.with(admin -> Connection.topic(admin, topic)).partitions().size());
     }
@@ -109,12 +85,9 @@ final class LocateCommand implements Callable<Integer> {
 
     Locations locations = new Locations(out, json, columns);
     try {
-      forEachKey(
-          (key, line) -> {
-            byte[] bytes = serialize(serializer, keyFormat, key, line);
-            if (keyFormat == KeyFormat.STRING && line > 0) {
-              warnOnceOfSpaces(key, line, err);
-            }
+      keys.forEach(
+          err,
+          (key, bytes) -> {
             int partition = first.applyAsInt(bytes);
             if (!comparing) {
               locations.write(key, partition, owners.get(partition));
@@ -139,17 +112,6 @@ final class LocateCommand implements Callable<Integer> {
     return 0;
   }
 
-  /** Spaces round a key may be meant, so they stay, but in a typed file they seldom are. */
-  private void warnOnceOfSpaces(String key, long line, PrintWriter err) {
-    if (!warnedOfSpaces && key.strip().length() != key.length()) {
-      warnedOfSpaces = true;
-      err.println(
-          "ringwise: the key on line "
-              + line
-              + " starts or ends with a space, which counts as part of it");
-    }
-  }
-
   private void check(Map<String, String> properties) {
     boolean perTopic =
         properties.containsKey(Settings.ADOPT) || properties.containsKey(Settings.PIN);
@@ -162,13 +124,6 @@ final class LocateCommand implements Callable<Integer> {
     }
     if (group != null && counts.size() == 2) {
       throw Failure.usage("--group does not go with two partition counts");
-    }
-    if (keyFile != null && !keys.isEmpty()) {
-      throw Failure.usage("Give keys as arguments or with --key-file, not both");
-    }
-    if (keys.stream().anyMatch(key -> key.contains("\ufffd"))) {
-      throw Failure.usage(
-          "This locale cannot pass a key's characters on. Use a UTF-8 locale, or standard input");
     }
   }
 
@@ -187,33 +142,5 @@ final class LocateCommand implements Callable<Integer> {
                       partition.partition(), member.groupInstanceId().orElse(member.consumerId())));
     }
     return owners;
-  }
-
-  private void forEachKey(KeyLines.Sink sink) throws IOException {
-    if (keyFile != null && !keyFile.toString().equals("-")) {
-      try (InputStream in = Files.newInputStream(keyFile)) {
-        KeyLines.read(in, keyFile.toString(), sink);
-      } catch (IOException e) {
-        throw Failure.ofFile("read", keyFile, e);
-      }
-    } else if (keys.isEmpty()) {
-      KeyLines.read(System.in, "standard input", sink);
-    }
-    for (String key : keys) {
-      sink.accept(key, 0);
-    }
-  }
-
-  private static byte[] serialize(
-      Function<String, byte[]> serializer, KeyFormat format, String key, long line) {
-    try {
-      return serializer.apply(key);
-    } catch (IllegalArgumentException e) {
-      String shown = key.length() > 60 ? key.substring(0, 60) + "..." : key;
-      throw new Failure(
-          Text.format(
-              "Key '%s'%s is not a valid %s",
-              shown, line > 0 ? " on line " + line : "", format.name().toLowerCase(Locale.ROOT)));
-    }
   }
 }

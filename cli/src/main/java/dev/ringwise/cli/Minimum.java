@@ -1,5 +1,7 @@
 package dev.ringwise.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
@@ -21,9 +23,10 @@ final class Minimum {
 
   /** Counts as {@link Owners#movedSince} does: a partition that had no owner does not move. */
   static int of(List<MemberSpec> members, Owners before, Cluster cluster, boolean copartition) {
-    List<String> names = List.copyOf(cluster.topics());
+    Map<String, Integer> topicIndexes = new HashMap<>();
     List<Topic> topics = new ArrayList<>();
-    for (String name : names) {
+    for (String name : cluster.topics()) {
+      topicIndexes.put(name, topics.size());
       IntFunction<ReplicaRacks> racks =
           p -> new ReplicaRacks(Metadata.racksOf(cluster, new TopicPartition(name, p)), true);
       topics.add(new Topic(name, cluster.partitionsForTopic(name).size(), racks));
@@ -42,7 +45,7 @@ final class Minimum {
         .forEach(
             (p, owner) ->
                 group.setOwner(
-                    names.indexOf(p.topic()),
+                    requireNonNull(topicIndexes.get(p.topic())),
                     p.partition(),
                     indexes.getOrDefault(owner, Group.NOBODY)));
     Placement placement = Placement.of(group, Policy.STICKY, copartition);
@@ -50,7 +53,7 @@ final class Minimum {
         before.byPartition().keySet().stream()
             .filter(
                 p -> {
-                  int topic = names.indexOf(p.topic());
+                  int topic = requireNonNull(topicIndexes.get(p.topic()));
                   int kept = group.owner(topic, p.partition());
                   return kept == Group.NOBODY || kept != placement.owner(topic, p.partition());
                 })
