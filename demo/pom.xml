@@ -13,6 +13,7 @@
   <properties>
     <program.name>ringwise</program.name>
     <program.main>dev.ringwise.demo.Main</program.main>
+    <ringwise.oldBroker>4.0.2</ringwise.oldBroker>
     <ringwise.docker>false</ringwise.docker>
     <ringwise.faultSeconds>0</ringwise.faultSeconds>
     <ringwise.testTimeout>5m</ringwise.testTimeout>
@@ -98,28 +99,28 @@
             </configuration>
           </execution>
           <execution>
-            <id>oldest-broker</id>
+            <id>old-broker</id>
             <phase>pre-integration-test</phase>
             <goals>
               <goal>copy</goal>
             </goals>
             <configuration>
-              <outputDirectory>${project.build.directory}/broker-4.0</outputDirectory>
+              <outputDirectory>${project.build.directory}/broker-${ringwise.oldBroker}</outputDirectory>
               <artifactItems>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server-common</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator-api</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-coordinator-common</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-transaction-coordinator</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-share-coordinator</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-metadata</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-raft</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage-api</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-tools-api</artifactId><version>4.0.2</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server-common</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-coordinator-common</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-transaction-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-share-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-metadata</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-raft</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-tools-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
               </artifactItems>
             </configuration>
           </execution>
@@ -134,6 +135,7 @@
           <systemPropertyVariables>
             <ringwise.version>${project.version}</ringwise.version>
             <ringwise.kafka>${kafka.version}</ringwise.kafka>
+            <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
             <ringwise.docker>${ringwise.docker}</ringwise.docker>
             <ringwise.faultSeconds>${ringwise.faultSeconds}</ringwise.faultSeconds>
             <junit.jupiter.execution.timeout.default>${ringwise.testTimeout}</junit.jupiter.execution.timeout.default>

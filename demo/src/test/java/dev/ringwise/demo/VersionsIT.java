@@ -48,18 +48,19 @@ class VersionsIT {
   }
 
   @Test
-  void oldestBroker_runsTheBrokerAssignor(@TempDir Path directory) throws IOException {
+  void oldBroker_runsTheBrokerAssignor(@TempDir Path directory) throws IOException {
+    String version = System.getProperty("ringwise.oldBroker");
     int port = LocalBroker.freePort(0);
     Map<String, String> settings = LocalBroker.settings(port, directory.resolve("data"));
     Map<String, Object> connection = Map.of("bootstrap.servers", LocalBroker.HOST + ":" + port);
     try (Jvm broker =
             PlainBroker.start(
-                List.of("target/broker-4.0/*"),
+                List.of("target/broker-" + version + "/*"),
                 Jvm.plugIn("broker-assignor"),
                 settings,
                 directory);
         Lane lane = new Lane(connection, "old")) {
-      broker.awaitOutput("Kafka version: 4.0.2");
+      broker.awaitOutput("Kafka version: " + version);
       Contender group = new Contender(lane, Protocol.CONSUMER, "consistent-hash");
       group.start(List.of("w-0", "w-1"));
       group.measure();
