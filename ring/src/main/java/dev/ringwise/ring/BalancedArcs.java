@@ -12,7 +12,7 @@ final class BalancedArcs {
   private static final int ARCS = 64;
   private static final long RING = 1L << 32;
 
-  /** Both heaps hold a size above an inverted index, so that ties go to the lowest index. */
+  /** An entry is a size above an inverted index, so that ties go to the lowest index. */
   private static final int INDEX_BITS = 24;
 
   private static final long INDEX_MASK = (1L << INDEX_BITS) - 1;
@@ -27,20 +27,24 @@ final class BalancedArcs {
   /** A heap of arcs for each partition, 64 entries apiece. */
   private final long[] largest;
 
-  /** A heap of partitions. */
-  private final long[] fullest;
+  private final Fullest fullest;
+
+  /** The next arc to be listed, and the last position of the one before it. */
+  private int cursor;
+
+  private long end = -1;
 
   private BalancedArcs(int partitions) {
     size = new int[partitions * ARCS];
     following = new int[size.length];
     largest = new long[size.length];
-    fullest = new long[partitions];
+    fullest = new Fullest(partitions);
     for (int arc = 0; arc < ARCS; arc++) {
       size[arc] = (int) (RING / ARCS);
       following[arc] = arc + 1;
       largest[arc] = entry(size[arc], arc);
     }
-    fullest[0] = entry(RING, 0);
+    fullest.add(entry(RING, 0));
   }
 
   /** Returns the last position of each arc, in order, as {@link PointIndex#pack} makes them. */
@@ -49,50 +53,54 @@ final class BalancedArcs {
     for (int k = 1; k < partitions; k++) {
       arcs.addPartition(k);
     }
+    // The heaps are done with. Listing goes in runs for the same reason as indexing does.
     long[] points = arcs.largest;
-    long end = -1;
-    for (int i = 0, arc = 0; i < points.length; i++, arc = arcs.following[arc]) {
-      end += arcs.size[arc];
-      points[i] = PointIndex.pack(end, arc / ARCS);
+    for (int from = 0; from < points.length; from += ARCS) {
+      arcs.list(points, from);
     }
     return points;
+  }
+
+  private void list(long[] points, int from) {
+    for (int i = from; i < from + ARCS; i++, cursor = following[cursor]) {
+      end += size[cursor];
+      points[i] = PointIndex.pack(end, cursor / ARCS);
+    }
   }
 
   private void addPartition(int k) {
     int slice = (int) (RING / ARCS / (k + 1));
     for (int arc = k * ARCS; arc < (k + 1) * ARCS; arc++) {
-      int donor = indexOf(fullest[0]);
-      int cut = indexOf(largest[donor * ARCS]);
-      following[arc] = following[cut];
-      following[cut] = arc;
-      size[cut] -= slice;
-      size[arc] = slice;
-      largest[arc] = entry(slice, arc);
-      shrinkTop(largest, donor * ARCS, ARCS, slice);
-      shrinkTop(fullest, 0, k, slice);
+      cutSlice(arc, slice);
     }
-    long added = entry((long) ARCS * slice, k);
-    int at = k;
-    for (; at > 0 && fullest[(at - 1) / 2] < added; at = (at - 1) / 2) {
-      fullest[at] = fullest[(at - 1) / 2];
-    }
-    fullest[at] = added;
+    fullest.add(entry((long) ARCS * slice, k));
   }
 
-  private static void shrinkTop(long[] heap, int base, int length, long amount) {
-    long shrunk = heap[base] - (amount << INDEX_BITS);
+  private void cutSlice(int arc, int slice) {
+    long amount = (long) slice << INDEX_BITS;
+    int heap = indexOf(fullest.shrink(amount)) * ARCS;
+    int cut = indexOf(largest[heap]);
+    following[arc] = following[cut];
+    following[cut] = arc;
+    size[cut] -= slice;
+    size[arc] = slice;
+    largest[arc] = entry(slice, arc);
+    replaceTop(largest, heap, largest[heap] - amount);
+  }
+
+  private static void replaceTop(long[] heap, int base, long entry) {
     int at = 0;
-    for (int child = 1; child < length; at = child, child = 2 * child + 1) {
-      if (child + 1 < length) {
+    for (int child = 1; child < ARCS; at = child, child = 2 * child + 1) {
+      if (child + 1 < ARCS) {
         // Takes the larger child without a branch, which would be guessed wrong half the time.
         child += (int) ((heap[base + child] - heap[base + child + 1]) >>> 63);
       }
-      if (heap[base + child] < shrunk) {
+      if (heap[base + child] < entry) {
         break;
       }
       heap[base + at] = heap[base + child];
     }
-    heap[base + at] = shrunk;
+    heap[base + at] = entry;
   }
 
   private static long entry(long size, int index) {

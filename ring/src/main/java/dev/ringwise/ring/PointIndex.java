@@ -13,6 +13,9 @@ final class PointIndex {
   private static final int MIN_BUCKET_BITS = 13;
   private static final int MAX_BUCKET_BITS = 23;
 
+  /** Points are indexed in runs: a new JVM compiles a busy method far sooner than one long loop. */
+  private static final int RUN = 16;
+
   /** Sorted, as {@link #pack} makes them. The last is at the last position. */
   private final long[] points;
 
@@ -32,8 +35,8 @@ final class PointIndex {
     offsetBits = Integer.SIZE - bucketBits;
     partitionBits = bucketBits - 1;
     buckets = new int[1 << bucketBits];
-    for (int point = 0, bucket = 0; point < points.length; point++) {
-      bucket = index(point, bucket);
+    for (int from = 0, bucket = 0; from < points.length; from += RUN) {
+      bucket = indexRun(from, bucket);
     }
   }
 
@@ -67,6 +70,14 @@ final class PointIndex {
           (positionOf(point) - (point == 0 ? -1 : positionOf(point - 1))) * 0x1p-32;
     }
     return shares;
+  }
+
+  private int indexRun(int from, int firstBucket) {
+    int bucket = firstBucket;
+    for (int point = from, end = Math.min(from + RUN, points.length); point < end; point++) {
+      bucket = index(point, bucket);
+    }
+    return bucket;
   }
 
   /** Fills the buckets whose first point this is, and returns the next bucket to fill. */
