@@ -25,12 +25,12 @@ final class ClosestFirst {
 
   private final Map<Long, Integer> heldOfRow = new HashMap<>();
 
-  private ClosestFirst(Rules rules, int[] holders) {
+  private ClosestFirst(Rules rules, int[] holders, long[] hashes) {
     this.rules = rules;
     this.holders = holders;
 
     shares = rules.shares;
-    hashes = rules.problem.members.hashes();
+    this.hashes = hashes;
     loads = new Quota(shares.least, shares.most, shares.spares);
     spare = new int[rules.problem.rows.size()];
     for (int r = 0; r < spare.length; r++) {
@@ -48,9 +48,9 @@ final class ClosestFirst {
     }
   }
 
-  /** Finds members, in place, for the units that have none. */
-  static void fill(Rules rules, int[] holders) {
-    new ClosestFirst(rules, holders).match();
+  /** Finds members, in place, for the units that have none. Each member is where its hash says. */
+  static void fill(Rules rules, int[] holders, long[] hashes) {
+    new ClosestFirst(rules, holders, hashes).match();
   }
 
   private void match() {

@@ -29,7 +29,10 @@ final class Home {
     int[] seed = replayed.clone();
     if (!rules.isBalanced(seed)) {
       if (rules.problem.isSmall()) {
-        ClosestFirst.fill(rules, seed);
+        // The replay's own distances: a unit then stays put as the members round it come and go.
+        long[] hashes =
+            numbering == null ? rules.problem.members.hashes() : numbering.hashes(rules.members);
+        ClosestFirst.fill(rules, seed, hashes);
       } else {
         BoundedRing.fill(rules, seed);
       }

@@ -14,21 +14,15 @@ import org.jspecify.annotations.Nullable;
  * seats 0, 1, 4 and 5, and seats 2 and 3 are empty.
  */
 final class Numbering {
-  /** Counting is taken to start at a multiple of this, whichever members are present. */
-  private static final int ROUND_NUMBER = 10;
 
   /** Who sits in each seat. The first ordinal's seats come first; empty ones hold nobody. */
   final int[] seats;
 
-  final int lanes;
+  final Count count;
 
-  /** How many seats lie between the round number and the first ordinal. */
-  final int skipped;
-
-  private Numbering(int[] seats, int lanes, int skipped) {
+  private Numbering(int[] seats, Count count) {
     this.seats = seats;
-    this.lanes = lanes;
-    this.skipped = skipped;
+    this.count = count;
   }
 
   /**
@@ -50,7 +44,9 @@ final class Numbering {
     Identity[] family = Arrays.copyOfRange(names, from, to);
     int differing = Arrays.mismatch(family[0].numbers, family[family.length - 1].numbers);
     int field = differing < 0 ? family[0].numbers.length - 1 : differing;
-    long[] ordinals = ordinals(family, field);
+    long stride = stride(family, field);
+    long[] ordinals = new long[family.length];
+    Arrays.setAll(ordinals, i -> family[i].numbers[field] / stride);
     int[] lane = lanes(family, field);
     int lanes = Arrays.stream(lane).max().orElseThrow() + 1;
     long span = ordinals[family.length - 1] - ordinals[0] + 1;
@@ -70,12 +66,30 @@ final class Numbering {
         seats[used++] = m;
       }
     }
-    int skipped = (int) (ordinals[0] % ROUND_NUMBER) * lanes;
-    return new Numbering(Arrays.copyOf(seats, used), lanes, skipped);
+    long first = family[0].numbers[field];
+    long[][] numbers = new long[lanes][];
+    for (int i = 0; i < family.length; i++) {
+      if (numbers[lane[i]] == null) {
+        numbers[lane[i]] = family[i].numbers.clone();
+        numbers[lane[i]][field] = first;
+      }
+    }
+    return new Numbering(Arrays.copyOf(seats, used), new Count(numbers, field, stride));
+  }
+
+  /** Returns the hash of each member's seat. */
+  long[] hashes(int members) {
+    long[] hashes = new long[members];
+    for (int seat = 0; seat < seats.length; seat++) {
+      if (seats[seat] != NOBODY) {
+        hashes[seats[seat]] = count.hash(seat);
+      }
+    }
+    return hashes;
   }
 
   /** Reads 100, 200, 300 as 1, 2, 3. */
-  private static long[] ordinals(Identity[] family, int field) {
+  private static long stride(Identity[] family, int field) {
     long first = family[0].numbers[field];
     long common = 0;
     for (Identity name : family) {
@@ -85,11 +99,7 @@ final class Numbering {
     while (common > 0 && (common / stride) % 10 == 0) {
       stride *= 10;
     }
-    long[] ordinals = new long[family.length];
-    for (int i = 0; i < ordinals.length; i++) {
-      ordinals[i] = family[i].numbers[field] / stride;
-    }
-    return ordinals;
+    return stride;
   }
 
   private static int[] lanes(Identity[] family, int field) {

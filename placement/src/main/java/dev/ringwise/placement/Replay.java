@@ -24,8 +24,8 @@ final class Replay {
     Arrays.setAll(weight, seat -> rules.shares.weight[Math.max(0, numbering.seats[seat])]);
     int[] holders =
         rules.problem.isSmall()
-            ? SteeredReplay.seats(rules.problem, numbering, weight)
-            : QuickReplay.seats(rules.problem, numbering.lanes, weight);
+            ? SteeredReplay.seats(rules.problem, numbering.count, weight)
+            : QuickReplay.seats(rules.problem, numbering.count.lanes, weight);
     for (int unit = 0; unit < holders.length; unit++) {
       holders[unit] = numbering.seats[holders[unit]];
     }

@@ -1,39 +1,39 @@
 package dev.ringwise.placement;
 
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.IntUnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Replay} that one more partition, or a missing first member, changes only in part.
  *
  * <p>In the plain group, which starts at a round number and has no weights, each join takes the
- * units nearest to its seat. Any other group imitates the plain one, its <em>model</em>.
+ * units that are nearest to it. Any other group imitates the plain one, its <em>model</em>.
  */
 final class SteeredReplay {
   private static final int MAX_STEERED_JOINS = 48;
 
   private final Problem problem;
-  private final int lanes;
-  private final int skipped;
+  private final Count count;
+  private final Count firstPod;
   private final long[] weight;
   private final GrowingGroup group;
-  private @Nullable SteeredReplay model;
+  private final Map<Count, SteeredReplay> models = new HashMap<>();
   private int seats = 1;
   private boolean weighted;
 
-  private SteeredReplay(Problem problem, int lanes, int skipped, long[] weight) {
+  private SteeredReplay(Problem problem, Count count, long[] weight) {
     this.problem = problem;
-    this.lanes = lanes;
-    this.skipped = skipped;
+    this.count = count;
     this.weight = weight;
-    group = new GrowingGroup(problem, weight.length, lanes, 1, weight[0]);
+    firstPod = count.ofFirstPod();
+    group = new GrowingGroup(problem, weight.length, count.lanes, 1, weight[0]);
   }
 
   /** Returns each unit's seat. */
-  static int[] seats(Problem problem, Numbering numbering, long[] weight) {
-    return new SteeredReplay(problem, numbering.lanes, numbering.skipped, weight)
-        .seatsAfter(weight.length - 1);
+  static int[] seats(Problem problem, Count count, long[] weight) {
+    return new SteeredReplay(problem, count, weight).seatsAfter(weight.length - 1);
   }
 
   /** Replays the joins up to and including a seat's. */
@@ -47,30 +47,43 @@ final class SteeredReplay {
 
   private int[] wishesOf(int seat) {
     weighted |= weight[seat] != weight[0];
-    // The threads of a lone first pod look like a whole plain group, so they start as one.
-    if (seat < lanes || (skipped == 0 && !weighted)) {
-      return byNearness(seat, unit -> 0);
-    }
-    if (model == null) {
-      long[] equal = new long[skipped + Math.min(weight.length, MAX_STEERED_JOINS)];
-      Arrays.fill(equal, 1);
-      model = new SteeredReplay(problem, lanes, 0, equal);
+    Count seen = seat < count.lanes ? firstPod : count;
+    int[] here = group.seats();
+    int skipped = seen.skipped;
+    if (seat < seen.lanes || (skipped == 0 && !weighted)) {
+      return byNearness(seen, seat, here, unit -> 0);
     }
     // First what the model's seat takes; last what is already where the model has it.
     int own = skipped + seat;
-    int[] inModel = model.seatsAfter(own);
-    int[] here = group.seats();
+    int[] inModel = models.computeIfAbsent(seen, this::modelOf).seatsAfter(own);
     return byNearness(
-        own, unit -> inModel[unit] == own ? 0 : inModel[unit] == skipped + here[unit] ? 2 : 1);
+        seen,
+        seat,
+        here,
+        unit -> inModel[unit] == own ? 0 : inModel[unit] == skipped + here[unit] ? 2 : 1);
   }
 
-  /** Sorts the units by a rank, then by their distance from a seat. */
-  private int[] byNearness(int seat, IntUnaryOperator rank) {
+  private SteeredReplay modelOf(Count seen) {
+    long[] equal = new long[seen.skipped + Math.min(weight.length, MAX_STEERED_JOINS)];
+    Arrays.fill(equal, 1);
+    return new SteeredReplay(problem, seen.rounded(), equal);
+  }
+
+  /**
+   * Sorts the units by a rank, then by their distance from a seat over that from their holder. So a
+   * holder keeps what is near it, even the first, which never chose anything.
+   */
+  private int[] byNearness(Count seen, int seat, int[] here, IntUnaryOperator rank) {
+    long[] hashes = new long[seat + 1];
+    Arrays.setAll(hashes, seen::hash);
     int[] keys = new int[problem.units()];
     for (Row row : problem.rows) {
       for (int unit = row.start; unit < row.end(); unit++) {
-        int distance = (int) (Ints.sequence(row.positionOf(unit), seat) >>> 48);
-        keys[unit] = (rank.applyAsInt(unit) << 16 | distance) * keys.length + unit;
+        long position = row.positionOf(unit);
+        int toSeat = (int) (Ints.mix(position ^ hashes[seat]) >>> 49);
+        int toHolder = (int) (Ints.mix(position ^ hashes[here[unit]]) >>> 49);
+        int ratio = (toSeat << 16) / (toSeat + toHolder + 1);
+        keys[unit] = (rank.applyAsInt(unit) << 16 | ratio) * keys.length + unit;
       }
     }
     Arrays.sort(keys);

@@ -17,14 +17,21 @@ enum Naming {
   PADDED("worker-%03d", 0, 1),
   IN_HOST_NAME("k8s-app-%d.app.eu-west-1.svc", 0, 1),
   HUGE("worker-99999999999999999999%02d", 0, 1),
-  THREADS_FROM_0("app-%d", 0, 2),
-  THREADS_FROM_1("app-%d", 1, 2);
+  THREADS_FROM_0("app-%d-%d", 0, 2),
+  THREADS_FROM_1("app-%d-%d", 1, 2),
+  THREAD_SUFFIX_FROM_1("k8s-app-%d-thread-%d", 2, 3, 1);
 
   private final String format;
   private final int start;
   final int threads;
+  private final int firstThread;
 
   Naming(String format, int start, int threads) {
+    this(format, start, threads, 0);
+  }
+
+  Naming(String format, int start, int threads, int firstThread) {
+    this.firstThread = firstThread;
     this.format = format;
     this.start = start;
     this.threads = threads;
@@ -47,7 +54,8 @@ enum Naming {
   }
 
   private List<String> pod(int index) {
-    String name = String.format(Locale.ROOT, format, start + index);
-    return IntStream.range(0, threads).mapToObj(t -> threads == 1 ? name : name + "-" + t).toList();
+    return IntStream.range(0, threads)
+        .mapToObj(t -> String.format(Locale.ROOT, format, start + index, t + firstThread))
+        .toList();
   }
 }

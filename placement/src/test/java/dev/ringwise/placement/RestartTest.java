@@ -91,7 +91,14 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"FROM_0, 20", "FROM_100, 20", "FROM_1, 22", "FROM_5, 30", "THREADS_FROM_0, 26"})
+  @CsvSource({
+    "FROM_0, 20",
+    "FROM_100, 20",
+    "FROM_1, 20",
+    "FROM_5, 28",
+    "THREADS_FROM_0, 20",
+    "THREADS_FROM_1, 23"
+  })
   void returnInRandomOrder_endsNearHome(Naming naming, double limit) {
     for (String shape : SHAPES) {
       DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
@@ -108,6 +115,22 @@ class RestartTest {
       }
       assertThat(report("random order", naming, shape, elsewhere)).isLessThanOrEqualTo(limit);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1x5000, 12, 30", "10x300, 12, 30", "10x300, 200, 50"})
+  void fullRestart_afterALargeGroupWithOtherNamesGrewByHalf_endsNearHome(
+      String shape, int start, double limit) {
+    DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
+    for (int seed = 0; seed < 3; seed++) {
+      List<String> names = Naming.words(start * 3 / 2, new Random(seed));
+      Fleet fleet = new Fleet(shape).join(names.subList(0, start));
+      names.subList(start, names.size()).forEach(name -> fleet.join(name, 1));
+      Map<String, String> grown = fleet.owners();
+      elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
+    }
+    assertThat(report("words grown by half from", start, shape, elsewhere))
+        .isLessThanOrEqualTo(limit);
   }
 
   @ParameterizedTest
@@ -169,7 +192,7 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3, 0, 0", "1, 3, 0", "1, 2, 36", "1, 1, 42"})
+  @CsvSource({"3, 0, 0", "1, 3, 0", "1, 2, 38", "1, 1, 35"})
   void fullRestart_afterGrowthWithWeightsOrRacks_endsNearHome(
       int heaviest, int replicaRacks, double limit) {
     for (String shape : SHAPES) {
