@@ -1,7 +1,5 @@
 package dev.ringwise.ring;
 
-import com.dynatrace.hash4j.hashing.Hasher64;
-import com.dynatrace.hash4j.hashing.Hashing;
 import java.util.Arrays;
 
 /**
@@ -13,7 +11,7 @@ public final class PartitionRing {
   public static final int MAX_PARTITIONS = 100_000;
 
   private static final long LAST_POSITION = (1L << 32) - 1;
-  private static final Hasher64 XXH3 = Hashing.xxh3_64();
+
   private static final KetamaLayout KETAMA = new KetamaLayout(false);
 
   private final int partitions;
@@ -62,7 +60,7 @@ public final class PartitionRing {
 
   /** Returns the partition that owns a key. */
   public int partitionFor(byte[] key) {
-    return partitionAt((ketama ? KETAMA.positionOf(key) : XXH3.hashBytesToLong(key)) >>> 32);
+    return partitionAt((ketama ? KETAMA.positionOf(key) : KeyHash.of(key)) >>> 32);
   }
 
   /** Returns each partition's fraction of the ring. */
