@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.Spliterator;
+import java.util.function.Consumer;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
 import org.apache.kafka.coordinator.group.api.assignor.MemberAssignment;
@@ -84,10 +86,17 @@ final class Snapshot {
           Known topic = known.get(topicId);
           previousLoad[member] += partitions.size();
           if (topic != null) {
-            for (int partition : partitions) {
-              if (partition >= 0 && partition < topic.partitions()) {
-                group.setOwner(topic.index(), partition, member);
-              }
+            Consumer<Integer> own =
+                partition -> {
+                  if (partition >= 0 && partition < topic.partitions()) {
+                    group.setOwner(topic.index(), partition, member);
+                  }
+                };
+            // Most sets hold one partition. An iterator would search the rest of the table for a
+            // second.
+            Spliterator<Integer> each = partitions.spliterator();
+            for (int left = partitions.size(); left > 0; left--) {
+              each.tryAdvance(own);
             }
           }
         });

@@ -1,6 +1,5 @@
 package dev.ringwise.broker;
 
-import java.util.TreeSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.AbstractSet;
@@ -14,7 +13,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
+import java.util.TreeSet;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
@@ -70,7 +69,8 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
                   Optional.ofNullable(racks.get(id)),
                   Optional.of(id),
                   assignor instanceof ConsistentHashGroupAssignor
-                      ? onlyIterable(subscribed) : new TreeSet<>(subscribed),
+                      ? onlyIterable(subscribed)
+                      : new TreeSet<>(subscribed),
                   new Assignment(owned)));
         });
     SubscriptionType type =
@@ -124,11 +124,12 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
   }
 
   /** Sorted, because uniform's answer follows the order, and Set.of has a new one in each JVM. */
-private static Map<Uuid, Set<Integer>> frozen(Map<Uuid, Set<Integer>> partitions) {
-  Map<Uuid, Set<Integer>> sorted = new TreeMap<>();
-  partitions.forEach((topic, numbers) -> sorted.put(topic, Collections.unmodifiableSet(new TreeSet<>(numbers))));
-  return Collections.unmodifiableMap(sorted);
-}
+  private static Map<Uuid, Set<Integer>> frozen(Map<Uuid, Set<Integer>> partitions) {
+    Map<Uuid, Set<Integer>> sorted = new TreeMap<>();
+    partitions.forEach(
+        (topic, numbers) -> sorted.put(topic, Collections.unmodifiableSet(new TreeSet<>(numbers))));
+    return Collections.unmodifiableMap(sorted);
+  }
 
   private static Set<Uuid> onlyIterable(Set<Uuid> ids) {
     return new AbstractSet<>() {
