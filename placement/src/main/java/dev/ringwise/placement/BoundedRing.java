@@ -11,6 +11,11 @@ import java.util.stream.IntStream;
  * unit's row. Units that find none are left for {@link Transport}.
  */
 final class BoundedRing {
+  /**
+   * The units take their first steps together, so one from afar seldom takes a nearer one's place.
+   */
+  private static final int STEPS_ABREAST = 8;
+
   private final Rules rules;
   private final Shares shares;
   private final int[] holders;
@@ -31,6 +36,11 @@ final class BoundedRing {
   /** By audience: how many members may hold its units. */
   private final int[] audienceSize;
 
+  /** The units of the row in hand that have no member yet, and the point that each tries next. */
+  private final int[] walker;
+
+  private final int[] point;
+
   private int spare;
 
   private BoundedRing(Rules rules, int[] holders) {
@@ -47,6 +57,8 @@ final class BoundedRing {
     held = new int[rules.members];
     due = new int[rules.members];
     blockedIn = Ints.filled(rules.kinds.size(), -1);
+    walker = new int[rules.problem.rows.stream().mapToInt(row -> row.size).max().orElse(0)];
+    point = new int[walker.length];
   }
 
   /** Finds members, in place, for the units that have none. */
@@ -85,12 +97,22 @@ final class BoundedRing {
       favourLaggards(row, rowsLeft);
     }
     MemberRing ring = ringFor(row);
-    int reach = Math.min(ring.size(), 8 * ring.size() / MemberRing.POINTS + 64);
+
+    int waiting = 0;
     for (int unit = row.start; unit < row.end(); unit++) {
+      if (holders[unit] == NOBODY) {
+        walker[waiting] = unit;
+        point[waiting++] = ring.pointAt(row.positionOf(unit));
+      }
+    }
+    for (int step = 0; step < STEPS_ABREAST && waiting > 0; step++) {
+      waiting = stepAll(ring, row, waiting);
+    }
+    for (int i = 0; i < waiting; i++) {
+      int unit = walker[i];
       int kind = rules.kinds.of[unit];
-      if (holders[unit] == NOBODY && blockedIn[kind] != row.start) {
-        holders[unit] = walk(ring, reach, row, unit);
-        blockedIn[kind] = holders[unit] == NOBODY ? row.start : -1;
+      if (blockedIn[kind] != row.start && !walk(ring, row, unit, point[i])) {
+        blockedIn[kind] = row.start;
       }
     }
     close(row);
@@ -110,27 +132,46 @@ final class BoundedRing {
     }
   }
 
-  private int walk(MemberRing ring, int reach, Row row, int unit) {
-    int point = ring.pointAt(row.positionOf(unit));
-    for (int step = 0; step < reach; step++, point = ring.next(point)) {
-      int m = ring.memberAt(point);
-      if (held[m] < due[m]) {
-        if (rules.suits(row, unit, m)) {
-          held[m]++;
-          return m;
-        }
-      } else if (held[m] == due[m]
-          && spare > 0
-          && loads.admits(m)
-          && rules.suits(row, unit, m)
-          && held[m] < shares.mostOfRow(row, m)) {
-        held[m]++;
-        spare--;
-        loads.add(m);
-        return m;
+  /** Lets each waiting unit try one point, and returns how many still wait. */
+  private int stepAll(MemberRing ring, Row row, int waiting) {
+    int left = 0;
+    for (int i = 0; i < waiting; i++) {
+      if (!place(row, walker[i], ring.memberAt(point[i]))) {
+        walker[left] = walker[i];
+        point[left++] = ring.next(point[i]);
       }
     }
-    return NOBODY;
+    return left;
+  }
+
+  private boolean walk(MemberRing ring, Row row, int unit, int from) {
+    for (int at = from, left = ring.reach(); left > 0; left--, at = ring.next(at)) {
+      if (place(row, unit, ring.memberAt(at))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Gives a unit to a member, if that suits it and has room. */
+  private boolean place(Row row, int unit, int m) {
+    boolean isDue = held[m] < due[m];
+    boolean hasRoom =
+        isDue
+            || (held[m] == due[m]
+                && spare > 0
+                && loads.admits(m)
+                && held[m] < shares.mostOfRow(row, m));
+    if (!hasRoom || !rules.suits(row, unit, m)) {
+      return false;
+    }
+    if (!isDue) {
+      spare--;
+      loads.add(m);
+    }
+    held[m]++;
+    holders[unit] = m;
+    return true;
   }
 
   /** A row with few subscribers gets a ring of their own, or its walks would be long. */

@@ -1,48 +1,40 @@
 package dev.ringwise.placement;
 
-/** Members' virtual points in ring order, with an index that finds a position's first point. */
+/**
+ * Members' virtual points in ring order, with an index that finds a position's first point. The
+ * ring is cut into equal sectors, and every member has one point in each. So a walk of two sectors
+ * meets every member, and each sector is sorted alone, within the processor's cache.
+ */
 final class MemberRing {
-  static final int POINTS = 64;
+  private static final int SECTOR_BITS = 6;
+  private static final int SECTORS = 1 << SECTOR_BITS;
 
   /** Each point's position in the high half and its member in the low half. */
   private final long[] points;
 
   private final int[] bucketStart;
   private final int shift;
+  private final int members;
 
   MemberRing(int[] members, long[] hashes) {
-    int count = members.length * POINTS;
-    int bits = Integer.SIZE - Integer.numberOfLeadingZeros(count);
-    shift = Long.SIZE - 1 - bits;
-    bucketStart = new int[(1 << bits) + 1];
-    for (int member : members) {
-      for (int i = 0; i < POINTS; i++) {
-        bucketStart[bucketOf(point(member, hashes[member], i))]++;
+    this.members = members.length;
+    int bits = Integer.SIZE - Integer.numberOfLeadingZeros(members.length);
+    shift = Long.SIZE - 1 - SECTOR_BITS - bits;
+    points = new long[members.length * SECTORS];
+    bucketStart = new int[SECTORS << bits];
+    long[] unsorted = new long[members.length];
+    for (int sector = 0; sector < SECTORS; sector++) {
+      for (int i = 0; i < members.length; i++) {
+        long within = Ints.sequence(hashes[members[i]], sector) >>> SECTOR_BITS;
+        unsorted[i] = keyOf((long) sector << (Long.SIZE - SECTOR_BITS) | within) | members[i];
       }
-    }
-    for (int bucket = 1; bucket < bucketStart.length; bucket++) {
-      bucketStart[bucket] += bucketStart[bucket - 1];
-    }
-    points = new long[count];
-    for (int member : members) {
-      for (int i = 0; i < POINTS; i++) {
-        long point = point(member, hashes[member], i);
-        points[--bucketStart[bucketOf(point)]] = point;
-      }
-    }
-    // Only points that share a bucket are out of order, so insertion finishes the sort cheaply.
-    for (int i = 1; i < count; i++) {
-      long point = points[i];
-      int at = i;
-      for (; at > 0 && points[at - 1] > point; at--) {
-        points[at] = points[at - 1];
-      }
-      points[at] = point;
+      addSector(unsorted, sector * members.length, sector << bits, 1 << bits);
     }
   }
 
-  int size() {
-    return points.length;
+  /** Returns a number of steps in which a walk from any point meets every member. */
+  int reach() {
+    return 2 * members;
   }
 
   /** Returns the first point at or after a position. */
@@ -63,8 +55,26 @@ final class MemberRing {
     return (int) points[point];
   }
 
-  private static long point(int member, long hash, int index) {
-    return keyOf(Ints.sequence(hash, index)) | member;
+  private void addSector(long[] unsorted, int firstPoint, int firstBucket, int buckets) {
+    for (long point : unsorted) {
+      bucketStart[bucketOf(point)]++;
+    }
+    for (int bucket = firstBucket, end = firstPoint; bucket < firstBucket + buckets; bucket++) {
+      end += bucketStart[bucket];
+      bucketStart[bucket] = end;
+    }
+    for (long point : unsorted) {
+      points[--bucketStart[bucketOf(point)]] = point;
+    }
+    // Only points that share a bucket are out of order, so insertion finishes the sort cheaply.
+    for (int i = firstPoint + 1; i < firstPoint + members; i++) {
+      long point = points[i];
+      int at = i;
+      for (; at > firstPoint && points[at - 1] > point; at--) {
+        points[at] = points[at - 1];
+      }
+      points[at] = point;
+    }
   }
 
   private static long keyOf(long position) {

@@ -118,7 +118,7 @@ class RestartTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"1x5000, 12, 30", "10x300, 12, 30", "10x300, 200, 50"})
+  @CsvSource({"1x5000, 12, 30", "10x300, 12, 30", "10x300, 200, 45"})
   void fullRestart_afterALargeGroupWithOtherNamesGrewByHalf_endsNearHome(
       String shape, int start, double limit) {
     DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
@@ -205,6 +205,32 @@ class RestartTest {
       }
       assertThat(
               report("weights to " + heaviest + ", replica racks", replicaRacks, shape, elsewhere))
+          .isLessThanOrEqualTo(limit);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"3, 0, 4", "1, 3, 3", "1, 2, 4", "1, 1, 17"})
+  void rollingRestart_withWeightsOrRacks_endsNearHome(
+      int heaviest, int replicaRacks, double limit) {
+    for (String shape : SHAPES) {
+      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
+      for (int members = 10; members <= 16; members++) {
+        Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
+        IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
+        fleet.restartAll();
+        Map<String, String> before = fleet.owners();
+        List<List<String>> pods = new ArrayList<>(Naming.FROM_0.pods(members));
+        Collections.reverse(pods);
+        pods.forEach(fleet::restart);
+        elsewhere.accept(fleet.percentElsewhere(before));
+      }
+      assertThat(
+              report(
+                  "rolling, weights to " + heaviest + ", replica racks",
+                  replicaRacks,
+                  shape,
+                  elsewhere))
           .isLessThanOrEqualTo(limit);
     }
   }
