@@ -25,7 +25,7 @@ import org.apache.kafka.common.TopicPartition;
 
 /** A classic group, which gives its leader subscriptions as fresh from the wire. */
 final class ClassicRebalance {
-  final Cluster cluster;
+  private final Cluster cluster;
 
   private final Workload workload;
   private final boolean ours;

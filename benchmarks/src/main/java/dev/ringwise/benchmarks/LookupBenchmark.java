@@ -41,7 +41,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 4, time = 300, timeUnit = TimeUnit.MILLISECONDS)
-@Fork(2)
+@Fork(4)
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class LookupBenchmark {
   private static final String TOPIC = "orders";

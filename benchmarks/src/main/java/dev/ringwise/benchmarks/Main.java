@@ -28,7 +28,7 @@ public final class Main {
 
   private Main() {}
 
-  /** Takes JMH's own arguments, such as {@code Lookup -p partitions=48}. */
+  /** Takes JMH's own arguments, such as {@code Lookup -p shape=36/48}. */
   public static void main(String[] args)
       throws CommandLineOptionException, RunnerException, IOException {
     CommandLineOptions options = new CommandLineOptions(args);

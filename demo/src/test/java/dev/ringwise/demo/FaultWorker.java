@@ -120,7 +120,7 @@ public final class FaultWorker {
       try {
         Lane.waitFor("a failure").forever().until(() -> consumer.owned() == null);
       } catch (RuntimeException e) {
-        // Kafka's newer consumer can throw from poll after a fault. An application would reopen it.
+        // Once fenced, Kafka's newer consumer can throw from poll. An application would reopen it.
         System.out.println("reopened " + e + " .");
         // This is how a failure of the broker's assignor arrives, and that must fail the test.
         if (protocol == Protocol.CLASSIC || e.toString().contains("UnknownServer")) {
