@@ -14,13 +14,22 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The packaged tool, run as a user runs it. */
 class DemoIT {
+  /** Keeps JDK 25 from warning of a call in the broker. */
+  private static final String AS_THE_SCRIPT_DOES = "-Dsun.misc.unsafe.memory.access=allow";
+
   @Test
   void demo_outsideTheCheckout_comparesAssignorsQuietly(@TempDir Path directory)
       throws IOException {
     Path jar = Files.copy(Jvm.TOOL, directory.resolve("ringwise.jar"));
 
     String output =
-        new Jvm(List.of("-Djava.io.tmpdir=" + directory, "-jar", jar.toString(), "demo"))
+        new Jvm(
+                List.of(
+                    AS_THE_SCRIPT_DOES,
+                    "-Djava.io.tmpdir=" + directory,
+                    "-jar",
+                    jar.toString(),
+                    "demo"))
             .succeeds();
 
     assertThat(output)
