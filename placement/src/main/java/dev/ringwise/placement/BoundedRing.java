@@ -93,7 +93,7 @@ final class BoundedRing {
         spare--;
       }
     }
-    if (!shares.isThin(row)) {
+    if (isWide(row)) {
       favourLaggards(row, rowsLeft);
     }
     MemberRing ring = ringFor(row);
@@ -183,6 +183,11 @@ final class BoundedRing {
     return new MemberRing(members.filter(m -> shares.mayHold(row.audience, m)).toArray(), hashes);
   }
 
+  /** Returns whether a row has enough units to be worth a look at every member. */
+  private boolean isWide(Row row) {
+    return !shares.isThin(row) || 4L * row.size >= rules.members;
+  }
+
   private void open(Row row) {
     spare = row.size;
     for (int m = 0; !shares.isThin(row) && m < rules.members; m++) {
@@ -192,7 +197,7 @@ final class BoundedRing {
   }
 
   private void close(Row row) {
-    if (!shares.isThin(row)) {
+    if (isWide(row)) {
       Arrays.fill(due, 0);
     }
     for (int unit = row.start; unit < row.end(); unit++) {
