@@ -88,7 +88,7 @@ final class Exchanges {
    * @return false if no exchange does more good than harm
    */
   boolean make(Row row, int from, int to, double gain) {
-    Holdings held = holdings == null ? new Holdings(rules, holders) : holdings;
+    Holdings held = holdings == null ? new Holdings(rules, holders, load) : holdings;
     holdings = held;
     best = NEGLIGIBLE;
     given = NOTHING;
@@ -176,8 +176,6 @@ final class Exchanges {
   }
 
   private void pass(Holdings held, int unit, int to) {
-    load[holders[unit]]--;
-    load[to]++;
     held.pass(unit, to);
     noteMove(unit);
   }

@@ -7,18 +7,18 @@ final class Holdings {
   /** Member m has {@code units[m][0]} up to {@code units[m][load[m]]}. */
   final int[][] units;
 
-  final int[] load;
-
+  private final int[] load;
   private final int[] holders;
 
-  /** Indexes {@code holders}, which {@link #pass} then changes in place. */
-  Holdings(Rules rules, int[] holders) {
+  /** Indexes {@code holders}. {@link #pass} then changes them and their loads in place. */
+  Holdings(Rules rules, int[] holders, int[] load) {
     this.holders = holders;
+    this.load = load;
     units = new int[rules.members][];
     Arrays.setAll(units, m -> new int[rules.shares.most[m] + 1]);
-    load = new int[rules.members];
+    int[] filled = new int[rules.members];
     for (int unit = 0; unit < holders.length; unit++) {
-      units[holders[unit]][load[holders[unit]]++] = unit;
+      units[holders[unit]][filled[holders[unit]]++] = unit;
     }
   }
 

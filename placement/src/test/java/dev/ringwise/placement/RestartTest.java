@@ -198,8 +198,7 @@ class RestartTest {
     for (String shape : SHAPES) {
       DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
       for (int members = 10; members <= 16; members++) {
-        Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
-        IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
+        Fleet fleet = grownOneByOne(shape, members, heaviest, replicaRacks);
         Map<String, String> grown = fleet.owners();
         elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
       }
@@ -216,9 +215,7 @@ class RestartTest {
     for (String shape : SHAPES) {
       DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
       for (int members = 10; members <= 16; members++) {
-        Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
-        IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
-        fleet.restartAll();
+        Fleet fleet = grownOneByOne(shape, members, heaviest, replicaRacks).restartAll();
         Map<String, String> before = fleet.owners();
         List<List<String>> pods = new ArrayList<>(Naming.FROM_0.pods(members));
         Collections.reverse(pods);
@@ -233,6 +230,13 @@ class RestartTest {
                   elsewhere))
           .isLessThanOrEqualTo(limit);
     }
+  }
+
+  /** Weights run from 1 to the heaviest in turn. */
+  private static Fleet grownOneByOne(String shape, int members, int heaviest, int replicaRacks) {
+    Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
+    IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
+    return fleet;
   }
 
   private static double report(

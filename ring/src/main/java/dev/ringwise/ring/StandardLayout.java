@@ -2,8 +2,6 @@ package dev.ringwise.ring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.dynatrace.hash4j.hashing.Hasher64;
-import com.dynatrace.hash4j.hashing.Hashing;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
@@ -12,7 +10,6 @@ import java.util.Arrays;
  * keeps "pod-1" with 11 apart from "pod-11" with 1.
  */
 final class StandardLayout extends RingLayout {
-  private static final Hasher64 XXH3 = Hashing.xxh3_64();
 
   private final int pointsPerWeight;
 
@@ -22,7 +19,7 @@ final class StandardLayout extends RingLayout {
 
   @Override
   long positionOf(byte[] key) {
-    return XXH3.hashBytesToLong(key);
+    return KeyHash.of(key);
   }
 
   @Override
