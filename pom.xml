@@ -16,9 +16,11 @@
     <module>producer-partitioner</module>
     <module>assignor</module>
     <module>broker-assignor</module>
+    <module>streams</module>
     <module>cli</module>
     <module>demo</module>
     <module>benchmarks</module>
+    <module>integration-tests</module>
   </modules>
 
   <properties>
@@ -133,6 +135,9 @@
               <manifest>
                 <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
               </manifest>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
             </archive>
           </configuration>
         </plugin>
@@ -165,11 +170,15 @@
               </filter>
             </filters>
             <transformers>
-              <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer"/>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                <manifestEntries>
+                  <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+                </manifestEntries>
+              </transformer>
             </transformers>
           </configuration>
           <executions>
-            <!-- The three plug-in modules switch this on by giving it a phase. -->
+            <!-- The plug-in modules switch this on by giving it a phase. -->
             <execution>
               <id>plug-in</id>
               <phase>none</phase>
@@ -178,10 +187,15 @@
               </goals>
               <configuration>
                 <minimizeJar>true</minimizeJar>
+                <!-- No package is in two plug-ins' jars, so that they can share a module path. -->
                 <relocations>
                   <relocation>
+                    <pattern>dev.ringwise.settings</pattern>
+                    <shadedPattern>${module.name}.shaded.settings</shadedPattern>
+                  </relocation>
+                  <relocation>
                     <pattern>com.dynatrace.hash4j</pattern>
-                    <shadedPattern>dev.ringwise.shaded.hash4j</shadedPattern>
+                    <shadedPattern>${module.name}.shaded.hash4j</shadedPattern>
                   </relocation>
                 </relocations>
               </configuration>

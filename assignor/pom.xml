@@ -11,6 +11,7 @@
   <description>A Kafka ConsumerPartitionAssignor under which few partitions move.</description>
 
   <properties>
+    <module.name>dev.ringwise.assignor</module.name>
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 
@@ -61,6 +62,14 @@
           <execution>
             <id>plug-in</id>
             <phase>package</phase>
+            <configuration>
+              <relocations combine.children="append">
+                <relocation>
+                  <pattern>dev.ringwise.ring</pattern>
+                  <shadedPattern>${module.name}.shaded.ring</shadedPattern>
+                </relocation>
+              </relocations>
+            </configuration>
           </execution>
         </executions>
       </plugin>

@@ -11,6 +11,7 @@
   <description>JMH benchmarks of Ringwise beside Kafka's built-ins.</description>
 
   <properties>
+    <module.name>dev.ringwise.benchmarks</module.name>
     <program.name>benchmarks</program.name>
     <program.main>dev.ringwise.benchmarks.Main</program.main>
     <maven.install.skip>true</maven.install.skip>

@@ -10,6 +10,10 @@
   <artifactId>ringwise-broker-assignor</artifactId>
   <description>A broker-side assignor for the consumer protocol of KIP-848.</description>
 
+  <properties>
+    <module.name>dev.ringwise.broker</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.ringwise</groupId>
@@ -58,6 +62,18 @@
           <execution>
             <id>plug-in</id>
             <phase>package</phase>
+            <configuration>
+              <relocations combine.children="append">
+                <relocation>
+                  <pattern>dev.ringwise.ring</pattern>
+                  <shadedPattern>${module.name}.shaded.ring</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>dev.ringwise.placement</pattern>
+                  <shadedPattern>${module.name}.shaded.placement</shadedPattern>
+                </relocation>
+              </relocations>
+            </configuration>
           </execution>
         </executions>
       </plugin>

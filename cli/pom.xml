@@ -10,6 +10,10 @@
   <artifactId>ringwise-cli</artifactId>
   <description>The simulate, plan and locate commands.</description>
 
+  <properties>
+    <module.name>dev.ringwise.cli</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.ringwise</groupId>

@@ -8,15 +8,12 @@
   </parent>
 
   <artifactId>ringwise-demo</artifactId>
-  <description>The demo, the packaged ringwise tool, and the tests against a real broker.</description>
+  <description>The demo, and the packaged ringwise tool.</description>
 
   <properties>
+    <module.name>dev.ringwise.demo</module.name>
     <program.name>ringwise</program.name>
     <program.main>dev.ringwise.demo.Main</program.main>
-    <ringwise.oldBroker>4.0.2</ringwise.oldBroker>
-    <ringwise.docker>false</ringwise.docker>
-    <ringwise.faultSeconds>0</ringwise.faultSeconds>
-    <ringwise.testTimeout>5m</ringwise.testTimeout>
   </properties>
 
   <dependencies>
@@ -50,22 +47,6 @@
       <artifactId>awaitility</artifactId>
       <version>4.4.0</version>
     </dependency>
-    <dependency>
-      <groupId>org.springframework.kafka</groupId>
-      <artifactId>spring-kafka</artifactId>
-      <version>4.2.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.testcontainers</groupId>
-      <artifactId>testcontainers-kafka</artifactId>
-      <version>2.0.5</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.dataformat</groupId>
-      <artifactId>jackson-dataformat-yaml</artifactId>
-    </dependency>
   </dependencies>
 
   <build>
@@ -79,95 +60,6 @@
           </execution>
         </executions>
       </plugin>
-      <plugin>
-        <artifactId>maven-dependency-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>other-clients</id>
-            <phase>pre-integration-test</phase>
-            <goals>
-              <goal>copy</goal>
-            </goals>
-            <configuration>
-              <outputDirectory>${project.build.directory}/clients</outputDirectory>
-              <artifactItems>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>3.4.0</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>3.9.1</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>${kafka.version}</version></artifactItem>
-              </artifactItems>
-            </configuration>
-          </execution>
-          <execution>
-            <id>old-broker</id>
-            <phase>pre-integration-test</phase>
-            <goals>
-              <goal>copy</goal>
-            </goals>
-            <configuration>
-              <outputDirectory>${project.build.directory}/broker-${ringwise.oldBroker}</outputDirectory>
-              <artifactItems>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-server-common</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-group-coordinator-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-coordinator-common</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-transaction-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-share-coordinator</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-metadata</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-raft</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-storage-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-tools-api</artifactId><version>${ringwise.oldBroker}</version></artifactItem>
-              </artifactItems>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <version>3.6.1</version>
-        <configuration>
-          <redirectTestOutputToFile>true</redirectTestOutputToFile>
-          <useManifestOnlyJar>false</useManifestOnlyJar>
-          <systemPropertyVariables>
-            <ringwise.version>${project.version}</ringwise.version>
-            <ringwise.kafka>${kafka.version}</ringwise.kafka>
-            <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
-            <ringwise.docker>${ringwise.docker}</ringwise.docker>
-            <ringwise.faultSeconds>${ringwise.faultSeconds}</ringwise.faultSeconds>
-            <junit.jupiter.execution.timeout.default>${ringwise.testTimeout}</junit.jupiter.execution.timeout.default>
-          </systemPropertyVariables>
-        </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
-          </execution>
-        </executions>
-      </plugin>
     </plugins>
   </build>
-
-  <profiles>
-    <!-- The shared test broker runs in the official image instead of in process. -->
-    <profile>
-      <id>docker</id>
-      <properties>
-        <ringwise.docker>true</ringwise.docker>
-      </properties>
-    </profile>
-    <!-- FaultsIT goes on with random faults for this long after it has tried each once. -->
-    <profile>
-      <id>soak</id>
-      <properties>
-        <ringwise.faultSeconds>240</ringwise.faultSeconds>
-        <ringwise.testTimeout>20m</ringwise.testTimeout>
-      </properties>
-    </profile>
-  </profiles>
 </project>

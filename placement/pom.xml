@@ -11,10 +11,16 @@
   <description>Decides which member owns each partition. Knows nothing of Kafka.</description>
 
   <properties>
+    <module.name>dev.ringwise.placement</module.name>
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 
   <dependencies>
+    <dependency>
+      <groupId>dev.ringwise</groupId>
+      <artifactId>ringwise-ring</artifactId>
+      <version>${project.version}</version>
+    </dependency>
     <dependency>
       <groupId>com.dynatrace.hash4j</groupId>
       <artifactId>hash4j</artifactId>

@@ -11,6 +11,7 @@
   <description>A Kafka Partitioner under which few keys move when a topic grows.</description>
 
   <properties>
+    <module.name>dev.ringwise.partitioner</module.name>
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 

@@ -11,6 +11,7 @@
   <description>Immutable consistent-hash rings. Knows nothing of Kafka.</description>
 
   <properties>
+    <module.name>dev.ringwise.ring</module.name>
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 

@@ -8,9 +8,10 @@
   </parent>
 
   <artifactId>ringwise-settings</artifactId>
-  <description>Reads the ringwise.* settings for the three plug-ins.</description>
+  <description>Reads the ringwise.* settings for the plug-ins.</description>
 
   <properties>
+    <module.name>dev.ringwise.settings</module.name>
     <maven.compiler.release>11</maven.compiler.release>
   </properties>
 

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /** A child JVM whose output, both streams together, is collected by line. */
 final class Jvm implements AutoCloseable {
-  static final Path TOOL = Path.of("target/ringwise.jar").toAbsolutePath();
+  static final Path TOOL = Path.of("../demo/target/ringwise.jar").toAbsolutePath().normalize();
 
   final Process process;
 

@@ -1,5 +1,7 @@
 package dev.ringwise.demo;
 
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
