@@ -1,6 +1,8 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.Slips;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -8,6 +10,8 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
 import org.apache.kafka.common.Cluster;
@@ -54,7 +58,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   @Override
   public void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
-    settings.warnOfUnknownKeys();
+    Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
     profile = Profile.of(settings);
     groupId = settings.text("group.id");
     metrics = new RebalanceMetrics(groupId, settings.text("client.id"));

@@ -2,7 +2,9 @@ package dev.ringwise.broker;
 
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
+import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.Slips;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -52,7 +54,7 @@ public sealed class ConsistentHashGroupAssignor
   @Override
   public final void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
-    settings.unknownKeys().forEach(ConsistentHashGroupAssignor::warnOnce);
+    Slips.in(configs, Client.BROKER).forEach(ConsistentHashGroupAssignor::warnOnce);
     weights = WeightRules.parse(settings);
   }
 

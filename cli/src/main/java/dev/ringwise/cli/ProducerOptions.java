@@ -1,5 +1,7 @@
 package dev.ringwise.cli;
 
+import dev.ringwise.settings.Client;
+import dev.ringwise.settings.Slips;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.settings.Settings;
 import java.io.PrintWriter;
@@ -37,8 +39,7 @@ final class ProducerOptions {
     Map<String, String> properties =
         new TreeMap<>(file == null ? fallback : TextInput.properties(file));
     properties.putAll(overrides);
-    new Settings(properties)
-        .unknownKeys()
+    Slips.in(properties, Client.PRODUCER)
         .forEach(warning -> err.println("ringwise: " + Text.safe(warning)));
     return properties;
   }

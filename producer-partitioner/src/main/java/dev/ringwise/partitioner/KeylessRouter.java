@@ -6,10 +6,8 @@ import org.apache.kafka.common.Cluster;
 
 /** Routes records that have no key, counting each once even when Kafka 3 asks about it twice. */
 final class KeylessRouter {
-  /** Bounds a producer that keeps inventing topics. A forgotten topic only loses its place. */
-  private static final int MAX_TOPICS = 10_000;
-
   private final int batchSize;
+  private final String rack;
   private final Map<String, Rotation> rotations = new ConcurrentHashMap<>();
 
   @SuppressWarnings("ThreadLocalUsage") // Each producer has its own last answer.
@@ -18,20 +16,23 @@ final class KeylessRouter {
   /** Stays false on Kafka 4, which then pays nothing for the bookkeeping. */
   private volatile boolean asksTwice;
 
-  KeylessRouter(int batchSize) {
+  /** An empty rack means that any leader will do. */
+  KeylessRouter(int batchSize, String rack) {
+    this.rack = rack;
     this.batchSize = batchSize;
   }
 
-  int partition(String topic, long recordBytes, Cluster cluster) {
+  /** Returns one of the topic's first so many partitions. */
+  int partition(String topic, long recordBytes, int partitions, Cluster cluster) {
     if (!asksTwice) {
-      return rotationOf(topic).partition(recordBytes, cluster);
+      return rotationOf(topic).partition(recordBytes, partitions, cluster);
     }
     Answer last = lastAnswer.get();
     if (last.repeat && last.topic.equals(topic)) {
       last.topic = "";
     } else {
       last.topic = topic;
-      last.partition = rotationOf(topic).partition(recordBytes, cluster);
+      last.partition = rotationOf(topic).partition(recordBytes, partitions, cluster);
     }
     last.repeat = false;
     return last.partition;
@@ -49,10 +50,10 @@ final class KeylessRouter {
     if (rotation != null) {
       return rotation;
     }
-    if (rotations.size() >= MAX_TOPICS) {
+    if (rotations.size() >= KeyMapping.MAX_TOPICS) {
       rotations.clear();
     }
-    return rotations.computeIfAbsent(topic, name -> new Rotation(name, batchSize));
+    return rotations.computeIfAbsent(topic, name -> new Rotation(name, batchSize, rack));
   }
 
   private static final class Answer {

@@ -1,10 +1,12 @@
 package dev.ringwise.partitioner;
 
-import java.util.List;
+import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.Node;
 import org.apache.kafka.common.PartitionInfo;
-import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,49 +21,63 @@ final class Rotation {
 
   private final String topic;
   private final int batchSize;
-  private int partition = -1;
+  private final String rack;
+
+  /** The partitions to take in turn, in number order, and the place of the present one. */
+  private int[] usable = {};
+
+  private int turn;
   private long bytes;
 
-  /** The metadata in which the partition was last seen to have a leader. */
+  /** The metadata and the count from which {@link #usable} was made. */
   private @Nullable Cluster checked;
 
-  Rotation(String topic, int batchSize) {
+  private int checkedPartitions;
+
+  Rotation(String topic, int batchSize, String rack) {
     this.topic = topic;
     this.batchSize = batchSize;
+    this.rack = rack;
   }
 
   @SuppressWarnings("ReferenceEquality") // Cluster.equals would compare all the metadata.
-  synchronized int partition(long recordBytes, Cluster cluster) {
+  synchronized int partition(long recordBytes, int partitions, Cluster cluster) {
+    boolean moved =
+        (cluster != checked || partitions != checkedPartitions) && review(partitions, cluster);
     bytes += recordBytes + RECORD_OVERHEAD;
-    if (partition < 0 || bytes > batchSize || (cluster != checked && !isUsable(cluster))) {
-      advance(cluster);
+    if (moved || bytes > batchSize) {
+      turn = moved ? turn : (turn + 1) % usable.length;
       bytes = BATCH_OVERHEAD + recordBytes + RECORD_OVERHEAD;
     }
+    return usable[turn];
+  }
+
+  /** Finds the usable partitions anew, and returns whether the turn had to move to another. */
+  private boolean review(int partitions, Cluster cluster) {
+    int present = usable.length == 0 ? -1 : usable[turn];
     checked = cluster;
-    return partition;
-  }
-
-  private void advance(Cluster cluster) {
-    int partitions = cluster.partitionsForTopic(topic).size();
-    if (partition < 0) {
-      List<PartitionInfo> led = cluster.availablePartitionsForTopic(topic);
-      ThreadLocalRandom random = ThreadLocalRandom.current();
-      partition =
-          led.isEmpty()
-              ? random.nextInt(partitions)
-              : led.get(random.nextInt(led.size())).partition();
-      return;
+    checkedPartitions = partitions;
+    usable = led(partitions, cluster, leader -> rack.equals(leader.rack()) && !rack.isEmpty());
+    if (usable.length == 0) {
+      usable = led(partitions, cluster, leader -> true);
     }
-    int tries = partitions;
-    do {
-      partition = (partition + 1) % partitions;
-    } while (!isUsable(cluster) && --tries > 0);
+    if (usable.length == 0) {
+      // When no partition has a leader, any will do: the record waits for one.
+      usable = IntStream.range(0, partitions).toArray();
+    }
+    turn = Arrays.binarySearch(usable, present);
+    if (turn >= 0) {
+      return false;
+    }
+    turn = present < 0 ? ThreadLocalRandom.current().nextInt(usable.length) : ~turn % usable.length;
+    return true;
   }
 
-  /** When no partition has a leader, any will do: the record waits for one. */
-  private boolean isUsable(Cluster cluster) {
-    return cluster.availablePartitionsForTopic(topic).isEmpty()
-        ? partition < cluster.partitionsForTopic(topic).size()
-        : cluster.leaderFor(new TopicPartition(topic, partition)) != null;
+  private int[] led(int partitions, Cluster cluster, Predicate<Node> by) {
+    return cluster.availablePartitionsForTopic(topic).stream()
+        .filter(info -> info.partition() < partitions && by.test(info.leader()))
+        .mapToInt(PartitionInfo::partition)
+        .sorted()
+        .toArray();
   }
 }

@@ -1,102 +1,133 @@
 package dev.ringwise.partitioner;
 
 import dev.ringwise.ring.PartitionRing;
+import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
+import java.time.Clock;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.kafka.common.KafkaException;
 
-/** What {@code ringwise.adopt} and {@code ringwise.pin} say about one topic. 0 means not set. */
+/**
+ * What {@code ringwise.adopt}, {@code ringwise.pin} and {@code ringwise.grow} say about one topic.
+ */
 final class TopicRule {
-  static final TopicRule NONE = new TopicRule(0, OldHash.MURMUR2, 0);
+  static final TopicRule NONE = new TopicRule();
 
   private static final Pattern ENTRY =
       Pattern.compile("([\\w.-]+)\\s*:\\s*0*([1-9]\\d{0,8})(?:\\s*:\\s*(\\w+))?");
 
-  private final int adopted;
-  private final OldHash oldHash;
-  private final int pinned;
+  /** 0 if the topic is not adopted. */
+  int adopted;
 
-  private TopicRule(int adopted, OldHash oldHash, int pinned) {
-    this.adopted = adopted;
-    this.oldHash = oldHash;
-    this.pinned = pinned;
-  }
+  OldHash oldHash = OldHash.MURMUR2;
+
+  /** 0 if the topic is not pinned. */
+  int pinned;
+
+  List<GrowthStep> steps = List.of();
+
+  /**
+   * The count that the steps have reached. Never falls, so that a clock which is set back sends no
+   * key back.
+   */
+  private volatile int reached;
 
   static Map<String, TopicRule> parse(Settings settings) {
-    Map<String, TopicRule> rules = new HashMap<>();
+    Map<String, TopicRule> rules = new TreeMap<>();
+    Function<String, TopicRule> ruleOf =
+        topic -> rules.computeIfAbsent(topic, t -> new TopicRule());
     for (Matcher entry : entries(settings, Settings.ADOPT, "topic:count or topic:count:hash")) {
-      String name = Objects.toString(entry.group(3), OldHash.MURMUR2.name());
-      OldHash hash = settings.choice(Settings.ADOPT, name, OldHash.class);
-      rules.put(entry.group(1), new TopicRule(Integer.parseInt(entry.group(2)), hash, 0));
+      TopicRule rule = ruleOf.apply(entry.group(1));
+      rule.adopted = Integer.parseInt(entry.group(2));
+      rule.oldHash =
+          settings.choice(
+              Settings.ADOPT,
+              Objects.toString(entry.group(3), OldHash.MURMUR2.name()),
+              OldHash.class);
     }
     for (Matcher entry : entries(settings, Settings.PIN, "topic:count")) {
-      TopicRule rule = rules.getOrDefault(entry.group(1), NONE);
-      int pinned = Integer.parseInt(entry.group(2));
-      if (entry.group(3) != null) {
-        throw Settings.invalid(Settings.PIN, entry.group(), "topic:count, with no hash");
-      }
-      if (pinned < rule.adopted) {
-        throw Settings.invalid(
-            Settings.PIN, entry.group(), "at least the " + rule.adopted + " of " + Settings.ADOPT);
-      }
-      rules.put(entry.group(1), new TopicRule(rule.adopted, rule.oldHash, pinned));
+      ruleOf.apply(entry.group(1)).pin(entry);
     }
+    GrowthStep.byTopic(settings).forEach((topic, steps) -> ruleOf.apply(topic).grow(steps));
     return rules;
   }
 
-  /**
-   * Refuses a topic that is too small for the rule. Kafka throws a plain {@link KafkaException}
-   * straight from {@code send}, so even a caller that ignores its futures will see it.
-   */
-  void check(String topic, int partitions) {
-    if (partitions == 0) {
-      throw new KafkaException("No partitions are known for topic " + topic);
+  private void pin(Matcher entry) {
+    pinned = Integer.parseInt(entry.group(2));
+    if (entry.group(3) != null) {
+      throw Settings.invalid(Settings.PIN, entry.group(), "topic:count, with no hash");
     }
-    if (partitions < Math.max(adopted, pinned)) {
-      throw new KafkaException(
-          String.format(
-              Locale.ROOT,
-              "%s gives topic %s %d partitions, but it has only %d",
-              adopted > partitions ? Settings.ADOPT : Settings.PIN,
-              topic,
-              adopted > partitions ? adopted : pinned,
-              partitions));
+    if (pinned < adopted) {
+      throw Settings.invalid(
+          Settings.PIN, entry.group(), "at least the " + adopted + " of " + Settings.ADOPT);
     }
   }
 
-  /** The ring only says which keys leave for partitions added since adoption. The rest stay put. */
-  int partition(String topic, byte[] key, int partitions, RingCache rings) {
-    int used = pinned == 0 ? partitions : pinned;
-    if (used > adopted) {
-      if (used > PartitionRing.MAX_PARTITIONS) {
-        throw tooLarge(topic, used);
-      }
-      int partition = rings.get(used).partitionFor(key);
-      if (partition >= adopted) {
-        return partition;
-      }
+  private void grow(List<GrowthStep> chain) {
+    steps = chain;
+    GrowthStep first = chain.get(0);
+    GrowthStep last = chain.get(chain.size() - 1);
+    if (first.from < adopted) {
+      throw Settings.invalid(
+          Settings.GROW, first, "a step from at least the " + adopted + " of " + Settings.ADOPT);
     }
-    return oldHash.partition(key, adopted);
+    if (last.to > PartitionRing.MAX_PARTITIONS) {
+      throw Settings.invalid(
+          Settings.GROW, last, "at most " + PartitionRing.MAX_PARTITIONS + " partitions");
+    }
+    if (pinned != 0 && pinned != last.to) {
+      throw Settings.invalid(
+          Settings.GROW,
+          last,
+          "no "
+              + Settings.PIN
+              + " at "
+              + pinned
+              + " beside it. Remove the pin: the step itself holds keys in place until its instant");
+    }
+    // The last step holds keys at that count from then on, as the pin would.
+    pinned = 0;
   }
 
-  private static KafkaException tooLarge(String topic, int partitions) {
-    return new KafkaException(
-        String.format(
-            Locale.ROOT,
-            "Topic %s has %d partitions, and Ringwise spreads keys over at most %d. Set %s.",
-            topic,
-            partitions,
-            PartitionRing.MAX_PARTITIONS,
-            Settings.PIN));
+  /** Returns how many of the steps have begun. Reads the clock only while some have not. */
+  synchronized int stepsTaken(Clock clock) {
+    int taken = 0;
+    for (GrowthStep step : steps) {
+      if (reached < step.to && clock.millis() < step.at.toEpochMilli()) {
+        break;
+      }
+      reached = Math.max(reached, step.to);
+      taken++;
+    }
+    return taken;
+  }
+
+  /** Returns whether some thread has seen a step begin that goes beyond this count. */
+  boolean isPast(int count) {
+    return reached > count;
+  }
+
+  /** Returns the keys of the settings that name this topic. */
+  List<String> settings() {
+    List<String> keys = new ArrayList<>();
+    if (adopted > 0) {
+      keys.add(Settings.ADOPT);
+    }
+    if (pinned > 0) {
+      keys.add(Settings.PIN);
+    }
+    if (!steps.isEmpty()) {
+      keys.add(Settings.GROW);
+    }
+    return keys;
   }
 
   private static List<Matcher> entries(Settings settings, String key, String form) {

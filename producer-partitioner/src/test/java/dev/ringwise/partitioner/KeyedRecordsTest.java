@@ -134,7 +134,8 @@ class KeyedRecordsTest {
     for (byte[] key : new byte[][] {{1}, null}) {
       assertThatThrownBy(() -> partitionOf(partitioner, key, cluster(12)))
           .isInstanceOf(KafkaException.class)
-          .hasMessage(setting + " gives topic orders 16 partitions, but it has only 12");
+          .hasMessageStartingWith(setting + " gives topic orders 16 partitions, but it has only 12")
+          .hasMessageContaining("metadata is stale");
     }
   }
 

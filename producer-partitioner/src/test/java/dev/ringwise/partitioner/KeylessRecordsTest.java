@@ -10,12 +10,16 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.Partitioner;
 import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.Node;
+import org.apache.kafka.common.PartitionInfo;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class KeylessRecordsTest {
@@ -90,5 +94,31 @@ class KeylessRecordsTest {
             .mapToObj(i -> partitionOf(partitioner, null, cluster))
             .collect(Collectors.groupingBy(p -> p, Collectors.counting()));
     assertThat(counts.values()).containsOnly(10_000L);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "true, r1, 1 4 7",
+    "TRUE, r2, 2 5",
+    "true, r9, 0 1 2 3 4 5 6 7",
+    "true, '', 0 1 2 3 4 5 6 7",
+    "false, r1, 0 1 2 3 4 5 6 7"
+  })
+  void partition_rackAware_keepsToTheRacksLeaders_whileItHasAny(
+      String aware, String rack, String expected) {
+    List<Node> brokers =
+        IntStream.range(0, 3).mapToObj(b -> new Node(b, "localhost", 1, "r" + b)).toList();
+    List<PartitionInfo> infos =
+        IntStream.range(0, 9)
+            .mapToObj(
+                p ->
+                    new PartitionInfo(
+                        TOPIC, p, p == 8 ? null : brokers.get(p % 3), new Node[0], new Node[0]))
+            .toList();
+    Cluster cluster = new Cluster("racks", brokers, infos, Set.of(), Set.of());
+    Partitioner partitioner =
+        partitioner(Map.of("batch.size", 0, "partitioner.rack.aware", aware, "client.rack", rack));
+    assertThat(IntStream.range(0, 100).mapToObj(i -> "" + partitionOf(partitioner, null, cluster)))
+        .containsOnly(expected.split(" "));
   }
 }

@@ -1,19 +1,14 @@
 package dev.ringwise.settings;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The name of every Ringwise setting, and the parsing that the plug-ins share. */
 public final class Settings {
@@ -26,37 +21,19 @@ public final class Settings {
   public static final String PIN = "ringwise.pin";
   public static final String WEIGHTS = "ringwise.weights";
 
-  private static final Logger LOG = LoggerFactory.getLogger(Settings.class);
-
-  /** One file often configures producers and consumers, so each side knows the other's keys. */
-  private static final List<String> ALL =
-      List.of(MEMBER_ID, POLICY, WEIGHT, COPARTITION, LAYOUT, ADOPT, PIN, WEIGHTS);
-
-  private static final String PREFIX = "ringwise.";
+  public static final String STATE_DIR = "ringwise.state.dir";
+  public static final String REVISION = "ringwise.revision";
+  public static final String BALANCE = "ringwise.balance";
+  public static final String TRAFFIC_WINDOW = "ringwise.traffic.window.ms";
+  public static final String TRAFFIC_COST = "ringwise.traffic.cost";
+  public static final String GROW = "ringwise.grow";
+  public static final String GROW_WAIT = "ringwise.grow.wait.ms";
 
   private final Map<String, ?> values;
 
   /** Wraps what Kafka passed to {@code configure}. */
   public Settings(Map<String, ?> values) {
     this.values = values;
-  }
-
-  /** Returns a warning for each {@code ringwise.*} key that does not exist. */
-  public List<String> unknownKeys() {
-    List<String> warnings = new ArrayList<>();
-    for (String key : values.keySet()) {
-      if (key.regionMatches(true, 0, PREFIX, 0, PREFIX.length()) && !ALL.contains(key)) {
-        String lower = key.toLowerCase(Locale.ROOT);
-        String nearest = Collections.min(ALL, Comparator.comparingInt(k -> edits(k, lower)));
-        warnings.add("Unknown setting " + key + " is ignored. Did you mean " + nearest + "?");
-      }
-    }
-    return warnings;
-  }
-
-  /** Logs {@link #unknownKeys}. */
-  public void warnOfUnknownKeys() {
-    unknownKeys().forEach(LOG::warn);
   }
 
   /** Returns a setting's trimmed text, which is empty if it is not set. */
@@ -76,6 +53,16 @@ public final class Settings {
   /** Returns a setting that is a whole number. */
   public int integer(String key, int fallback) {
     return (Integer) parse(key, ConfigDef.Type.INT, fallback, "a whole number");
+  }
+
+  /** Returns a setting that is a number of milliseconds, from {@code least} up to a year. */
+  public Duration millis(String key, long least, Duration fallback) {
+    String allowed = "a number of milliseconds, from " + least + " up to a year";
+    long value = (Long) parse(key, ConfigDef.Type.LONG, fallback.toMillis(), allowed);
+    if (value < least || value > Duration.ofDays(366).toMillis()) {
+      throw invalid(key, values.get(key), allowed);
+    }
+    return Duration.ofMillis(value);
   }
 
   /** Returns a setting that is a positive decimal. */
@@ -128,19 +115,5 @@ public final class Settings {
     } catch (ConfigException e) {
       throw invalid(key, value, allowed);
     }
-  }
-
-  /** Returns the Levenshtein distance. */
-  private static int edits(String a, String b) {
-    int[] row = IntStream.rangeClosed(0, b.length()).toArray();
-    for (int i = 0; i < a.length(); i++) {
-      int diagonal = row[0]++;
-      for (int j = 1; j < row.length; j++) {
-        int replaced = diagonal + (a.charAt(i) == b.charAt(j - 1) ? 0 : 1);
-        diagonal = row[j];
-        row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
-      }
-    }
-    return row[b.length()];
   }
 }

@@ -9,22 +9,9 @@ import java.util.concurrent.TimeUnit;
 import org.apache.kafka.common.config.ConfigException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SettingsTest {
-  @ParameterizedTest
-  @CsvSource({
-    "ringwise.polcy, ringwise.policy",
-    "Ringwise.Adopt, ringwise.adopt",
-    "ringwise.member_id, ringwise.member.id",
-    "ringwise.co-partitioning, ringwise.copartition"
-  })
-  void unknownKeys_nameTheNearestRealOne(String typed, String real) {
-    Settings settings = new Settings(Map.of(typed, "x", Settings.PIN, "a:1", "linger.ms", 5));
-    assertThat(settings.unknownKeys())
-        .containsExactly("Unknown setting " + typed + " is ignored. Did you mean " + real + "?");
-  }
 
   @Test
   void values_areReadFromTextOrTypes() {
