@@ -1,5 +1,6 @@
 package dev.ringwise.placement;
 
+import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -60,6 +61,14 @@ public final class Group {
   /** Returns who owns a partition now, or {@link #NOBODY}. */
   public int owner(int topic, int partition) {
     return owners[topic][partition];
+  }
+
+  public List<Member> members() {
+    return members;
+  }
+
+  public List<Topic> topics() {
+    return topics;
   }
 
   private static void checkLimit(long count, int limit, String what) {

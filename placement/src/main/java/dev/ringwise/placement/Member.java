@@ -5,12 +5,16 @@ import static java.util.Objects.requireNonNull;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One consumer of a group. */
+/** One consumer of a group. Immutable: each {@code with} method returns a copy. */
 public final class Member {
-  final String identity;
-  final double weight;
-  final @Nullable String rack;
-  final Set<String> topics;
+  private final String identity;
+  private final double weight;
+  private final @Nullable String rack;
+  private final Set<String> topics;
+  private @Nullable String pod;
+  private String revision = "";
+  private Memory memory = Memory.NONE;
+  private Set<String> newTopics = Set.of();
 
   /**
    * Describes a member.
@@ -35,5 +39,77 @@ public final class Member {
   /** Returns whether a member may have this weight. */
   public static boolean isWeight(double weight) {
     return weight > 0 && Double.isFinite(weight);
+  }
+
+  /**
+   * Names the member's pod. With null, the default, members are one pod if they share an identity
+   * or are named as its threads are, like {@code app-3-0} and {@code app-3-1}.
+   */
+  public Member withPod(@Nullable String pod) {
+    Member copy = copy();
+    copy.pod = pod;
+    return copy;
+  }
+
+  /** Names the rollout that started the member. With the empty default it never stands by. */
+  public Member withRevision(String revision) {
+    Member copy = copy();
+    copy.revision = requireNonNull(revision, "revision");
+    return copy;
+  }
+
+  /** Gives the member what it remembers of earlier rounds. */
+  public Member withMemory(Memory memory) {
+    Member copy = copy();
+    copy.memory = requireNonNull(memory, "memory");
+    return copy;
+  }
+
+  /** Names the topics that the member has subscribed to since its last round. They get spread. */
+  public Member withNewTopics(Set<String> newTopics) {
+    Member copy = copy();
+    copy.newTopics = requireNonNull(newTopics, "newTopics");
+    return copy;
+  }
+
+  public String identity() {
+    return identity;
+  }
+
+  public double weight() {
+    return weight;
+  }
+
+  public @Nullable String rack() {
+    return rack;
+  }
+
+  public Set<String> topics() {
+    return topics;
+  }
+
+  public @Nullable String pod() {
+    return pod;
+  }
+
+  public String revision() {
+    return revision;
+  }
+
+  public Memory memory() {
+    return memory;
+  }
+
+  public Set<String> newTopics() {
+    return newTopics;
+  }
+
+  private Member copy() {
+    Member copy = new Member(identity, weight, rack, topics);
+    copy.pod = pod;
+    copy.revision = revision;
+    copy.memory = memory;
+    copy.newTopics = newTopics;
+    return copy;
   }
 }

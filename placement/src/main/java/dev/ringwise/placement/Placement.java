@@ -2,10 +2,21 @@ package dev.ringwise.placement;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
+import dev.ringwise.placement.home.Home;
+import dev.ringwise.placement.memory.Recall;
+import dev.ringwise.placement.problem.Problem;
+import dev.ringwise.placement.problem.TopicRange;
+import dev.ringwise.placement.rollout.Rollout;
+import dev.ringwise.placement.rules.Rules;
+import dev.ringwise.placement.rules.Shares;
+import dev.ringwise.placement.sticky.Sticky;
+import dev.ringwise.placement.support.Ints;
+import dev.ringwise.placement.traffic.Traffic;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
+import java.util.List;
 import java.util.Locale;
-import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who should own each partition of a {@link Group}. Under {@link Policy#STICKY} the aims are, in
@@ -13,52 +24,28 @@ import java.util.stream.IntStream;
  *
  * <ol>
  *   <li>Valid: every subscribed partition has one owner, who subscribes to it.
- *   <li>Balanced: each member holds its share, rounded up or down.
+ *   <li>Balanced: each member, and each pod, holds its share rounded up or down.
  *   <li>Rack-local, where racks are known.
+ *   <li>A returning member gets back what it had.
  *   <li>The fewest moves from the current owners.
- *   <li>At home, and each topic spread evenly. If home meets the other four, it is the answer.
+ *   <li>What arrived last leaves first; then home, and each topic spread evenly. If home meets the
+ *       other five, it is the answer.
  * </ol>
  *
- * <p>The first four are met exactly. A move is a partition that gets a new owner, whether or not it
- * has one now. Under co-partitioning, shares and the choice of moves count each set as one.
+ * <p>A move is a partition that gets a new owner, whether or not it has one now. Under
+ * co-partitioning, shares and the choice of moves count each set as one.
  */
 public final class Placement {
   private final int[][] owners;
   private final int[] loads;
-  private final int partitions;
-  private final int moves;
-  private final int minimumMoves;
-  private final int atHome;
+  private final Rollout rollout;
   private final boolean evenlyJoined;
-
-  private Placement(Problem problem, int[] chosen, int[] cheapest, int[] home) {
-    Group group = problem.group;
-    int[] given = problem.members.given;
-    owners = new int[group.owners.length][];
-    Arrays.setAll(owners, t -> Ints.filled(group.owners[t].length, NOBODY));
-    loads = new int[given.length];
-    int moved = 0;
-    int leastMoved = 0;
-    int arrived = 0;
-    for (Row row : problem.rows) {
-      for (int topic : row.topics) {
-        int[] before = group.owners[topic];
-        int[] after = owners[topic];
-        for (int unit = row.start, p = row.firstPartition; unit < row.end(); unit++, p++) {
-          after[p] = given[chosen[unit]];
-          loads[after[p]]++;
-          moved += after[p] == before[p] ? 0 : 1;
-          leastMoved += given[cheapest[unit]] == before[p] ? 0 : 1;
-          arrived += chosen[unit] == home[unit] ? 1 : 0;
-        }
-      }
-    }
-    partitions = Arrays.stream(loads).sum();
-    moves = moved;
-    minimumMoves = Math.min(moved, leastMoved);
-    atHome = arrived;
-    evenlyJoined = problem.rows.size() <= 1;
-  }
+  private int partitions;
+  private int moves;
+  private int minimumMoves;
+  private int loadGap;
+  private double shareAtHome = 1;
+  private double imbalance = Double.NaN;
 
   /**
    * Places a group. The result depends on nothing but the arguments.
@@ -69,48 +56,122 @@ public final class Placement {
    * @param copartition whether partition n of all topics with the same subscribers has one owner
    */
   public static Placement of(Group group, Policy policy, boolean copartition) {
-    Problem problem = new Problem(group, copartition);
+    Rollout rollout = policy == Policy.HOME ? Rollout.NONE : new Rollout(group);
+    Problem problem = new Problem(group, rollout, copartition);
+    Placement placement = new Placement(problem, rollout);
+    if (problem.partitions == 0) {
+      return placement;
+    }
     int[] owners = problem.owners();
-    if (problem.units() == 0) {
-      return new Placement(problem, owners, owners, owners);
-    }
-    Rules rules = new Rules(problem, owners);
+    Shares shares = new Shares(problem);
+    Recall recall = new Recall(problem, owners, member -> shares.most[member]);
+    Rules rules =
+        new Rules(
+            problem, shares, p -> recall.claimant(p) == NOBODY ? owners[p] : recall.claimant(p));
     rules.dropForbidden(owners);
-    Home home = new Home(rules);
-    int[] sticky = sticky(rules, owners, home);
-    boolean goHome = policy == Policy.HOME && !rules.kinds.racksHidden();
-    return new Placement(problem, goHome ? home.member : sticky, sticky, home.member);
-  }
-
-  private static int[] sticky(Rules rules, int[] owners, Home home) {
-    int[] loads = Ints.histogram(owners, rules.members);
-    int movesToHome = Ints.differences(owners, home.member);
-    if (movesToHome == rules.movesAtLeast(loads)) {
-      return home.member;
-    }
-    int[] restored = restored(rules, owners, loads);
-    if (!rules.kinds.racksMatter() && rules.isBalanced(restored)) {
-      return restored;
-    }
-    int[] placed = Transport.solve(rules, owners, new Wishes(rules, home, owners, loads));
-    if (Ints.differences(owners, placed) == movesToHome) {
-      return home.member;
-    }
-    Spreader.spreadMoves(rules, placed, owners, home.member);
-    return placed;
+    Home home = new Home(rules, owners);
+    Sticky sticky = new Sticky(rules, rollout, recall, home, owners);
+    boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
+    placement.record(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
+    return placement;
   }
 
   /**
-   * Gives whatever has no owner to the first member that has nothing. If that balances the group,
-   * nothing was amiss, or that member has just restarted in place and these were its units.
+   * Places a group by traffic: the busiest member and pod stay near the best possible, whatever
+   * their counts. With no traffic at all, the result is that of {@link #of} under {@link
+   * Policy#STICKY}.
+   *
+   * @param rates by topic and partition, in any one unit. Null if they could not be measured: then
+   *     only what has no owner is placed, and only newcomers take from others.
+   * @throws IllegalArgumentException if the rates do not match the topics, or one is negative or
+   *     not finite
    */
-  private static int[] restored(Rules rules, int[] owners, int[] loads) {
-    int empty =
-        IntStream.range(0, loads.length).filter(m -> loads[m] == 0).findFirst().orElse(NOBODY);
-    int[] restored = new int[owners.length];
-    Arrays.setAll(restored, unit -> owners[unit] == NOBODY ? empty : owners[unit]);
-    rules.dropForbidden(restored);
-    return restored;
+  public static Placement byTraffic(Group group, double @Nullable [][] rates, boolean copartition) {
+    Rollout rollout = new Rollout(group);
+    Problem problem = new Problem(group, rollout, copartition);
+    int[] owners = problem.owners();
+    boolean fresh = Arrays.stream(owners).allMatch(owner -> owner == NOBODY);
+    if (rates == null ? fresh : !hasTraffic(problem, rates)) {
+      return of(group, Policy.STICKY, copartition);
+    }
+    Recall recall = new Recall(problem, owners, member -> problem.partitions);
+    Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
+    int[] home = new Home(rules, owners).member;
+    Traffic traffic =
+        new Traffic(rules, recall, rates, fresh && !recall.hasClaims() ? home : owners, owners);
+    Placement placement = new Placement(problem, rollout);
+    placement.record(rules, traffic.member, traffic.member, home);
+    placement.imbalance = rates == null ? Double.NaN : traffic.imbalance();
+    return placement;
+  }
+
+  /**
+   * Returns what {@link #trafficImbalance} is for the present owners, or NaN if there is no
+   * traffic.
+   */
+  public static double trafficImbalance(Group group, double[][] rates, boolean copartition) {
+    Problem problem = new Problem(group, Rollout.NONE, copartition);
+    return hasTraffic(problem, rates)
+        ? Traffic.imbalanceOf(
+            new Rules(problem, new Shares(problem), p -> NOBODY), rates, problem.owners())
+        : Double.NaN;
+  }
+
+  /**
+   * Returns the load of the busiest member or pod over the best possible, or NaN unless traffic was
+   * weighed.
+   */
+  public double trafficImbalance() {
+    return imbalance;
+  }
+
+  private static boolean hasTraffic(Problem problem, double[][] rates) {
+    List<Topic> topics = problem.group.topics;
+    boolean any = false;
+    for (int t = 0; t < topics.size(); t++) {
+      if (t >= rates.length
+          || rates[t].length != topics.get(t).partitions
+          || !Arrays.stream(rates[t]).allMatch(rate -> rate >= 0 && rate < 1e200)) {
+        throw new IllegalArgumentException(
+            "Topic " + topics.get(t).name + " needs a finite rate of 0 or more for each partition");
+      }
+      any |=
+          !problem.rangesOf(topics.get(t).name).isEmpty()
+              && Arrays.stream(rates[t]).anyMatch(rate -> rate > 0);
+    }
+    return any;
+  }
+
+  private Placement(Problem problem, Rollout rollout) {
+    this.rollout = rollout;
+    owners = new int[problem.group.owners.length][];
+    Arrays.setAll(owners, t -> Ints.filled(problem.group.owners[t].length, NOBODY));
+    loads = new int[problem.group.members.size()];
+    evenlyJoined = problem.topics.size() <= 1;
+  }
+
+  /** Writes the result in the caller's terms, and counts. */
+  private void record(Rules rules, int[] chosen, int[] cheapest, int[] home) {
+    int[] given = rules.problem.members.given;
+    int atHome = 0;
+    for (TopicRange range : rules.problem.topics) {
+      for (int topic : range.given) {
+        int[] before = rules.problem.group.owners[topic];
+        int[] after = owners[topic];
+        for (int p = range.start, number = range.firstNumber; p < range.end(); p++, number++) {
+          after[number] = given[chosen[p]];
+          loads[after[number]]++;
+          moves += after[number] == before[number] ? 0 : 1;
+          minimumMoves += given[cheapest[p]] == before[number] ? 0 : 1;
+          atHome += chosen[p] == home[p] ? 1 : 0;
+        }
+        partitions += range.size;
+      }
+    }
+    minimumMoves = Math.min(moves, minimumMoves);
+    IntSummaryStatistics serving = Arrays.stream(given).map(m -> loads[m]).summaryStatistics();
+    loadGap = serving.getMax() - serving.getMin();
+    shareAtHome = rules.locality.racksHidden() ? Double.NaN : (double) atHome / partitions;
   }
 
   /** Returns who should own a partition; {@link Group#NOBODY} if its topic has no subscriber. */
@@ -123,6 +184,11 @@ public final class Placement {
     return loads[member];
   }
 
+  /** Returns whether a member is of a later revision, and waits for a holding to take over. */
+  public boolean standsBy(int member) {
+    return rollout.standsBy(member);
+  }
+
   /** Returns how many partitions get a new owner. */
   public int moves() {
     return moves;
@@ -133,15 +199,19 @@ public final class Placement {
     return minimumMoves;
   }
 
-  /** Returns the partitions of the fullest member less those of the emptiest. */
+  /**
+   * Returns the partitions of the fullest member less those of the emptiest that does not stand by.
+   */
   public int loadGap() {
-    IntSummaryStatistics range = Arrays.stream(loads).summaryStatistics();
-    return loads.length == 0 ? 0 : range.getMax() - range.getMin();
+    return loadGap;
   }
 
-  /** Returns the fraction of the partitions that are at home, from 0 to 1. */
+  /**
+   * Returns the fraction of the partitions that are at home, or NaN while an offline broker hides
+   * racks.
+   */
   public double shareAtHome() {
-    return partitions == 0 ? 1 : (double) atHome / partitions;
+    return shareAtHome;
   }
 
   /** Under co-partitioning, returns whether all topics have the same subscribers and size. */
@@ -152,13 +222,18 @@ public final class Placement {
   @Override
   public String toString() {
     return String.format(
-        Locale.ROOT,
-        "%d partitions on %d members: moves %d, minimum %d, load gap %d, at home %.1f%%",
-        partitions,
-        loads.length,
-        moves,
-        minimumMoves,
-        loadGap(),
-        100 * shareAtHome());
+            Locale.ROOT,
+            "%d partitions on %d members: moves %d, minimum %d, load gap %d, at home %s",
+            partitions,
+            loads.length,
+            moves,
+            minimumMoves,
+            loadGap,
+            Double.isNaN(shareAtHome)
+                ? "unknown while a broker is offline"
+                : String.format(Locale.ROOT, "%.1f%%", 100 * shareAtHome))
+        + (Double.isNaN(imbalance)
+            ? ""
+            : String.format(Locale.ROOT, ", busiest %.2fx the best possible", imbalance));
   }
 }

@@ -22,4 +22,12 @@ public final class ReplicaRacks {
     this.known = requireNonNull(known, "known");
     this.complete = complete;
   }
+
+  public Collection<String> known() {
+    return known;
+  }
+
+  public boolean isComplete() {
+    return complete;
+  }
 }

@@ -28,4 +28,17 @@ public final class Topic {
     this.partitions = partitions;
     this.racks = requireNonNull(racks, "racks");
   }
+
+  public String name() {
+    return name;
+  }
+
+  public int partitions() {
+    return partitions;
+  }
+
+  /** Returns the racks that hold a partition. */
+  public ReplicaRacks racksOf(int partition) {
+    return racks.apply(partition);
+  }
 }

@@ -1,19 +1,21 @@
 /**
- * Decides which member owns each partition: a pure function with no Kafka in it.
+ * Decides which member owns each partition: a pure function with no Kafka, files or clock in it.
  *
  * <p>Describe a {@link dev.ringwise.placement.Group} and call {@link
- * dev.ringwise.placement.Placement#of}. Inside, the steps are:
+ * dev.ringwise.placement.Placement#of}. Only this package is for use outside Ringwise. Each step
+ * has a package of its own, with a tour:
  *
  * <ol>
- *   <li>{@code Problem} numbers everything densely, in an order that ignores the caller's. What it
- *       places are <em>units</em>: partitions, or sets of them under co-partitioning.
- *   <li>{@code Shares} finds how many units each member may hold.
- *   <li>{@code Home} finds where each unit belongs, from {@code Replay} for numbered members and
- *       from {@code ClosestFirst} or {@code BoundedRing} for everything else.
- *   <li>{@code Transport} finds, by minimum-cost flow, the balanced placement that is most
- *       rack-local, then moves least, then is most at home.
- *   <li>{@code Spreader} evens out each topic by swaps that cost no move.
+ *   <li>{@code rollout} decides which members stand by.
+ *   <li>{@code problem} numbers the others, and the partitions.
+ *   <li>{@code rules} says what is valid, balanced and rack-local.
+ *   <li>{@code memory} finds what returning members had, and what arrived last.
+ *   <li>{@code home} finds where each partition belongs.
+ *   <li>{@code sticky} chooses the moves, or {@code traffic} does where that is measured.
  * </ol>
+ *
+ * <p>{@code home} and {@code sticky} share two tools: {@code transport}, which meets the ranked
+ * aims exactly, and {@code spread}, which evens out each topic.
  */
 @NullMarked
 package dev.ringwise.placement;

@@ -1,25 +1,57 @@
 package dev.ringwise.placement;
 
+import static dev.ringwise.placement.Group.NOBODY;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** A group with equal subscriptions that lives through joins, leaves and restarts. */
+/**
+ * A group that lives through joins, leaves and restarts, in the two rounds of a cooperative group.
+ * Each member keeps its memory as the classic assignor does.
+ */
 final class Fleet {
+  /** One member. What a test sets here outlasts a restart. */
+  static final class Client {
+    String identity;
+    double weight = 1;
+    String rack;
+    String pod;
+    String revision = "";
+    Set<String> topics;
+    private Set<String> topicsBefore;
+    private Memory memory = Memory.NONE;
+  }
+
+  /** Changes of owner so far, and the fewest that each event allowed. */
+  int handovers;
+
+  int minimum;
+  Placement last;
+  int maxRounds = 2;
+  boolean byTraffic;
+  double[][] rates;
+  String offlineRack = "";
+
   private final Policy policy;
-  private final Map<String, Double> members = new LinkedHashMap<>();
+  private final Map<String, Client> known = new HashMap<>();
+  private final List<String> members = new ArrayList<>();
   private final List<Integer> sizes = new ArrayList<>();
   private Map<String, String> owners = new HashMap<>();
   private int replicaRacks;
-  private int moves;
-  private int minimumMoves;
+  private boolean files;
+  private int generation;
 
   /** Takes a shape such as {@code 6x48} or {@code 2x12+1x100}. */
   Fleet(String shape, Policy policy) {
@@ -34,80 +66,118 @@ final class Fleet {
     this(shape, Policy.STICKY);
   }
 
-  /** Numbered members take three racks in turn, and each partition is in so many of them. */
+  /** Members take three racks in turn, and each partition is in so many of them. */
   Fleet withRacks(int replicas) {
     replicaRacks = replicas;
     return this;
   }
 
+  /** Memories outlast a restart. */
+  Fleet withFiles() {
+    files = true;
+    return this;
+  }
+
+  /** A name such as {@code pod-1/2} is one of the threads that share the identity {@code pod-1}. */
+  Client client(String name) {
+    return known.computeIfAbsent(
+        name,
+        n -> {
+          Client client = new Client();
+          client.identity = n.replaceFirst("/.*", "");
+          client.rack = replicaRacks == 0 ? null : "r" + known.size() % 3;
+          return client;
+        });
+  }
+
   Fleet join(List<String> names) {
-    names.forEach(name -> members.put(name, 1.0));
+    for (String name : names) {
+      if (!members.contains(name)) {
+        members.add(name);
+        client(name).memory = files ? client(name).memory.restarted() : Memory.NONE;
+      }
+    }
     return rebalance();
   }
 
   Fleet join(String name, double weight) {
-    members.put(name, weight);
-    return rebalance();
+    client(name).weight = weight;
+    return join(List.of(name));
   }
 
   Fleet leave(List<String> names) {
-    names.forEach(members::remove);
-    owners.values().removeAll(names);
+    members.removeAll(names);
+    owners.replaceAll((partition, owner) -> names.contains(owner) ? "" : owner);
     return rebalance();
   }
 
   Fleet restart(List<String> names) {
-    Map<String, Double> before = new HashMap<>(members);
-    leave(names);
-    members.putAll(before);
-    return rebalance();
+    return leave(names).join(names);
   }
 
   Fleet restartAll() {
     return restart(members());
   }
 
+  /** Kafka deletes an empty group, and counts its generations from the start. */
+  Fleet forgetGenerations() {
+    generation = 0;
+    return this;
+  }
+
+  /** Starts from what another assignor left, as after a switch. */
+  Fleet switchFrom(List<String> names, Random random) {
+    List<String> all = new ArrayList<>();
+    forEachPartition((t, p) -> all.add(t + "/" + p));
+    Collections.shuffle(all, random);
+    IntStream.range(0, all.size())
+        .forEach(i -> owners.put(all.get(i), names.get(i % names.size())));
+    return join(names);
+  }
+
   Fleet addPartitions(int topic, int count) {
+    if (topic == sizes.size()) {
+      sizes.add(0);
+    }
     sizes.set(topic, sizes.get(topic) + count);
     return rebalance();
   }
 
   /** A random name from the pool joins or a random member leaves. At least four stay. */
   Fleet joinOrLeave(List<String> pool, Random random) {
-    List<String> absent = pool.stream().filter(name -> !members.containsKey(name)).toList();
+    List<String> absent = pool.stream().filter(name -> !members.contains(name)).toList();
     if (members.size() <= 4 || (!absent.isEmpty() && random.nextBoolean())) {
-      return join(absent.get(random.nextInt(absent.size())), 1);
+      return join(List.of(absent.get(random.nextInt(absent.size()))));
     }
-    return leave(List.of(members().get(random.nextInt(members.size()))));
+    return leave(List.of(members.get(random.nextInt(members.size()))));
   }
 
   List<String> members() {
-    return List.copyOf(members.keySet());
+    return List.copyOf(members);
   }
 
+  /** Returns the identity that owns each "topic/partition". */
   Map<String, String> owners() {
-    return Map.copyOf(owners);
+    Map<String, String> identities = new HashMap<>(owners);
+    identities.replaceAll((partition, owner) -> client(owner).identity);
+    return identities;
   }
 
   int partitions() {
     return sizes.stream().mapToInt(size -> size).sum();
   }
 
-  /** Returns the moves of all rebalances so far. */
-  int moves() {
-    return moves;
-  }
-
-  int minimumMoves() {
-    return minimumMoves;
-  }
-
   int load(String member) {
     return Collections.frequency(owners.values(), member);
   }
 
+  int load(List<String> pod) {
+    return pod.stream().mapToInt(this::load).sum();
+  }
+
   int elsewhere(Map<String, String> before) {
-    return (int) before.keySet().stream().filter(p -> !before.get(p).equals(owners.get(p))).count();
+    Map<String, String> now = owners();
+    return (int) before.keySet().stream().filter(p -> !before.get(p).equals(now.get(p))).count();
   }
 
   double percentElsewhere(Map<String, String> before) {
@@ -116,64 +186,108 @@ final class Fleet {
 
   /** Returns the widest gap between two members within one topic. */
   int topicGap() {
-    int gap = 0;
-    for (int t = 0; t < sizes.size(); t++) {
-      Map<String, Integer> held = new HashMap<>();
-      members.keySet().forEach(member -> held.put(member, 0));
-      for (int p = 0; p < sizes.get(t); p++) {
-        held.merge(owners.get(t + "/" + p), 1, Integer::sum);
-      }
-      gap = Math.max(gap, Collections.max(held.values()) - Collections.min(held.values()));
-    }
-    return gap;
+    return topicGap(members.stream().map(List::of).toList());
   }
 
-  private ReplicaRacks racksOf(int partition) {
-    return new ReplicaRacks(
-        IntStream.range(partition, partition + replicaRacks).mapToObj(r -> "r" + r % 3).toList(),
-        true);
+  int topicGap(List<List<String>> pods) {
+    return IntStream.range(0, sizes.size()).map(t -> topicGap(pods, t)).max().orElseThrow();
   }
 
-  private Fleet rebalance() {
-    List<String> names = members();
-    if (names.isEmpty()) {
-      return this;
-    }
-    List<Topic> topics = new ArrayList<>();
-    Set<String> subscription = new HashSet<>();
-    for (int t = 0; t < sizes.size(); t++) {
-      topics.add(new Topic("topic-" + t, sizes.get(t), this::racksOf));
-      subscription.add("topic-" + t);
-    }
-    Group group =
-        new Group(
-            names.stream()
-                .map(
-                    n ->
-                        new Member(
-                            n,
-                            members.get(n),
-                            replicaRacks == 0
-                                ? null
-                                : "r" + n.replaceAll("\\D", "").transform(Integer::parseInt) % 3,
-                            subscription))
-                .toList(),
-            topics);
-    for (int t = 0; t < sizes.size(); t++) {
-      for (int p = 0; p < sizes.get(t); p++) {
-        String owner = owners.get(t + "/" + p);
-        group.setOwner(t, p, owner == null ? Group.NOBODY : names.indexOf(owner));
-      }
-    }
-    Placement placement = Placement.of(group, policy, false);
-    moves += placement.moves();
-    minimumMoves += placement.minimumMoves();
-    owners = new HashMap<>();
-    for (int t = 0; t < sizes.size(); t++) {
-      for (int p = 0; p < sizes.get(t); p++) {
-        owners.put(t + "/" + p, names.get(placement.owner(t, p)));
+  int topicGap(List<List<String>> pods, int topic) {
+    List<String> held =
+        IntStream.range(0, sizes.get(topic)).mapToObj(p -> owners.get(topic + "/" + p)).toList();
+    IntSummaryStatistics counts =
+        pods.stream()
+            .mapToInt(pod -> (int) held.stream().filter(pod::contains).count())
+            .summaryStatistics();
+    return counts.getMax() - counts.getMin();
+  }
+
+  Fleet rebalance() {
+    Map<String, String> before = new HashMap<>(owners);
+    int unplaced = partitions() - before.size();
+    for (int round = 0; !members.isEmpty(); round++) {
+      assertThat(round).as("rounds").isLessThan(maxRounds);
+      boolean revoked = round();
+      minimum += round == 0 ? last.minimumMoves() - unplaced : 0;
+      if (!revoked) {
+        handovers +=
+            (int)
+                before.keySet().stream().filter(p -> !before.get(p).equals(owners.get(p))).count();
+        break;
       }
     }
     return this;
+  }
+
+  private boolean round() {
+    List<Topic> topics = new ArrayList<>();
+    sizes.forEach(size -> topics.add(new Topic("t" + topics.size(), size, this::racksOf)));
+    Set<String> all = topics.stream().map(Topic::name).collect(Collectors.toSet());
+    Group group =
+        new Group(members.stream().map(name -> describe(client(name), all)).toList(), topics);
+    Map<String, Integer> indexes = new HashMap<>();
+    members.forEach(name -> indexes.put(name, indexes.size()));
+    forEachPartition(
+        (t, p) -> group.setOwner(t, p, indexes.getOrDefault(owners.get(t + "/" + p), NOBODY)));
+    last =
+        byTraffic ? Placement.byTraffic(group, rates, false) : Placement.of(group, policy, false);
+    owners = new HashMap<>();
+    List<Map<String, List<Integer>>> assigned =
+        members.stream().<Map<String, List<Integer>>>map(name -> new TreeMap<>()).toList();
+    forEachPartition(
+        (t, p) -> {
+          int member = last.owner(t, p);
+          if (member != NOBODY && (group.owner(t, p) == NOBODY || group.owner(t, p) == member)) {
+            owners.put(t + "/" + p, members.get(member));
+            assigned.get(member).computeIfAbsent("t" + t, topic -> new ArrayList<>()).add(p);
+          }
+        });
+    generation++;
+    for (int m = 0; m < members.size(); m++) {
+      Map<String, int[]> numbers = new TreeMap<>();
+      assigned
+          .get(m)
+          .forEach((topic, list) -> numbers.put(topic, list.stream().mapToInt(p -> p).toArray()));
+      Client client = client(members.get(m));
+      client.memory = client.memory.after(generation, numbers);
+      client.memory = files ? client.memory : client.memory.withoutLosses();
+      client.topicsBefore = client.topics;
+    }
+    return owners.size() < IntStream.range(0, members.size()).map(last::load).sum();
+  }
+
+  private static Member describe(Client client, Set<String> all) {
+    Set<String> added = new HashSet<>();
+    if (client.topicsBefore != null) {
+      client.topics.stream()
+          .filter(topic -> !client.topicsBefore.contains(topic))
+          .forEach(added::add);
+    }
+    return new Member(
+            client.identity,
+            client.weight,
+            client.rack,
+            client.topics == null ? all : client.topics)
+        .withPod(client.pod)
+        .withRevision(client.revision)
+        .withMemory(client.memory)
+        .withNewTopics(added);
+  }
+
+  private ReplicaRacks racksOf(int partition) {
+    List<String> racks =
+        IntStream.range(partition, partition + replicaRacks).mapToObj(r -> "r" + r % 3).toList();
+    return new ReplicaRacks(
+        racks.stream().filter(rack -> !rack.equals(offlineRack)).toList(),
+        !racks.contains(offlineRack));
+  }
+
+  private void forEachPartition(BiConsumer<Integer, Integer> action) {
+    for (int t = 0; t < sizes.size(); t++) {
+      for (int p = 0; p < sizes.get(t); p++) {
+        action.accept(t, p);
+      }
+    }
   }
 }

@@ -14,11 +14,13 @@ enum Naming {
   FROM_1("shop-consumer-%d", 1, 1),
   FROM_5("worker-%d", 5, 1),
   FROM_100("worker%d", 100, 1),
+  IN_HUNDREDS("worker-%d00", 1, 1),
   PADDED("worker-%03d", 0, 1),
   IN_HOST_NAME("k8s-app-%d.app.eu-west-1.svc", 0, 1),
   HUGE("worker-99999999999999999999%02d", 0, 1),
   THREADS_FROM_0("app-%d-%d", 0, 2),
   THREADS_FROM_1("app-%d-%d", 1, 2),
+  SHARED_IDENTITY("app-%d/%d", 0, 3),
   THREAD_SUFFIX_FROM_1("k8s-app-%d-thread-%d", 2, 3, 1);
 
   private final String format;

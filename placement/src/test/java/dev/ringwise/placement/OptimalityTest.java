@@ -49,6 +49,17 @@ class OptimalityTest {
     assertThat(optimum.costOf(group.place(Policy.STICKY))).isEqualTo(optimum.leastCost());
   }
 
+  /** The racks have changed since, so not every claim can be met. */
+  @Property(tries = 2_000, seed = "6")
+  void sticky_withReturningMembers_matchesIndependentSolver(@ForAll long seed) {
+    RandomGroup group = new RandomGroup(seed, 7, 12);
+    Collections.rotate(group.racks, 1);
+    group.remember(group.place(Policy.HOME));
+    Collections.rotate(group.racks, -1);
+    Optimum optimum = new Optimum(group);
+    assertThat(optimum.costOf(group.place(Policy.STICKY))).isEqualTo(optimum.leastCost());
+  }
+
   @Property(tries = 60, seed = "3")
   void sticky_largeGroups_areBalancedAndThenStayPut(@ForAll long seed) {
     RandomGroup group = new RandomGroup(seed, 7, 3_000);

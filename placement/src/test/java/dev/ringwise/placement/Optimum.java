@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.IntStream;
 import org.jgrapht.Graph;
 import org.jgrapht.alg.flow.mincost.CapacityScalingMinimumCostFlow;
@@ -17,15 +18,19 @@ import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jgrapht.graph.SimpleDirectedWeightedGraph;
 
 /**
- * Aims 1 to 4 stated afresh and solved by JGraphT, with an edge from every unit to every member.
+ * Aims 1 to 5 stated afresh and solved by JGraphT, with an edge from every unit to every member.
  *
  * <p>With equal weights, balance is the least sum of squared loads. With unequal weights it is each
  * member's max-min fair share, rounded either way; those are found by trying every set of members.
+ * Each pod holds the sum of its members' shares, rounded either way, and as few members and pods
+ * are idle as that allows.
  */
 final class Optimum {
   private static final long MOVE = 1;
-  private static final long REMOTE = 100;
-  private static final long UNEVEN = 20_000;
+  private static final long UNRESTORED = 62;
+  private static final long REMOTE = 4_000;
+  private static final long CROWDED = 250_000;
+  private static final long UNEVEN = 4_000_000;
 
   /** The partitions that must stay together: one, unless the group is co-partitioned. */
   private record Unit(List<Integer> topics, int partition, BitSet subscribers) {}
@@ -70,12 +75,20 @@ final class Optimum {
       loads[owner]++;
     }
     for (int m = 0; m < members; m++) {
-      assertThat(loads[m]).as("load of member %d", m).isBetween(floor(m), ceiling(m));
+      assertThat(loads[m])
+          .as("load of member %d", m)
+          .isBetween(floor(shares[m]), ceiling(shares[m]));
+      cost += CROWDED * Math.max(0, loads[m] - 1);
+    }
+    for (String pod : Set.copyOf(group.pods)) {
+      int load = threadsOf(pod).map(m -> loads[m]).sum();
+      assertThat(load).as("load of %s", pod).isBetween(floor(shareOf(pod)), ceiling(shareOf(pod)));
+      cost += CROWDED * Math.max(0, load - 1);
     }
     return cost;
   }
 
-  /** Drops the fourth aim from a cost. */
+  /** Drops the fourth and fifth aims from a cost. */
   static long withoutMoves(long cost) {
     return cost / REMOTE;
   }
@@ -90,26 +103,61 @@ final class Optimum {
         connect(graph, "unit" + u, "member" + m, cost(units.get(u), m));
       }
     }
+    long settled = 0;
     for (int m = 0; m < members; m++) {
-      int required = equalWeights ? 0 : floor(m);
-      supply.put("member" + m, -required);
-      supply.merge("sink", required, Integer::sum);
-      graph.addVertex("member" + m);
-      for (int k = required; k < (equalWeights ? units.size() : ceiling(m)); k++) {
-        connect(graph, "member" + m, "slot" + m + "/" + k, equalWeights ? UNEVEN * k : 0);
-        connect(graph, "slot" + m + "/" + k, "sink", 0);
+      settled +=
+          addSlots(
+              graph, supply, "member" + m, group.pods.get(m), shares[m], equalWeights ? UNEVEN : 0);
+    }
+    for (String pod : new TreeSet<>(group.pods)) {
+      settled += addSlots(graph, supply, pod, "sink", shareOf(pod), 0);
+    }
+    return settled
+        + Math.round(
+            new CapacityScalingMinimumCostFlow<String, DefaultWeightedEdge>(1)
+                .getMinimumCostFlow(
+                    new MinimumCostFlowProblemImpl<>(graph, v -> supply.getOrDefault(v, 0), e -> 1))
+                .getCost());
+  }
+
+  /** Lets a share, rounded either way, pass on. Returns the cost of the part that must. */
+  private static long addSlots(
+      Graph<String, DefaultWeightedEdge> graph,
+      Map<String, Integer> supply,
+      String from,
+      String to,
+      double share,
+      long uneven) {
+    graph.addVertex(from);
+    graph.addVertex(to);
+    supply.merge(from, -floor(share), Integer::sum);
+    supply.merge(to, floor(share), Integer::sum);
+    long settled = 0;
+    for (int k = 0; k < ceiling(share); k++) {
+      long cost = uneven * k + (k > 0 ? CROWDED : 0);
+      if (k < floor(share)) {
+        settled += cost;
+      } else {
+        connect(graph, from, to, cost);
       }
     }
-    graph.addVertex("sink");
-    return Math.round(
-        new CapacityScalingMinimumCostFlow<String, DefaultWeightedEdge>(1)
-            .getMinimumCostFlow(
-                new MinimumCostFlowProblemImpl<>(graph, v -> supply.getOrDefault(v, 0), e -> 1))
-            .getCost());
+    return settled;
+  }
+
+  private IntStream threadsOf(String pod) {
+    return IntStream.range(0, members).filter(m -> group.pods.get(m).equals(pod));
+  }
+
+  private double shareOf(String pod) {
+    return threadsOf(pod).mapToDouble(m -> shares[m]).sum();
   }
 
   private long cost(Unit unit, int member) {
     long cost = group.owners[unit.topics().get(0)][unit.partition()] == member ? 0 : MOVE;
+    if (group.claimants != null
+        && group.claimants[unit.topics().get(0)][unit.partition()] != member) {
+      cost += UNRESTORED;
+    }
     for (int topic : unit.topics()) {
       boolean local =
           group.replicas.get(topic).get(unit.partition()).contains(group.racks.get(member));
@@ -151,12 +199,12 @@ final class Optimum {
         .sum();
   }
 
-  private int floor(int member) {
-    return (int) Math.floor(shares[member] + 1e-9);
+  private static int floor(double share) {
+    return (int) Math.floor(share + 1e-9);
   }
 
-  private int ceiling(int member) {
-    return (int) Math.ceil(shares[member] - 1e-9);
+  private static int ceiling(double share) {
+    return (int) Math.ceil(share - 1e-9);
   }
 
   private static void connect(

@@ -1,10 +1,13 @@
 package dev.ringwise.placement;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /** A small seeded group that mixes weights, racks, subscriptions, co-partitioning and histories. */
@@ -15,6 +18,14 @@ final class RandomGroup {
   final List<Double> weights = new ArrayList<>();
   final List<String> racks = new ArrayList<>();
   final List<Set<String>> subscriptions = new ArrayList<>();
+  final List<String> pods = new ArrayList<>();
+
+  /** By member: what it remembers. Those that do are all returning. */
+  final List<Memory> memories = new ArrayList<>();
+
+  /** By topic and partition: who remembers it. */
+  int[][] claimants;
+
   final boolean copartition;
 
   /** By topic and partition. */
@@ -30,6 +41,7 @@ final class RandomGroup {
     boolean unequal = random.nextBoolean();
     copartition = random.nextInt(4) == 0;
     int naming = random.nextInt(4);
+    int podCount = random.nextBoolean() ? 1_000_000 : 1 + random.nextInt(4);
     for (int m = 0, count = 1 + random.nextInt(maxMembers); m < count; m++) {
       names.add(
           switch (naming) {
@@ -40,6 +52,9 @@ final class RandomGroup {
           });
       weights.add(weighted ? WEIGHTS[random.nextInt(WEIGHTS.length)] : 1);
       racks.add(racked && random.nextInt(8) > 0 ? "r" + random.nextInt(3) : null);
+      pods.add("pod" + random.nextInt(podCount));
+      // A member with no memory whose number fills a gap would be returning.
+      memories.add(Memory.NONE.after(1, Map.of()));
       Set<String> subscription = new HashSet<>();
       for (int t = 0; t < topics; t++) {
         if (!unequal || random.nextInt(5) < 3) {
@@ -74,7 +89,11 @@ final class RandomGroup {
     }
     List<Member> members =
         order.stream()
-            .map(m -> new Member(names.get(m), weights.get(m), racks.get(m), subscriptions.get(m)))
+            .map(
+                m ->
+                    new Member(names.get(m), weights.get(m), racks.get(m), subscriptions.get(m))
+                        .withPod(pods.get(m))
+                        .withMemory(memories.get(m)))
             .toList();
     Group group = new Group(members, topics);
     for (int t = 0; t < owners.length; t++) {
@@ -88,6 +107,25 @@ final class RandomGroup {
   Placement place(Policy policy) {
     return Placement.of(
         build(IntStream.range(0, names.size()).boxed().toList()), policy, copartition);
+  }
+
+  /** Lets each member return with a memory of what it has in a placement. */
+  void remember(Placement placement) {
+    claimants = new int[owners.length][];
+    Arrays.setAll(
+        claimants,
+        t -> IntStream.range(0, owners[t].length).map(p -> placement.owner(t, p)).toArray());
+    for (int m = 0; m < names.size(); m++) {
+      int member = m;
+      Map<String, int[]> had = new TreeMap<>();
+      for (int t = 0; t < owners.length; t++) {
+        int[] ofTopic = claimants[t];
+        had.put(
+            "t" + t,
+            IntStream.range(0, ofTopic.length).filter(p -> ofTopic[p] == member).toArray());
+      }
+      memories.set(m, Memory.NONE.after(1, had).restarted());
+    }
   }
 
   void adopt(Placement placement) {

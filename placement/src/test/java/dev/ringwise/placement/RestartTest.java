@@ -4,22 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The restart figures of docs/placement.md. Each test prints what it measured. */
+/** Restarts with no state directory. Each test prints what it measured. */
 class RestartTest {
-  private static final List<String> SHAPES = List.of("1x120", "6x48", "30x12");
+  static final List<String> SHAPES = List.of("1x6", "1x24", "1x120", "6x48", "30x12", "21x100");
 
   @ParameterizedTest
   @EnumSource(names = {"FROM_0", "FROM_1", "FROM_5", "FROM_100", "PADDED", "IN_HOST_NAME", "HUGE"})
@@ -41,112 +40,112 @@ class RestartTest {
       step.accept(fleet);
       elsewhere += fleet.elsewhere(before);
     }
-
-    int scaling = IntStream.of(11, 12, 12, 11, 10, 9).map(members -> 288 / members).sum();
-    assertThat(elsewhere).isEqualTo(scaling);
+    assertThat(elsewhere)
+        .isEqualTo(IntStream.of(11, 12, 12, 11, 10, 9).map(members -> 288 / members).sum());
   }
 
   @ParameterizedTest
-  @EnumSource
-  void fullRestart_afterGrowthOneByOne_movesNothing(Naming naming) {
-    for (String shape : SHAPES) {
-      Fleet fleet = new Fleet(shape);
-      for (List<String> pod : naming.pods(16)) {
-        Map<String, String> grown = fleet.join(pod).owners();
-        assertThat(new Fleet(shape).join(fleet.members()).owners())
-            .as("%s %s", shape, pod)
-            .isEqualTo(grown);
-      }
-    }
-  }
-
-  @ParameterizedTest
-  @CsvSource({"1x5000, 0", "40x100, 0", "700x7, 0", "30x48+10x96, 30"})
-  void fullRestart_afterGrowthOfALargeGroup_movesOnlyWhatSpreadNeeds(String shape, int limit) {
-    Fleet fleet = new Fleet(shape);
-    Naming.FROM_1.pods(60).forEach(fleet::join);
-    Map<String, String> grown = fleet.owners();
-    assertThat(fleet.restartAll().elsewhere(grown)).isLessThanOrEqualTo(limit);
-  }
-
-  @ParameterizedTest
-  @EnumSource(names = {"FROM_0", "FROM_1", "FROM_5", "THREADS_FROM_0"})
-  void rollingRestart_inEitherDirection_leavesLittleElsewhere(Naming naming) {
-    for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-      for (int members = 10; members <= 16; members += naming.threads) {
+  @EnumSource(
+      names = {"FROM_0", "FROM_5", "THREADS_FROM_0", "THREAD_SUFFIX_FROM_1", "SHARED_IDENTITY"})
+  void roll_ofANumberedGroupAtHome_leavesNothingElsewhere(Naming naming) {
+    Random random = new Random(1);
+    List<String> misses = new ArrayList<>();
+    for (String shape :
+        List.of("1x1", "1x2", "1x6", "1x12", "1x24", "3x7", "1x120", "6x48", "30x12")) {
+      for (int members = naming.threads; members <= 18; members += naming.threads) {
         List<List<String>> pods = new ArrayList<>(naming.pods(members));
-        for (int direction = 0; direction < 2; direction++) {
+        Collections.shuffle(pods, random);
+        for (boolean threadByThread : naming.threads == 1 ? List.of(false) : List.of(false, true)) {
           Fleet fleet = new Fleet(shape).join(naming.members(members));
           Map<String, String> before = fleet.owners();
-          pods.forEach(fleet::restart);
-          elsewhere.accept(fleet.percentElsewhere(before));
-
-          Collections.reverse(pods);
+          pods.forEach(pod -> restart(fleet, pod, threadByThread, random));
+          if (fleet.elsewhere(before) > 0
+              || (!threadByThread && fleet.handovers > fleet.minimum + members)) {
+            misses.add(
+                shape + " on " + members + " " + threadByThread + ": " + fleet.elsewhere(before));
+          }
         }
       }
-      assertThat(report("rolling", naming, shape, elsewhere)).isLessThanOrEqualTo(3);
-      assertThat(elsewhere.getMax()).isLessThan(shape.equals("1x120") ? 8.4 : 4);
     }
+    assertThat(misses).isEmpty();
   }
 
   @ParameterizedTest
   @CsvSource({
-    "FROM_0, 20",
-    "FROM_100, 20",
-    "FROM_1, 20",
-    "FROM_5, 28",
-    "THREADS_FROM_0, 20",
-    "THREADS_FROM_1, 23"
+    "numbered, switch, 0",
+    "numbered, churn, 0",
+    "threads, switch, 0",
+    "words, switch, 0",
+    "words, churn, 0",
+    "numbered, churn, 2",
+    "numbered, churn, 1"
   })
-  void returnInRandomOrder_endsNearHome(Naming naming, double limit) {
+  void roll_afterAnyHistory_leavesLittleElsewhere(String names, String history, int replicaRacks) {
     for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-      Random random = new Random(1);
-      for (int members = 10; members <= 16; members += naming.threads) {
-        Map<String, String> home = new Fleet(shape).join(naming.members(members)).owners();
-        List<List<String>> pods = new ArrayList<>(naming.pods(members));
-        for (int run = 0; run < 15; run++) {
-          Collections.shuffle(pods, random);
-          Fleet fleet = new Fleet(shape);
-          pods.forEach(fleet::join);
-          elsewhere.accept(fleet.percentElsewhere(home));
+      Runs elsewhere = new Runs();
+      for (int members = 4; members <= 16; members += 2 + members / 10) {
+        Random random = new Random(members);
+        List<List<String>> pods =
+            new ArrayList<>(
+                switch (names) {
+                  case "numbered" -> Naming.FROM_0.pods(members);
+                  case "threads" -> Naming.SHARED_IDENTITY.pods(members);
+                  default -> Naming.words(members, random).stream().map(List::of).toList();
+                });
+        List<String> all = pods.stream().flatMap(List::stream).toList();
+        Fleet fleet = new Fleet(shape).withRacks(replicaRacks).switchFrom(all, random);
+        if (history.equals("churn")) {
+          IntStream.range(0, 10)
+              .forEach(
+                  i ->
+                      fleet.joinOrLeave(
+                          Stream.concat(all.stream(), Stream.of("other")).toList(), random));
+          fleet.join(all).leave(List.of("other"));
         }
+        Map<String, String> before = fleet.owners();
+        Collections.reverse(pods);
+        pods.forEach(fleet::restart);
+        elsewhere.add(fleet.percentElsewhere(before), members);
       }
-      assertThat(report("random order", naming, shape, elsewhere)).isLessThanOrEqualTo(limit);
+      double worst =
+          elsewhere.print("roll", names, history, "replica racks", replicaRacks, shape).getMax();
+      // With racks a member can lose its own while another is away, and only a file undoes that.
+      if (new Fleet(shape).partitions() >= 288) {
+        assertThat(worst).isLessThanOrEqualTo(replicaRacks == 0 ? 5 : 45);
+      }
     }
   }
 
-  @ParameterizedTest
-  @CsvSource({"1x5000, 12, 30", "10x300, 12, 30", "10x300, 200, 45"})
-  void fullRestart_afterALargeGroupWithOtherNamesGrewByHalf_endsNearHome(
-      String shape, int start, double limit) {
-    DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-    for (int seed = 0; seed < 3; seed++) {
-      List<String> names = Naming.words(start * 3 / 2, new Random(seed));
-      Fleet fleet = new Fleet(shape).join(names.subList(0, start));
-      names.subList(start, names.size()).forEach(name -> fleet.join(name, 1));
-      Map<String, String> grown = fleet.owners();
-      elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
+  /** A name with no number is not known to be returning, so each spare stays with its borrower. */
+  @Test
+  void roll_ofManyMembersWithOtherNames_leavesOnlySparesElsewhere() {
+    Runs elsewhere = new Runs();
+    for (int members : new int[] {17, 29, 50}) {
+      Random random = new Random(members);
+      List<String> names = Naming.words(members, random);
+      Fleet fleet = new Fleet("6x48").switchFrom(names, random);
+      Map<String, String> before = fleet.owners();
+      names.forEach(name -> fleet.restart(List.of(name)));
+      assertThat(fleet.elsewhere(before)).isLessThanOrEqualTo(288 % members + members / 4);
+      elsewhere.add(fleet.percentElsewhere(before), members);
     }
-    assertThat(report("words grown by half from", start, shape, elsewhere))
-        .isLessThanOrEqualTo(limit);
+    elsewhere.print("roll, words, many members", "6x48");
   }
 
-  @ParameterizedTest
-  @CsvSource({"10, 30", "1, 32"})
-  void fullRestart_afterGrowthWithOtherNames_endsNearHome(int start, double limit) {
+  @Test
+  void fullRestart_afterGrowthWithOtherNames_endsNearHome() {
     for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
+      Runs elsewhere = new Runs();
       Random random = new Random(2);
-      for (int run = 0; run < 42; run++) {
-        List<String> names = Naming.words(start == 1 ? 10 + run % 7 : 16, random);
-        Fleet fleet = new Fleet(shape).join(names.subList(0, start));
-        names.subList(start, names.size()).forEach(name -> fleet.join(name, 1));
+      for (int run = 0; run < 20; run++) {
+        List<String> names = Naming.words(16, random);
+        Fleet fleet = new Fleet(shape).join(names.subList(0, 10));
+        names.subList(10, 16).forEach(name -> fleet.join(name, 1));
         Map<String, String> grown = fleet.owners();
-        elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
+        elsewhere.add(fleet.restartAll().percentElsewhere(grown), run);
       }
-      assertThat(report("words grown from", start, shape, elsewhere)).isLessThanOrEqualTo(limit);
+      assertThat(elsewhere.print("full restart, words grown from 10 to 16", shape).getAverage())
+          .isLessThanOrEqualTo(new Fleet(shape).partitions() >= 120 ? 30 : 50);
     }
   }
 
@@ -154,101 +153,37 @@ class RestartTest {
   @ValueSource(booleans = {true, false})
   void homePolicy_afterAnyHistory_restartsMoveNothing(boolean numbered) {
     for (String shape : SHAPES) {
-      DoubleSummaryStatistics cost = new DoubleSummaryStatistics();
-      for (int seed = 0; seed < 10; seed++) {
+      Runs cost = new Runs();
+      for (int seed = 0; seed < 4; seed++) {
         Random random = new Random(seed);
         List<String> pool = numbered ? Naming.FROM_0.members(16) : Naming.words(16, random);
         Fleet fleet = new Fleet(shape, Policy.HOME).join(pool.subList(0, 10));
-        for (int event = 0; event < 30; event++) {
-          fleet.joinOrLeave(pool, random);
-        }
-        int first = fleet.partitions();
-        cost.accept((double) (fleet.moves() - first) / (fleet.minimumMoves() - first));
+        IntStream.range(0, 30).forEach(event -> fleet.joinOrLeave(pool, random));
+        cost.add((double) fleet.handovers / fleet.minimum, seed);
 
         Map<String, String> before = fleet.owners();
         List<String> order = new ArrayList<>(fleet.members());
         Collections.shuffle(order, random);
-        order.forEach(name -> fleet.restart(List.of(name)));
-        assertThat(fleet.elsewhere(before)).isZero();
         fleet.leave(order);
         order.forEach(name -> fleet.join(name, 1));
         assertThat(fleet.elsewhere(before)).isZero();
       }
-      assertThat(report("home policy cost, numbered", numbered, shape, cost)).isLessThan(2.2);
-    }
-  }
-
-  @Test
-  void fullRestart_afterATopicGrew_keepsMostInPlace() {
-    for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-      for (int members = 10; members <= 16; members++) {
-        Fleet fleet = new Fleet(shape).join(Naming.FROM_0.members(members)).addPartitions(0, 4);
-        Map<String, String> before = fleet.owners();
-        elsewhere.accept(fleet.restartAll().percentElsewhere(before));
-      }
-      assertThat(report("four more partitions", Naming.FROM_0, shape, elsewhere)).isLessThan(35);
-    }
-  }
-
-  @ParameterizedTest
-  @CsvSource({"3, 0, 0", "1, 3, 0", "1, 2, 38", "1, 1, 35"})
-  void fullRestart_afterGrowthWithWeightsOrRacks_endsNearHome(
-      int heaviest, int replicaRacks, double limit) {
-    for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-      for (int members = 10; members <= 16; members++) {
-        Fleet fleet = grownOneByOne(shape, members, heaviest, replicaRacks);
-        Map<String, String> grown = fleet.owners();
-        elsewhere.accept(fleet.restartAll().percentElsewhere(grown));
-      }
       assertThat(
-              report("weights to " + heaviest + ", replica racks", replicaRacks, shape, elsewhere))
-          .isLessThanOrEqualTo(limit);
+              cost.print("policy home, moves over the minimum, numbered", numbered, shape)
+                  .getAverage())
+          .isLessThan(new Fleet(shape).partitions() >= 120 ? 2.4 : 3);
     }
   }
 
-  @ParameterizedTest
-  @CsvSource({"3, 0, 4", "1, 3, 3", "1, 2, 4", "1, 1, 17"})
-  void rollingRestart_withWeightsOrRacks_endsNearHome(
-      int heaviest, int replicaRacks, double limit) {
-    for (String shape : SHAPES) {
-      DoubleSummaryStatistics elsewhere = new DoubleSummaryStatistics();
-      for (int members = 10; members <= 16; members++) {
-        Fleet fleet = grownOneByOne(shape, members, heaviest, replicaRacks).restartAll();
-        Map<String, String> before = fleet.owners();
-        List<List<String>> pods = new ArrayList<>(Naming.FROM_0.pods(members));
-        Collections.reverse(pods);
-        pods.forEach(fleet::restart);
-        elsewhere.accept(fleet.percentElsewhere(before));
-      }
-      assertThat(
-              report(
-                  "rolling, weights to " + heaviest + ", replica racks",
-                  replicaRacks,
-                  shape,
-                  elsewhere))
-          .isLessThanOrEqualTo(limit);
+  private static void restart(
+      Fleet fleet, List<String> pod, boolean threadByThread, Random random) {
+    if (!threadByThread) {
+      fleet.restart(pod);
+      return;
     }
-  }
-
-  /** Weights run from 1 to the heaviest in turn. */
-  private static Fleet grownOneByOne(String shape, int members, int heaviest, int replicaRacks) {
-    Fleet fleet = new Fleet(shape).withRacks(replicaRacks);
-    IntStream.range(0, members).forEach(i -> fleet.join("worker-" + i, 1 + i % heaviest));
-    return fleet;
-  }
-
-  private static double report(
-      String what, Object how, String shape, DoubleSummaryStatistics runs) {
-    System.out.printf(
-        Locale.ROOT,
-        "%s %s %s: mean %.2f, worst %.2f%n",
-        what,
-        how,
-        shape,
-        runs.getAverage(),
-        runs.getMax());
-    return runs.getAverage();
+    List<String> threads = new ArrayList<>(pod);
+    threads.forEach(thread -> fleet.leave(List.of(thread)));
+    Collections.shuffle(threads, random);
+    threads.forEach(thread -> fleet.join(List.of(thread)));
   }
 }

@@ -47,7 +47,9 @@ class SpreadTest {
             members > membersBefore.size()
                 ? fleet.partitions() / members
                 : before.values().stream().filter(m -> !fleet.members().contains(m)).count();
-        assertThat(fleet.elsewhere(before)).isEqualTo(minimum);
+        // A number that fills a gap is a member that returns, which may cost one move more.
+        long allowed = numbered && members > membersBefore.size() ? 1 : 0;
+        assertThat((long) fleet.elsewhere(before)).isBetween(minimum, minimum + allowed);
         assertThat(fleet.topicGap()).as("seed %d, event %d", seed, event).isLessThanOrEqualTo(3);
       }
     }

@@ -1,0 +1,262 @@
+package dev.ringwise.placement;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What one member has held, and when. Time is the group's generation, which counts its rounds of
+ * assignment. Immutable: call {@link #after} with each assignment, and {@link #restarted} when the
+ * member comes back from an absence.
+ *
+ * <p>Say a member gets partitions 0 and 1 in generation 3, takes over 7 from an absent member in 5,
+ * and gives it back in 6. It then remembers two batches: {0, 1} from 3 on, and {7} from 5 to 5.
+ */
+public final class Memory {
+  /** The memory of a member that has never had an assignment. */
+  public static final Memory NONE = new Memory(List.of(), new int[0], Presence.SETTLED);
+
+  /** The most runs that a memory tells apart. */
+  public static final int MAX_RUNS = 8;
+
+  /** How far a member has come since it was last absent. */
+  public enum Presence {
+    SETTLED,
+    /** It has had one round. In a cooperative group its partitions come only in the second. */
+    JUST_BACK,
+    /** It has had no round yet. */
+    RETURNING
+  }
+
+  private final List<Batch> batches;
+  private final int[] runs;
+  private final Presence presence;
+
+  /**
+   * Describes a memory.
+   *
+   * @param batches in the order of their arrival
+   * @param runs the first and the last generation of each stretch that the member spent in the
+   *     group
+   * @throws IllegalArgumentException unless the runs are rising pairs, enough for the presence
+   */
+  public Memory(List<Batch> batches, int[] runs, Presence presence) {
+    int needed =
+        presence == Presence.JUST_BACK
+            ? 4
+            : presence == Presence.RETURNING || !batches.isEmpty() ? 2 : 0;
+    boolean valid = runs.length % 2 == 0 && runs.length >= needed && runs.length <= 2 * MAX_RUNS;
+    for (int i = 1; i < runs.length; i++) {
+      valid &= runs[i - 1] <= runs[i];
+    }
+    if (!valid) {
+      throw new IllegalArgumentException("A memory cannot have the runs " + Arrays.toString(runs));
+    }
+    this.batches = List.copyOf(batches);
+    this.runs = runs.clone();
+    this.presence = presence;
+  }
+
+  /** Returns this memory for a member that has been absent, and wants back what it had. */
+  public Memory restarted() {
+    if (presence != Presence.JUST_BACK) {
+      return isEmpty() ? this : new Memory(batches, runs, Presence.RETURNING);
+    }
+    // It went again before it had its partitions back, so that one round does not count.
+    List<Batch> before = new ArrayList<>();
+    for (Batch batch : batches) {
+      if (batch.first() <= leftAfter()) {
+        before.add(isOwn(batch) ? new Batch(batch.first(), Batch.HELD, batch.partitions()) : batch);
+      }
+    }
+    return new Memory(before, Arrays.copyOf(runs, runs.length - 2), Presence.RETURNING);
+  }
+
+  /**
+   * Returns this memory after one more round.
+   *
+   * @param assigned all that the member now has: sorted numbers by topic, never to be changed
+   */
+  public Memory after(int generation, Map<String, int[]> assigned) {
+    if (!isEmpty() && generation == generation() && holdsExactly(assigned)) {
+      // A static member has restarted in place, and the group never noticed.
+      return new Memory(batches, runs, Presence.SETTLED);
+    }
+    if (!isEmpty() && generation <= generation()) {
+      return ofAFormerGroup(generation).after(generation, assigned);
+    }
+    List<Batch> next = new ArrayList<>();
+    Batch arrived = new Batch(generation, Batch.HELD, assigned);
+    for (Batch batch : batches) {
+      if (isOwn(batch)) {
+        next.add(batch.select(assigned, true, Batch.HELD));
+        next.add(batch.select(assigned, false, Math.min(batch.last(), generation())));
+        arrived = arrived.select(batch.partitions(), false, Batch.HELD);
+      } else {
+        next.add(batch);
+      }
+    }
+    // A round that is cut short also skips a generation, but takes nothing away.
+    boolean expelled =
+        generation > generation() + 1 && sizeOf(batches, true) > 0 && sizeOf(next, true) == 0;
+    next.add(arrived);
+    next.removeIf(batch -> batch.size() == 0);
+    return presence == Presence.RETURNING || expelled
+        ? new Memory(next, runsWith(generation, true), Presence.JUST_BACK)
+        : new Memory(trimmed(next), runsWith(generation, false), Presence.SETTLED);
+  }
+
+  /**
+   * Does what {@link #after} does for a settled member whose partitions stay the same, but faster.
+   */
+  public Memory unchangedAfter(int generation) {
+    return new Memory(batches, runsWith(generation, false), presence);
+  }
+
+  /**
+   * Returns this memory for a member that got all that it is going to get back in its first round.
+   */
+  public Memory settled() {
+    return presence == Presence.JUST_BACK
+        ? new Memory(trimmed(new ArrayList<>(batches)), runs, Presence.SETTLED)
+        : this;
+  }
+
+  /** Returns whether the member holds a batch, or has just come back and is waiting for it. */
+  public boolean isOwn(Batch batch) {
+    return batch.isHeld() || (presence == Presence.JUST_BACK && batch.last() == leftAfter());
+  }
+
+  /** Returns this memory without what the member has lost, which only a return can need. */
+  public Memory withoutLosses() {
+    List<Batch> held = new ArrayList<>(batches);
+    return held.removeIf(batch -> !isOwn(batch)) ? new Memory(held, runs, presence) : this;
+  }
+
+  /**
+   * Returns this memory for a member that has held all its partitions so long that none is
+   * borrowed.
+   */
+  public Memory asOneBatch(Map<String, int[]> assigned) {
+    return batches.size() < 2
+        ? this
+        : new Memory(
+            List.of(new Batch(batches.get(0).first(), Batch.HELD, assigned)), runs, presence);
+  }
+
+  public List<Batch> batches() {
+    return batches;
+  }
+
+  /** Returns the first and the last generation of each run, oldest first. */
+  public int[] runs() {
+    return runs.clone();
+  }
+
+  public Presence presence() {
+    return presence;
+  }
+
+  /** Returns whether the member has never had an assignment. */
+  public boolean isEmpty() {
+    return runs.length == 0;
+  }
+
+  /** Returns the member's last generation, or -1. */
+  public int generation() {
+    return isEmpty() ? -1 : runs[runs.length - 1];
+  }
+
+  /** Returns the generation in which the present run began, or the largest int if it has not. */
+  public int joined() {
+    return isEmpty() || presence == Presence.RETURNING ? Integer.MAX_VALUE : runs[runs.length - 2];
+  }
+
+  /** Returns the last generation before the absence of a member that is not settled. */
+  public int leftAfter() {
+    return runs[runs.length - (presence == Presence.JUST_BACK ? 3 : 1)];
+  }
+
+  /** Returns whether the member had been in the group by a generation. */
+  public boolean reachesBackTo(int generation) {
+    return !isEmpty() && runs[0] <= generation;
+  }
+
+  /** Returns a generation itself, or the last one before it if the member was absent then. */
+  public int lastAttended(int generation) {
+    for (int i = 1; i + 1 < runs.length; i += 2) {
+      if (runs[i] < generation && generation < runs[i + 1]) {
+        return runs[i];
+      }
+    }
+    return generation;
+  }
+
+  /** Returns how many partitions the member had at its last round. */
+  public int held() {
+    return sizeOf(batches, true);
+  }
+
+  /** Returns whether these are just the partitions that the member had at its last round. */
+  public boolean holdsExactly(Map<String, int[]> assigned) {
+    int kept =
+        batches.stream()
+            .filter(Batch::isHeld)
+            .mapToInt(batch -> batch.select(assigned, true, Batch.HELD).size())
+            .sum();
+    return kept == held() && kept == new Batch(0, 0, assigned).size();
+  }
+
+  private int[] runsWith(int generation, boolean newRun) {
+    int length = runs.length + (newRun || isEmpty() ? 2 : 0);
+    int[] next = Arrays.copyOf(runs, length);
+    Arrays.fill(next, Math.min(runs.length, length - 1), length, generation);
+    return Arrays.copyOfRange(next, Math.max(0, length - 2 * MAX_RUNS), length);
+  }
+
+  /**
+   * Kafka deleted the group and counts from the start again. Only the batches' order still holds.
+   */
+  private Memory ofAFormerGroup(int generation) {
+    List<Batch> held = new ArrayList<>();
+    int before = Math.min(generation, 0) - 1;
+    for (Batch batch : withoutLosses().batches) {
+      held.add(new Batch(before - batches.size() + held.size(), Batch.HELD, batch.partitions()));
+    }
+    return new Memory(held, new int[] {before, before}, Presence.RETURNING);
+  }
+
+  /**
+   * Bounds the losses that are remembered. A loss matters only until the restart that caused it is
+   * over, and one that is large or was held briefly was only borrowed, so those go first.
+   */
+  private List<Batch> trimmed(List<Batch> all) {
+    long now = generation() + 2L;
+    for (long over = sizeOf(all, false) - 8L * sizeOf(all, true) - 16; over > 0; ) {
+      Batch dropped =
+          Collections.max(
+              all,
+              Comparator.comparingDouble(
+                  b ->
+                      b.isHeld()
+                          ? Double.NEGATIVE_INFINITY
+                          : b.size()
+                              * (now - b.last())
+                              / Math.max(1.0, b.last() + 1.0 - b.first())));
+      all.remove(dropped);
+      over -= dropped.size();
+    }
+    return all;
+  }
+
+  private static int sizeOf(List<Batch> batches, boolean held) {
+    int size = 0;
+    for (Batch batch : batches) {
+      size += batch.isHeld() == held ? batch.size() : 0;
+    }
+    return size;
+  }
+}

@@ -1,0 +1,118 @@
+package dev.ringwise.placement.home;
+
+import dev.ringwise.placement.support.Ints;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A count of partitions in the replay, and the share that it must stay within one of. Shares fall
+ * as pods join, so each is kept as a fraction whose denominator is the group's total weight.
+ */
+class Holding {
+  int count;
+
+  /** The partitions to be shared, times the holder's weight. */
+  final long numerator;
+
+  Holding(long numerator) {
+    this.numerator = numerator;
+  }
+
+  /** Returns whether one fewer is still the share rounded down. */
+  final boolean canGive(long totalWeight) {
+    return count * totalWeight > numerator;
+  }
+
+  /** Returns whether the count is above the share rounded up. */
+  final boolean mustGive(long totalWeight) {
+    return (count - 1) * totalWeight >= numerator;
+  }
+
+  final int excess(long totalWeight) {
+    return mustGive(totalWeight) ? count - (int) Ints.ceilDiv(numerator, totalWeight) : 0;
+  }
+
+  /** Returns the total weight from which on it must give. */
+  final long dueAt() {
+    return count > 1 ? Ints.ceilDiv(numerator, count - 1L) : Long.MAX_VALUE;
+  }
+
+  /** All that a member holds. */
+  static final class OfMember extends Holding {
+    final Joiner joiner;
+    final OfPod pod;
+    final List<OfTopic> topics = new ArrayList<>();
+
+    OfMember(long numerator, Joiner joiner, OfPod pod) {
+      super(numerator);
+      this.joiner = joiner;
+      this.pod = pod;
+    }
+
+    /** Returns whether it can give, and leave its pod enough for the threads that must. */
+    boolean mayGive(long totalWeight) {
+      return canGive(totalWeight)
+          && (pod.threads.size() == 1
+              || (pod.count - (mustGive(totalWeight) ? 0 : pod.excessOfThreads(totalWeight)))
+                      * totalWeight
+                  > pod.numerator);
+    }
+  }
+
+  /** All that a pod holds. */
+  static final class OfPod extends Holding {
+    final List<OfMember> threads = new ArrayList<>(1);
+
+    OfPod(long numerator) {
+      super(numerator);
+    }
+
+    int excessOfThreads(long totalWeight) {
+      int excess = 0;
+      for (int i = 0; i < threads.size(); i++) {
+        excess += threads.get(i).excess(totalWeight);
+      }
+      return excess;
+    }
+
+    /** Returns how many the pod must give, for its own sake or its threads'. */
+    int owed(long totalWeight) {
+      return Math.max(excess(totalWeight), excessOfThreads(totalWeight));
+    }
+  }
+
+  /** What a member holds of one topic. */
+  static final class OfTopic extends Holding {
+    final OfMember member;
+    final int topic;
+
+    /** What its pod holds of the topic: this very holding, if the pod has one thread. */
+    Holding inPod = this;
+
+    /** All that it ever held: some have gone on since. */
+    int[] partitions = {};
+
+    OfTopic(long numerator, OfMember member, int topic) {
+      super(numerator);
+      this.member = member;
+      this.topic = topic;
+    }
+
+    boolean hasSurplus(long totalWeight) {
+      return canGive(totalWeight) && inPod.canGive(totalWeight);
+    }
+
+    boolean isOverdue(long totalWeight) {
+      return mustGive(totalWeight) || inPod.mustGive(totalWeight);
+    }
+
+    /** Changes this count and the three that include it. */
+    @SuppressWarnings("ReferenceEquality")
+    void add(int change) {
+      count += change;
+      inPod.count += inPod == this ? 0 : change;
+      member.count += change;
+      member.pod.count += change;
+    }
+  }
+}

@@ -1,0 +1,270 @@
+package dev.ringwise.placement.home;
+
+import dev.ringwise.placement.home.Holding.OfMember;
+import dev.ringwise.placement.home.Holding.OfTopic;
+import dev.ringwise.placement.support.Ints;
+import dev.ringwise.ring.SectorRing;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
+
+/**
+ * Picks what one pod takes when it joins the {@link Replay}: the fewest partitions that leave every
+ * member and pod at its share, keeping each topic spread, and as near to it on the ring as that
+ * allows.
+ *
+ * <p>It takes the nearest that fit, and near the end none may. Say it still needs a partition of
+ * topic x, and A must still give but can spare only topic y. If B gave a y and can spare an x, then
+ * A's y takes the place of B's, and B gives the x.
+ */
+final class Join {
+  /**
+   * The pod looks round its points at so many partitions for each that it takes, and so many more.
+   */
+  private static final double LOOKS_EACH = 2.5;
+
+  private static final int LOOKS = 2_048;
+
+  /** The most members that a chain of replacements passes. */
+  private static final int LONGEST_CHAIN = 32;
+
+  private final Replay replay;
+  private final long hash;
+  private final long weight;
+  private final long total;
+
+  /** Pick i is {@code picks[i]}, taken out of {@code sources[i]}. */
+  private final int[] picks;
+
+  private final OfTopic[] sources;
+  private int count;
+
+  /** How many of the picks still to come are needed to bring others down to their shares. */
+  private int owed;
+
+  /** By topic: how many are picked. */
+  private final int[] picked;
+
+  /** How many more picks may go beyond the pod's share of their topic, rounded down. */
+  private int topicSpares;
+
+  private final Set<OfMember> visited = new HashSet<>();
+
+  /** How many more steps the search for chains may take. */
+  private long patience;
+
+  /** The pod's weight must be part of the replay's total already. */
+  Join(Replay replay, long hash, long weight) {
+    this.replay = replay;
+    this.hash = hash;
+    this.weight = weight;
+    total = replay.totalWeight;
+    owed = replay.owed();
+    long share = replay.holding.length * weight;
+    picks = new int[(int) Math.max(share / total, Math.min(owed, Ints.ceilDiv(share, total)))];
+    sources = new OfTopic[picks.length];
+    picked = new int[replay.topicSize.length];
+    topicSpares = picks.length;
+    for (int size : replay.topicSize) {
+      topicSpares -= size * weight < total ? 0 : (int) (size * weight / total);
+    }
+    patience = 64L * picks.length + 16 * LOOKS;
+  }
+
+  int[] pick(int[] inModel) {
+    if (picks.length == 0) {
+      return picks;
+    }
+    double looks = LOOKS_EACH * picks.length + Math.min(LOOKS, 64 * picks.length);
+    int[] nearest =
+        replay.candidates(
+            hash, (long) (looks / replay.holding.length * SectorRing.SECTOR_SIZE), inModel);
+    List<OfTopic> overdue = replay.overdue();
+    if (!overdue.isEmpty()) {
+      // A thread that has too many can help its pod too, but not the other way round.
+      takeOverdue(nearest, overdue, holding -> holding.mustGive(total));
+      takeOverdue(nearest, overdue, holding -> holding.inPod.mustGive(total));
+    }
+    takeEach(nearest, this::fits);
+    askEveryone(this::takeAnyThatFits);
+    for (int before = Integer.MIN_VALUE;
+        count - owed > before && patience > 0 && count < picks.length; ) {
+      before = count - owed;
+      askEveryone(this::takeThroughAChain);
+    }
+    askEveryone(this::takeTheLeastHarmful);
+    // Unequal weights can leave too few who may give. Home is then balanced after the replay.
+    return count == picks.length ? picks : Arrays.copyOf(picks, count);
+  }
+
+  private void takeEach(int[] partitions, Predicate<OfTopic> test) {
+    for (int i = 0; i < partitions.length && count < picks.length; i++) {
+      OfTopic holding = replay.holding[partitions[i]];
+      if (holding != null && test.test(holding)) {
+        take(count++, partitions[i], holding);
+      }
+    }
+  }
+
+  private void takeOverdue(int[] nearest, List<OfTopic> overdue, Predicate<OfTopic> isOverdue) {
+    Predicate<OfTopic> test =
+        holding ->
+            isOverdue.test(holding)
+                && holding.hasSurplus(total)
+                && isBelowMost(holding.topic)
+                && canGive(holding.member);
+    if (overdue.stream().anyMatch(test)) {
+      takeEach(nearest, test);
+    }
+    for (OfTopic holding : overdue) {
+      while (count < picks.length && test.test(holding)) {
+        take(count++, nearestOf(holding), holding);
+      }
+    }
+  }
+
+  /** Asks each member for as long as it can give and does. */
+  private void askEveryone(Predicate<OfMember> gives) {
+    List<OfMember> members = replay.members;
+    for (int i = 0; i < members.size() && count < picks.length; ) {
+      OfMember member = members.get(i);
+      i += canGive(member) && gives.test(member) ? 0 : 1;
+    }
+  }
+
+  private boolean takeAnyThatFits(OfMember member) {
+    List<OfTopic> topics = member.topics;
+    for (int i = topics.size() - 1; i >= 0; i--) {
+      OfTopic holding = topics.get(i);
+      if (holding.hasSurplus(total) && hasRoom(holding.topic)) {
+        take(count++, nearestOf(holding), holding);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean takeThroughAChain(OfMember member) {
+    visited.clear();
+    return patience > 0 && relieve(member, owed, LONGEST_CHAIN);
+  }
+
+  /** Lets a member give in another's place, which must then give something else if it owes any. */
+  private boolean relieve(OfMember member, int owedBefore, int links) {
+    visited.add(member);
+    Map<Integer, OfTopic> offers = new HashMap<>();
+    OfTopic belowItsMost = null;
+    for (OfTopic holding : member.topics) {
+      if (holding.hasSurplus(total)) {
+        offers.put(holding.topic, holding);
+        belowItsMost = isBelowMost(holding.topic) ? holding : belowItsMost;
+      }
+    }
+    patience -= member.topics.size();
+    for (int i = count - 1; i >= 0 && links > 0 && patience-- > 0; i--) {
+      int replaced = picks[i];
+      OfTopic source = sources[i];
+      OfTopic offer = offers.getOrDefault(source.topic, belowItsMost);
+      if (offer == null || visited.contains(source.member)) {
+        continue;
+      }
+      putBack(i);
+      if (offer.hasSurplus(total) && hasRoom(offer.topic) && member.mayGive(total)) {
+        take(i, nearestOf(offer), offer);
+        OfMember other = source.member;
+        if (!source.isOverdue(total)
+            && (owed < owedBefore
+                || (canGive(other)
+                    && (takeAnyThatFits(other) || relieve(other, owedBefore, links - 1))))) {
+          return true;
+        }
+        putBack(i);
+      }
+      take(i, replaced, source);
+    }
+    return false;
+  }
+
+  /** Balance outranks spread. */
+  private boolean takeTheLeastHarmful(OfMember member) {
+    ToLongFunction<OfTopic> surplus =
+        each ->
+            each.count * total
+                - each.numerator
+                + replay.topicSize[each.topic] * weight
+                - picked[each.topic] * total;
+    OfTopic best =
+        member.topics.stream()
+            .filter(each -> each.count > 0)
+            .max(Comparator.comparingLong(surplus))
+            .orElseThrow();
+    take(count++, nearestOf(best), best);
+    return true;
+  }
+
+  private boolean fits(OfTopic holding) {
+    return holding.hasSurplus(total) && hasRoom(holding.topic) && canGive(holding.member);
+  }
+
+  /** A member that need not give may do so only while enough picks remain for those that must. */
+  private boolean canGive(OfMember member) {
+    return member.mayGive(total)
+        && (picks.length - count > owed
+            || member.mustGive(total)
+            || member.pod.excess(total) > member.pod.excessOfThreads(total));
+  }
+
+  private boolean hasRoom(int topic) {
+    return isBelowLeast(topic) || (topicSpares > 0 && isBelowMost(topic));
+  }
+
+  private boolean isBelowLeast(int topic) {
+    return (picked[topic] + 1) * total <= replay.topicSize[topic] * weight;
+  }
+
+  private boolean isBelowMost(int topic) {
+    return picked[topic] * total < replay.topicSize[topic] * weight;
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private int nearestOf(OfTopic holding) {
+    int nearest = -1;
+    float least = Float.MAX_VALUE;
+    for (int p : holding.partitions) {
+      if (replay.holding[p] == holding && replay.arcs.remoteness(p, hash) < least) {
+        nearest = p;
+        least = replay.arcs.remoteness(p, hash);
+      }
+    }
+    return nearest;
+  }
+
+  private void take(int pick, int partition, OfTopic source) {
+    picks[pick] = partition;
+    sources[pick] = source;
+    replay.holding[partition] = null;
+    topicSpares -= isBelowLeast(source.topic) ? 0 : 1;
+    picked[source.topic]++;
+    change(source, -1);
+  }
+
+  private void putBack(int pick) {
+    OfTopic source = sources[pick];
+    replay.holding[picks[pick]] = source;
+    picked[source.topic]--;
+    topicSpares += isBelowLeast(source.topic) ? 0 : 1;
+    change(source, 1);
+  }
+
+  private void change(OfTopic holding, int by) {
+    owed -= holding.member.pod.owed(total);
+    holding.add(by);
+    owed += holding.member.pod.owed(total);
+  }
+}

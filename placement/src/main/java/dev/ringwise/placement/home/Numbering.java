@@ -1,0 +1,163 @@
+package dev.ringwise.placement.home;
+
+import static dev.ringwise.placement.Group.NOBODY;
+
+import dev.ringwise.placement.problem.Identity;
+import dev.ringwise.placement.problem.Pods;
+import dev.ringwise.placement.rules.Rules;
+import dev.ringwise.placement.support.Ints;
+import dev.ringwise.ring.SectorRing;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+
+/**
+ * The order in which a group's pods would have joined, and where its members lie on the ring.
+ *
+ * <p>Names that are the same apart from their digits are counted by the first number that differs.
+ * Those that share that number are threads of one pod. So {@code app-1-0, app-1-1, app-3-1} are
+ * three pods of two threads: all of the second pod is absent, and half of the third. Members with
+ * other names, such as someone's laptop, join last.
+ */
+final class Numbering {
+  /** After a longer gap the count is taken to start again, with nobody absent. */
+  private static final int LONGEST_GAP = 16;
+
+  /** Numbers that are mostly further apart than this are addresses or hashes, not a count. */
+  private static final int USUAL_GAP = 4;
+
+  /** In the order of joining. */
+  final List<List<Joiner>> pods = new ArrayList<>();
+
+  /** The pods that would come before the first, had the count begun at a round number. */
+  final List<List<Joiner>> skipped = new ArrayList<>();
+
+  /** By member. */
+  final long[] hashes;
+
+  /** By member: its pod's place in {@link #pods}, or -1 if it is not numbered. */
+  final int[] ordinal;
+
+  private final Identity[] names;
+  private final long[] weight;
+
+  /** By member: how many before it have the same name. */
+  private final int[] repeat;
+
+  private final boolean numbered;
+
+  Numbering(Rules rules) {
+    names = rules.problem.members.identity;
+    weight = rules.shares.weight;
+    repeat = new int[names.length];
+    Arrays.setAll(
+        repeat, m -> m > 0 && names[m].name.equals(names[m - 1].name) ? repeat[m - 1] + 1 : 0);
+    hashes = new long[names.length];
+    Arrays.setAll(hashes, m -> SectorRing.hash(SectorRing.hash(names[m].name), repeat[m]));
+    ordinal = Ints.filled(names.length, -1);
+    for (int from = 0, to; from < names.length; from = to) {
+      to = from + 1;
+      while (to < names.length && names[to].hasFormOf(names[from])) {
+        to++;
+      }
+      if (to - from > 1 && names[from].numbers.length > 0) {
+        count(from, to);
+      }
+    }
+    numbered = !pods.isEmpty();
+    for (int m = 0; numbered && m < names.length; m++) {
+      if (ordinal[m] < 0) {
+        pods.add(List.of(new Joiner(m, hashes[m], weight[m])));
+      }
+    }
+  }
+
+  /**
+   * Returns whether members that share a pod also share a number, so that the replay knows the
+   * pods.
+   */
+  boolean agreesWith(Pods actual) {
+    return !actual.matter()
+        || IntStream.range(0, ordinal.length)
+            .allMatch(
+                m ->
+                    actual.threads[actual.of[m]].length == 1
+                        || (ordinal[m] >= 0
+                            && ordinal[m] == ordinal[actual.threads[actual.of[m]][0]]));
+  }
+
+  boolean isNumbered() {
+    return numbered;
+  }
+
+  /** Adds the pods of the members from one to another, which have one form, if they are a count. */
+  private void count(int from, int to) {
+    int differing = Arrays.mismatch(names[from].numbers, names[to - 1].numbers);
+    int field = differing < 0 ? names[from].numbers.length - 1 : differing;
+    long[] numbers =
+        IntStream.range(from, to).mapToLong(m -> names[m].numbers[field]).distinct().toArray();
+    long step = stepOf(numbers);
+    long wide =
+        IntStream.range(1, numbers.length)
+            .filter(i -> numbers[i] - numbers[i - 1] > USUAL_GAP * step)
+            .count();
+    if (2 * wide >= numbers.length) {
+      return;
+    }
+    // Threads are told apart by their later numbers. Without threads those are noise, like an
+    // address.
+    int length = numbers.length < to - from ? names[from].numbers.length : field + 1;
+    Comparator<Integer> byThread =
+        Comparator.<Integer, long[]>comparing(
+                m -> names[m].numbers,
+                (a, b) -> Arrays.compare(a, field + 1, length, b, field + 1, length))
+            .thenComparingInt(m -> repeat[m]);
+    Set<Integer> threads = new TreeSet<>(byThread);
+    IntStream.range(from, to).forEach(threads::add);
+    if ((long) threads.size() * numbers.length > (long) USUAL_GAP * (to - from)) {
+      return;
+    }
+    long form = SectorRing.hash(names[from].form);
+    int next = from;
+    // One pod's threads must be counted as they will be once there are more pods.
+    boolean onePod =
+        field == names[from].numbers.length - 1 && names[from].form.matches(".*[-_.]#.*#");
+    for (long number = numbers[0] - (pods.isEmpty() && !onePod ? numbers[0] / step % 10 * step : 0);
+        next < to; ) {
+      List<Joiner> pod = new ArrayList<>(threads.size());
+      for (int thread : threads) {
+        long hash = form;
+        for (int i = 0; i < length; i++) {
+          hash = SectorRing.hash(hash, i == field ? number : names[thread].numbers[i]);
+        }
+        hash = SectorRing.hash(hash, repeat[thread]);
+        if (next < to
+            && names[next].numbers[field] == number
+            && byThread.compare(next, thread) == 0) {
+          hashes[next] = hash;
+          ordinal[next] = pods.size();
+          pod.add(new Joiner(next, hash, weight[next++]));
+        } else {
+          pod.add(new Joiner(NOBODY, hash, weight[thread]));
+        }
+      }
+      (next == from ? skipped : pods).add(pod);
+      long gap = next < to ? names[next].numbers[field] - number : 0;
+      number += gap > LONGEST_GAP * step ? gap : Math.min(gap, step);
+    }
+  }
+
+  /** Reads 100, 200, 300 as steps of 100. */
+  private static long stepOf(long[] numbers) {
+    long common = Arrays.stream(numbers).map(number -> number - numbers[0]).reduce(0, Ints::gcd);
+    long step = 1;
+    while (common > 0 && (common / step) % 10 == 0 && step < 1_000_000) {
+      step *= 10;
+    }
+    return step;
+  }
+}

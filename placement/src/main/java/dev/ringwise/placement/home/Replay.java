@@ -1,0 +1,235 @@
+package dev.ringwise.placement.home;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.placement.home.Holding.OfMember;
+import dev.ringwise.placement.home.Holding.OfPod;
+import dev.ringwise.placement.home.Holding.OfTopic;
+import dev.ringwise.placement.problem.Problem;
+import dev.ringwise.placement.problem.TopicRange;
+import dev.ringwise.placement.support.Ints;
+import dev.ringwise.ring.SectorRing;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Home for numbered members: what they would hold had their pods joined in number order. Home for n
+ * + 1 pods is home for n and one minimal {@link Join}, so a group that scales at its end never
+ * leaves it. Replaying N joins over P partitions takes about P ln N steps.
+ *
+ * <p>A count that starts at 1 might be one from 0 whose first pod is away, and home should change
+ * little when that comes back. So such a group follows a <em>model</em>, which is replayed from 0:
+ * each pod takes first what it takes in the model.
+ *
+ * <p>Partitions are known here by their place in ring order.
+ */
+final class Replay {
+  final Arcs arcs;
+  final int[] topicOf;
+  final int[] topicSize;
+
+  /** By partition. Null while a join has picked it. */
+  final @Nullable OfTopic[] holding;
+
+  final List<OfMember> members = new ArrayList<>();
+  long totalWeight;
+
+  private final List<OfPod> pods = new ArrayList<>();
+  private @Nullable Replay model;
+
+  /** No pod or member is above its share before the total weight has reached this. */
+  private long podsDueAt;
+
+  /** By topic: the holdings that may yet be too large, and the same bound for them. */
+  private final List<List<OfTopic>> crowded = new ArrayList<>();
+
+  private final long[] topicDueAt;
+
+  private Replay(int[] positions, int[] topicOf, int topics) {
+    arcs = new Arcs(positions);
+    this.topicOf = topicOf;
+    topicSize = Ints.histogram(topicOf, topics);
+    holding = new OfTopic[positions.length];
+    topicDueAt = new long[topics];
+    IntStream.range(0, topics).forEach(t -> crowded.add(new ArrayList<>()));
+  }
+
+  /** Returns the member of each of the problem's partitions. Those of absent members get nobody. */
+  static int[] run(Problem problem, Numbering numbering) {
+    long[] ring = new long[problem.partitions];
+    int[] topicOf = new int[ring.length];
+    for (int t = 0; t < problem.topics.size(); t++) {
+      TopicRange topic = problem.topics.get(t);
+      for (int p = topic.start; p < topic.end(); p++) {
+        ring[p] = (long) topic.positionOf(p) << 32 | p;
+        topicOf[p] = t;
+      }
+    }
+    Arrays.sort(ring);
+    int[] positions = Arrays.stream(ring).mapToInt(each -> (int) (each >>> 32)).toArray();
+    int[] topics = Arrays.stream(ring).mapToInt(each -> topicOf[(int) each]).toArray();
+    Replay replay = new Replay(positions, topics, problem.topics.size());
+    if (!numbering.skipped.isEmpty()) {
+      replay.model = new Replay(positions, topics, problem.topics.size());
+      numbering.skipped.forEach(replay.model::join);
+    }
+    numbering.pods.forEach(replay::join);
+    int[] member = new int[ring.length];
+    for (int p = 0; p < ring.length; p++) {
+      member[(int) ring[p]] = replay.joinerOf(p).member;
+    }
+    return member;
+  }
+
+  /** Returns how many partitions the pods must give between them to come down to their shares. */
+  int owed() {
+    int owed = 0;
+    if (totalWeight >= podsDueAt) {
+      podsDueAt = Long.MAX_VALUE;
+      for (OfPod pod : pods) {
+        owed += pod.owed(totalWeight);
+        watch(pod);
+      }
+    }
+    return owed;
+  }
+
+  /** Returns the holdings of one topic that are above their shares. */
+  List<OfTopic> overdue() {
+    List<OfTopic> overdue = new ArrayList<>();
+    for (int t = 0; t < topicDueAt.length; t++) {
+      if (totalWeight >= topicDueAt[t]) {
+        List<OfTopic> watched = crowded.set(t, new ArrayList<>());
+        topicDueAt[t] = Long.MAX_VALUE;
+        for (OfTopic each : watched) {
+          watch(each);
+          if (each.count > 0 && each.isOverdue(totalWeight)) {
+            overdue.add(each);
+          }
+        }
+      }
+    }
+    return overdue;
+  }
+
+  /** Returns partitions that a pod might take, best first. */
+  int[] candidates(long hash, long reach, int[] inModel) {
+    int[] nearest = arcs.nearest(hash, reach);
+    Replay followed = model;
+    if (followed == null) {
+      return nearest;
+    }
+    // Last come those that are already where the model has them.
+    IntPredicate agreed = p -> podHashOf(p) == followed.podHashOf(p);
+    return Stream.of(
+            Arrays.stream(inModel),
+            Arrays.stream(nearest).filter(agreed.negate()),
+            Arrays.stream(nearest).filter(agreed))
+        .flatMapToInt(each -> each)
+        .toArray();
+  }
+
+  private long podHashOf(int partition) {
+    return requireNonNull(holding[partition]).member.pod.threads.get(0).joiner.hash;
+  }
+
+  /** Adds a pod, and returns what it takes. */
+  private int[] join(List<Joiner> threads) {
+    int[] inModel = model == null ? new int[0] : model.join(threads);
+    long weight = threads.stream().mapToLong(thread -> thread.weight).sum();
+    long hash =
+        threads.size() == 1 ? threads.get(0).hash : SectorRing.hash(threads.get(0).hash, -2);
+    totalWeight += weight;
+    int[] taken =
+        pods.isEmpty()
+            ? IntStream.range(0, holding.length).toArray()
+            : new Join(this, hash, weight).pick(inModel);
+    for (int p : taken) {
+      arcs.setHolder(p, hash);
+    }
+    OfPod pod = new OfPod(holding.length * weight);
+    threads.forEach(
+        thread -> pod.threads.add(new OfMember(holding.length * thread.weight, thread, pod)));
+    if (threads.size() == 1) {
+      give(pod.threads.get(0), taken);
+    } else {
+      divide(pod, weight, taken);
+    }
+    pod.threads.forEach(thread -> thread.topics.forEach(this::watch));
+    members.addAll(pod.threads);
+    pods.add(pod);
+    watch(pod);
+    return taken;
+  }
+
+  /** A pod's threads divide what it takes in the same way, as if they were a group of their own. */
+  @SuppressWarnings("ReferenceEquality")
+  private void divide(OfPod pod, long weight, int[] taken) {
+    Arrays.sort(taken);
+    Replay inner =
+        new Replay(
+            Arrays.stream(taken).map(p -> arcs.position[p]).toArray(),
+            Arrays.stream(taken).map(p -> topicOf[p]).toArray(),
+            topicSize.length);
+    pod.threads.forEach(thread -> inner.join(List.of(thread.joiner)));
+    Map<Integer, Holding> byTopic = new HashMap<>();
+    for (OfMember thread : pod.threads) {
+      give(
+          thread,
+          IntStream.range(0, taken.length)
+              .filter(i -> inner.joinerOf(i) == thread.joiner)
+              .map(i -> taken[i])
+              .toArray());
+      for (OfTopic each : thread.topics) {
+        each.inPod = byTopic.computeIfAbsent(each.topic, t -> new Holding(topicSize[t] * weight));
+        each.inPod.count += each.count;
+      }
+    }
+  }
+
+  private void give(OfMember member, int[] partitions) {
+    OfTopic[] byTopic = new OfTopic[topicSize.length];
+    for (int p : partitions) {
+      int t = topicOf[p];
+      if (byTopic[t] == null) {
+        byTopic[t] = new OfTopic(topicSize[t] * member.joiner.weight, member, t);
+        member.topics.add(byTopic[t]);
+      }
+      holding[p] = byTopic[t];
+      byTopic[t].count++;
+    }
+    for (OfTopic each : member.topics) {
+      each.partitions = new int[each.count];
+      each.count = 0;
+    }
+    for (int p : partitions) {
+      OfTopic each = byTopic[topicOf[p]];
+      each.partitions[each.count] = p;
+      each.add(1);
+    }
+  }
+
+  private void watch(OfPod pod) {
+    podsDueAt = Math.min(podsDueAt, pod.dueAt());
+    pod.threads.forEach(thread -> podsDueAt = Math.min(podsDueAt, thread.dueAt()));
+  }
+
+  private void watch(OfTopic each) {
+    if (each.count > 0 && each.inPod.count > 1) {
+      crowded.get(each.topic).add(each);
+      topicDueAt[each.topic] =
+          Math.min(topicDueAt[each.topic], Math.min(each.dueAt(), each.inPod.dueAt()));
+    }
+  }
+
+  private Joiner joinerOf(int partition) {
+    return requireNonNull(holding[partition]).member.joiner;
+  }
+}

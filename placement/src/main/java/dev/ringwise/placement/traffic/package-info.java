@@ -1,0 +1,12 @@
+/**
+ * Balances traffic in place of counts, under {@code ringwise.balance=traffic}. Start at {@code
+ * Traffic}. The count path never comes here.
+ *
+ * <p>{@code Loads} keeps the sums and knows the best possible. {@code Quiet} shares out the
+ * partitions that carry next to nothing, {@code Arrivals} deals with what has no owner and who has
+ * nothing, and {@code Leveller} relieves the busiest.
+ */
+@NullMarked
+package dev.ringwise.placement.traffic;
+
+import org.jspecify.annotations.NullMarked;
