@@ -36,6 +36,9 @@ final class Advice {
     if (rebalance.policy == Policy.STICKY && rebalance.anyAsks(p -> p.policy == Policy.HOME)) {
       found.add("Members disagree on ringwise.policy. It is sticky until all of them say home.");
     }
+    if (!rebalance.byTraffic && rebalance.anyAsks(p -> p.balance == Profile.Balance.TRAFFIC)) {
+      found.add("Members disagree on ringwise.balance. It is count until all of them say traffic.");
+    }
     if (rebalance.copartition && rebalance.anyAsks(profile -> !profile.copartition)) {
       found.add("Members disagree on ringwise.copartition. It is true while any of them says so.");
     }

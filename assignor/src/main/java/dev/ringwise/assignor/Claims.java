@@ -11,8 +11,9 @@ import org.apache.kafka.common.TopicPartition;
  *
  * <p>A member that is still reading outranks one that only remembers; then the later generation
  * wins. Kafka does not care who is right: while anyone else holds a partition it may not be handed
- * over, however stale that claim is. Holding it back always ends, because the holder is not given
- * it either, and a member that loses a partition asks for another round.
+ * over, however stale that claim is. The holder is not given it either, and a member that loses a
+ * partition asks for another round. Only a static holder that restarts just then does not, and its
+ * partition waits for the next rebalance.
  */
 final class Claims {
   private final Group group;

@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
@@ -16,7 +17,6 @@ import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscrip
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.Configurable;
-import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,6 +31,10 @@ import org.slf4j.LoggerFactory;
  *   <li>{@code ringwise.policy}: {@code sticky} (the default) or {@code home}
  *   <li>{@code ringwise.weight}: this member's relative share, 1 by default
  *   <li>{@code ringwise.copartition}: {@code true} keeps partition n of all topics together
+ *   <li>{@code ringwise.state.dir}: where the member remembers its partitions across a restart
+ *   <li>{@code ringwise.revision}: text that changes with each rollout of a Deployment
+ *   <li>{@code ringwise.balance}: {@code count} (the default) or {@code traffic}, with {@code
+ *       ringwise.traffic.window.ms} and {@code ringwise.traffic.cost}
  *   <li>{@code client.rack}: turns rack awareness on
  * </ul>
  */
@@ -42,14 +46,11 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   private final BrokerRacks racks = new BrokerRacks();
   private final Advice advice = new Advice(LOG::warn);
-  private Profile profile = Profile.UNKNOWN;
+  private History history = new History(Profile.UNKNOWN, new Settings(Map.of()), LOG::warn);
+  private TrafficMeter meter = new TrafficMeter(Map.of(), LOG::warn);
   private RebalanceMetrics metrics = new RebalanceMetrics("", "");
   private String groupId = "";
 
-  /** Under the eager protocol Kafka forgets what a member owned, so the member tells the leader. */
-  private List<TopicPartition> lastAssigned = List.of();
-
-  private int lastGeneration = UserData.NO_GENERATION;
   private boolean led;
 
   /** Kafka calls this. */
@@ -59,7 +60,8 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   public void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
     Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
-    profile = Profile.of(settings);
+    history = new History(Profile.of(settings), settings, LOG::warn);
+    meter = new TrafficMeter(configs, LOG::warn);
     groupId = settings.text("group.id");
     metrics = new RebalanceMetrics(groupId, settings.text("client.id"));
   }
@@ -76,16 +78,17 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public ByteBuffer subscriptionUserData(Set<String> topics) {
-    return UserData.encode(profile, lastGeneration, lastAssigned);
+    return history.describe(topics).encode();
   }
 
   @Override
   public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
     long start = System.nanoTime();
-    Rebalance rebalance = new Rebalance(cluster, subscriptions.groupSubscription(), racks);
+    Rebalance rebalance = new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter);
     GroupAssignment assignment = rebalance.assignment();
     long nanos = System.nanoTime() - start;
 
+    meter.keepForNextRound(rebalance.heldBack() > 0);
     advice.review(rebalance);
     LOG.info(
         "Group {}: {}; {} held back until revoked; took {} ms",
@@ -93,15 +96,18 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
         rebalance.placement,
         rebalance.heldBack(),
         TimeUnit.NANOSECONDS.toMillis(nanos));
-    metrics.publish(rebalance.placement, nanos);
+    List<String> standingBy = rebalance.standingBy();
+    if (!standingBy.isEmpty()) {
+      LOG.info("Group {}: {}", groupId, String.join("; ", standingBy));
+    }
+    metrics.publish(rebalance.placement, standingBy, nanos);
     led = true;
     return assignment;
   }
 
   @Override
   public void onAssignment(Assignment assignment, ConsumerGroupMetadata metadata) {
-    lastAssigned = List.copyOf(assignment.partitions());
-    lastGeneration = metadata.generationId();
+    history.record(assignment.partitions(), metadata.generationId());
     if (!led) {
       metrics.withdraw();
     }

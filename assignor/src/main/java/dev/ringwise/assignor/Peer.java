@@ -1,6 +1,9 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Memory;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -17,7 +20,7 @@ final class Peer {
   final Subscription subscription;
   final Profile profile;
 
-  private final UserData data;
+  final UserData data;
 
   Peer(String memberId, Subscription subscription) {
     this.memberId = memberId;
@@ -35,9 +38,36 @@ final class Peer {
     return isReadable() && !profile.stable;
   }
 
-  Member toMember(Set<String> topics) {
-    String identity = profile.identity.isEmpty() ? kafkaName() : profile.identity;
-    return new Member(identity, profile.weight, subscription.rackId().orElse(null), topics);
+  String identity() {
+    return profile.identity.isEmpty() ? kafkaName() : profile.identity;
+  }
+
+  /**
+   * Describes the member to the placement.
+   *
+   * @param byProcess whether the group runs in more than one process, so that those are its pods
+   * @param latest the last generation that any member remembers
+   * @param cooperative whether any member still holds a partition
+   */
+  Member toMember(Set<String> topics, boolean byProcess, int latest, boolean cooperative) {
+    UserData.Extras extras = data.extras;
+    Memory memory = extras.memory;
+    if (held().isEmpty() && memory.generation() < latest && memory.held() > 0) {
+      // It has kept running, but the group went on without it.
+      memory = memory.restarted();
+    } else if (!cooperative) {
+      memory = memory.settled();
+    }
+    // Generated client ids are the same in every process, so they say nothing of pods.
+    String pod =
+        byProcess && extras.process != UserData.Extras.UNKNOWN_PROCESS
+            ? "process " + extras.process
+            : profile.stable ? null : memberId;
+    return new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
+        .withPod(pod)
+        .withRevision(extras.revision)
+        .withMemory(memory)
+        .withNewTopics(Set.copyOf(extras.newTopics));
   }
 
   /** Returns what Kafka calls the member, less the part that changes at each restart. */
@@ -54,12 +84,24 @@ final class Peer {
 
   /** Returns what the member holds, or else what it had when it let go of everything to rejoin. */
   List<TopicPartition> claimed() {
-    // A later generation than we remember was the work of another assignor.
-    return held().isEmpty() && generation() == data.generation ? data.assigned() : held();
+    if (!held().isEmpty()) {
+      return held();
+    }
+    List<TopicPartition> remembered = new ArrayList<>();
+    data.assigned.forEach(
+        (topic, numbers) ->
+            Arrays.stream(numbers)
+                .forEach(number -> remembered.add(new TopicPartition(topic, number))));
+    return remembered;
   }
 
-  /** Returns the generation that the claims date from. Kafka forgets it for an expelled member. */
+  /**
+   * Returns the generation that the claims date from. Kafka forgets it for an expelled member, and
+   * advances it in a round that is cut short, so it counts only beside partitions that are held.
+   */
   int generation() {
-    return Math.max(data.generation, subscription.generationId().orElse(UserData.NO_GENERATION));
+    return held().isEmpty()
+        ? data.generation
+        : Math.max(data.generation, subscription.generationId().orElse(UserData.NO_GENERATION));
   }
 }

@@ -6,8 +6,14 @@ import java.util.regex.Pattern;
 
 /** What a member's settings say about it. */
 final class Profile {
+  /** The values of {@code ringwise.balance}. */
+  enum Balance {
+    COUNT,
+    TRAFFIC
+  }
+
   /** Stands for a member that was never configured, or whose user data cannot be read. */
-  static final Profile UNKNOWN = new Profile("", false, 1, Policy.STICKY, false);
+  static final Profile UNKNOWN = new Profile("", false, 1, Policy.STICKY, false, Balance.COUNT);
 
   /** Empty if unknown. */
   final String identity;
@@ -18,13 +24,21 @@ final class Profile {
   final double weight;
   final Policy policy;
   final boolean copartition;
+  final Balance balance;
 
-  Profile(String identity, boolean stable, double weight, Policy policy, boolean copartition) {
+  Profile(
+      String identity,
+      boolean stable,
+      double weight,
+      Policy policy,
+      boolean copartition,
+      Balance balance) {
     this.identity = identity;
     this.stable = stable;
     this.weight = weight;
     this.policy = policy;
     this.copartition = copartition;
+    this.balance = balance;
   }
 
   static Profile of(Settings settings) {
@@ -32,11 +46,20 @@ final class Profile {
     chosen = chosen.isEmpty() ? settings.text("group.instance.id") : chosen;
     String clientId = settings.text("client.id");
     String generated = Pattern.quote("consumer-" + settings.text("group.id") + "-") + "\\d*";
+    Policy policy = settings.choice(Settings.POLICY, Policy.STICKY);
+    Balance balance = settings.choice(Settings.BALANCE, Balance.COUNT);
+    if (policy == Policy.HOME && balance == Balance.TRAFFIC) {
+      throw Settings.invalid(
+          Settings.BALANCE,
+          "traffic",
+          "count under " + Settings.POLICY + "=home, because home does not depend on traffic");
+    }
     return new Profile(
         chosen.isEmpty() ? clientId : chosen,
         !chosen.isEmpty() || !(clientId.isEmpty() || clientId.matches(generated)),
         settings.positive(Settings.WEIGHT, 1),
-        settings.choice(Settings.POLICY, Policy.STICKY),
-        settings.flag(Settings.COPARTITION));
+        policy,
+        settings.flag(Settings.COPARTITION),
+        balance);
   }
 }

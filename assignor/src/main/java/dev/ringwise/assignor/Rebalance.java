@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
@@ -10,6 +11,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
@@ -26,29 +29,75 @@ final class Rebalance {
   /** On if any member asks for it, since a join is wrong without it. */
   final boolean copartition;
 
+  /** Only if every member asks for it, since the others would undo it when they lead. */
+  final boolean byTraffic;
+
   final Placement placement;
 
   private final Catalog catalog;
   private final Claims claims;
   private int heldBack;
 
-  Rebalance(Cluster cluster, Map<String, Subscription> subscriptions, BrokerRacks racks) {
+  Rebalance(
+      Cluster cluster,
+      Map<String, Subscription> subscriptions,
+      BrokerRacks racks,
+      TrafficMeter meter) {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
-    boolean someHome = anyAsks(profile -> profile.policy == Policy.HOME);
-    policy = someHome && !anyAsks(p -> p.policy != Policy.HOME) ? Policy.HOME : Policy.STICKY;
+    policy = allAsk(profile -> profile.policy == Policy.HOME) ? Policy.HOME : Policy.STICKY;
+    byTraffic =
+        peers.stream().allMatch(Peer::isReadable)
+            && allAsk(profile -> profile.balance == Profile.Balance.TRAFFIC);
     copartition = anyAsks(profile -> profile.copartition);
 
     racks.observe(cluster);
     catalog = new Catalog(cluster, peers, racks);
+    Group group = new Group(members(), catalog.topics);
+    claims = new Claims(group, catalog, peers);
+    placement =
+        byTraffic
+            ? Placement.byTraffic(group, meter.rates(catalog.topics), copartition)
+            : Placement.of(group, policy, copartition);
+  }
+
+  private List<Member> members() {
+    boolean byProcess =
+        peers.stream()
+                .mapToLong(peer -> peer.data.extras.process)
+                .filter(process -> process != UserData.Extras.UNKNOWN_PROCESS)
+                .distinct()
+                .count()
+            > 1;
+    int latest =
+        peers.stream().mapToInt(peer -> peer.data.generation).max().orElse(UserData.NO_GENERATION);
+    boolean cooperative = peers.stream().anyMatch(peer -> !peer.held().isEmpty());
     List<Member> members = new ArrayList<>(peers.size());
     for (int m = 0; m < peers.size(); m++) {
-      members.add(peers.get(m).toMember(catalog.subscriptions.get(m)));
+      members.add(
+          peers.get(m).toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative));
     }
-    Group group = new Group(members, catalog.topics);
-    claims = new Claims(group, catalog, peers);
-    placement = Placement.of(group, policy, copartition);
+    return members;
+  }
+
+  /** Says who stands by, and why. */
+  List<String> standingBy() {
+    return IntStream.range(0, peers.size())
+        .filter(placement::standsBy)
+        .mapToObj(peers::get)
+        .map(
+            peer ->
+                peer.identity()
+                    + " (revision "
+                    + peer.data.extras.revision
+                    + ") stands by until a member of an earlier revision leaves")
+        .distinct()
+        .collect(Collectors.toList());
+  }
+
+  private boolean allAsk(Predicate<Profile> test) {
+    return anyAsks(test) && !anyAsks(test.negate());
   }
 
   /** Returns whether some member's settings pass a test. */

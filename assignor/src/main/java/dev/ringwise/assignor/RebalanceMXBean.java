@@ -1,5 +1,7 @@
 package dev.ringwise.assignor;
 
+import java.util.List;
+
 /**
  * The last round of assignment, as JMX shows it on the group's leader under {@code
  * dev.ringwise:type=assignor,group="…",client-id="…"}.
@@ -14,9 +16,25 @@ public interface RebalanceMXBean {
   /** Returns the partitions of the fullest member less those of the emptiest. */
   int getLoadGap();
 
-  /** Returns the fraction of the partitions that are at home, from 0 to 1. */
+  /**
+   * Returns the fraction of the partitions that are at home, or NaN while an offline broker hides
+   * racks.
+   */
   double getShareAtHome();
 
   /** Returns how long the assignor took. */
   double getTimeMillis();
+
+  /** Returns who stands by in a rollout, and why. */
+  default List<String> getStandingBy() {
+    return List.of();
+  }
+
+  /**
+   * Returns the traffic of the busiest member or pod over the best possible, or NaN if it was not
+   * weighed.
+   */
+  default double getTrafficImbalance() {
+    return Double.NaN;
+  }
 }

@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.placement.Placement;
 import java.lang.management.ManagementFactory;
+import java.util.List;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.MBeanServerDelegate;
@@ -34,8 +35,8 @@ final class RebalanceMetrics implements NotificationListener {
     this.clientId = clientId;
   }
 
-  synchronized void publish(Placement placement, long nanos) {
-    figures.set(placement, nanos);
+  synchronized void publish(Placement placement, List<String> standingBy, long nanos) {
+    figures.set(placement, standingBy, nanos);
     if (registered != null || clientId.isEmpty()) {
       return;
     }
@@ -91,7 +92,12 @@ final class RebalanceMetrics implements NotificationListener {
     private double shareAtHome;
     private double timeMillis;
 
-    synchronized void set(Placement placement, long nanos) {
+    private List<String> standingBy = List.of();
+    private double trafficImbalance;
+
+    synchronized void set(Placement placement, List<String> standingBy, long nanos) {
+      this.standingBy = standingBy;
+      trafficImbalance = placement.trafficImbalance();
       moves = placement.moves();
       minimumMoves = placement.minimumMoves();
       loadGap = placement.loadGap();
@@ -122,6 +128,16 @@ final class RebalanceMetrics implements NotificationListener {
     @Override
     public synchronized double getTimeMillis() {
       return timeMillis;
+    }
+
+    @Override
+    public synchronized List<String> getStandingBy() {
+      return standingBy;
+    }
+
+    @Override
+    public synchronized double getTrafficImbalance() {
+      return trafficImbalance;
     }
   }
 }

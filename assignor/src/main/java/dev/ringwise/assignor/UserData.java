@@ -1,141 +1,148 @@
 package dev.ringwise.assignor;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Policy;
-import java.io.ByteArrayOutputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a member tells the leader. <b>A stored format</b>, laid out in docs/compatibility.md: old
  * and new members share a group, so later versions may only add flags and append fields.
  *
- * <p>The bytes come from other processes. Every length is checked against what remains before it is
- * used, and nothing here throws.
+ * <p>The bytes come from other processes, so nothing here throws. It is read in three parts, and
+ * damage costs only the part that it is in and those after it.
  */
 final class UserData {
   static final int NO_GENERATION = -1;
   static final UserData UNREADABLE =
-      new UserData(Profile.UNKNOWN, NO_GENERATION, ByteBuffer.allocate(0));
+      new UserData(Profile.UNKNOWN, NO_GENERATION, Map.of(), Extras.NONE);
 
   /** "RNGW" in ASCII. */
   private static final int MAGIC = 0x524e4757;
 
-  private static final byte VERSION = 1;
+  private static final byte VERSION = 2;
   private static final int STABLE = 1;
   private static final int HOME = 2;
   private static final int COPARTITION = 4;
+  private static final int TRAFFIC = 8;
 
   final Profile profile;
   final int generation;
 
-  /** Read only on demand, as a cooperative member reports the same through Kafka. */
-  private final ByteBuffer assigned;
+  /** The last assignment, by topic. Under the eager protocol Kafka does not report it. */
+  final Map<String, int[]> assigned;
 
-  private UserData(Profile profile, int generation, ByteBuffer assigned) {
+  final Extras extras;
+
+  /** What version 2 added. */
+  static final class Extras {
+    static final long UNKNOWN_PROCESS = 0;
+    static final Extras NONE = new Extras(UNKNOWN_PROCESS, "", List.of(), Memory.NONE);
+
+    final long process;
+    final String revision;
+    final List<String> newTopics;
+    final Memory memory;
+
+    Extras(long process, String revision, List<String> newTopics, Memory memory) {
+      this.process = process;
+      this.revision = revision;
+      this.newTopics = newTopics;
+      this.memory = memory;
+    }
+  }
+
+  UserData(Profile profile, int generation, Map<String, int[]> assigned, Extras extras) {
     this.profile = profile;
     this.generation = generation;
     this.assigned = assigned;
+    this.extras = extras;
   }
 
-  static ByteBuffer encode(Profile profile, int generation, List<TopicPartition> assigned) {
-    Map<String, List<Integer>> byTopic = new TreeMap<>();
-    for (TopicPartition partition : assigned) {
-      byTopic.computeIfAbsent(partition.topic(), t -> new ArrayList<>()).add(partition.partition());
-    }
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try (DataOutputStream out = new DataOutputStream(bytes)) {
-      out.writeInt(MAGIC);
-      out.writeByte(VERSION);
-      out.writeByte(
-          (profile.stable ? STABLE : 0)
-              | (profile.policy == Policy.HOME ? HOME : 0)
-              | (profile.copartition ? COPARTITION : 0));
-      out.writeDouble(profile.weight);
-      writeText(out, profile.identity);
-      out.writeInt(generation);
-      out.writeInt(byTopic.size());
-      for (Map.Entry<String, List<Integer>> topic : byTopic.entrySet()) {
-        writeText(out, topic.getKey());
-        out.writeInt(topic.getValue().size());
-        for (int partition : topic.getValue()) {
-          out.writeInt(partition);
-        }
-      }
-    } catch (IOException e) {
-      throw new UncheckedIOException("Writing to memory failed", e);
-    }
-    return ByteBuffer.wrap(bytes.toByteArray());
+  ByteBuffer encode() {
+    return ByteBuffer.wrap(
+        Wire.bytesOf(
+            out -> {
+              out.writeInt(MAGIC);
+              out.writeByte(VERSION);
+              out.writeByte(
+                  (profile.stable ? STABLE : 0)
+                      | (profile.policy == Policy.HOME ? HOME : 0)
+                      | (profile.copartition ? COPARTITION : 0)
+                      | (profile.balance == Profile.Balance.TRAFFIC ? TRAFFIC : 0));
+              out.writeDouble(profile.weight);
+              Wire.writeText(out, profile.identity);
+              out.writeInt(generation);
+              out.writeInt(assigned.size());
+              for (Map.Entry<String, int[]> topic : assigned.entrySet()) {
+                Wire.writeText(out, topic.getKey());
+                out.writeInt(topic.getValue().length);
+                for (int partition : topic.getValue()) {
+                  out.writeInt(partition);
+                }
+              }
+              out.writeLong(extras.process);
+              Wire.writeText(out, extras.revision);
+              Wire.writeTexts(out, extras.newTopics);
+              Wire.writeMemory(out, extras.memory, assigned.keySet());
+            }));
   }
 
   /** Returns {@link #UNREADABLE} for missing, foreign or damaged data. Leaves the buffer alone. */
   static UserData decode(@Nullable ByteBuffer data) {
+    UserData read = UNREADABLE;
     if (data == null) {
-      return UNREADABLE;
+      return read;
     }
     ByteBuffer in = data.duplicate();
     try {
-      if (in.getInt() != MAGIC || in.get() == 0) {
-        return UNREADABLE;
-      }
+      int version = in.getInt() == MAGIC ? in.get() & 0xff : 0;
       int flags = in.get();
       double weight = in.getDouble();
-      String identity = readText(in);
-      int generation = in.getInt();
-      Policy policy = (flags & HOME) != 0 ? Policy.HOME : Policy.STICKY;
-      Profile profile =
-          new Profile(identity, (flags & STABLE) != 0, weight, policy, (flags & COPARTITION) != 0);
-      return Member.isWeight(weight) ? new UserData(profile, generation, in) : UNREADABLE;
-    } catch (BufferUnderflowException e) {
-      return UNREADABLE;
-    }
-  }
-
-  /** Returns the member's last assignment, or nothing if that part is damaged. */
-  List<TopicPartition> assigned() {
-    ByteBuffer in = assigned.duplicate();
-    List<TopicPartition> partitions = new ArrayList<>();
-    try {
-      for (int topics = readCount(in, 2 * Integer.BYTES); topics > 0; topics--) {
-        String topic = readText(in);
-        for (int count = readCount(in, Integer.BYTES); count > 0; count--) {
-          partitions.add(new TopicPartition(topic, in.getInt()));
-        }
+      if (version == 0 || !Member.isWeight(weight)) {
+        return read;
       }
-      return partitions;
-    } catch (BufferUnderflowException e) {
-      return List.of();
+      Profile profile =
+          new Profile(
+              Wire.readText(in),
+              (flags & STABLE) != 0,
+              weight,
+              (flags & HOME) != 0 ? Policy.HOME : Policy.STICKY,
+              (flags & COPARTITION) != 0,
+              (flags & TRAFFIC) != 0 ? Profile.Balance.TRAFFIC : Profile.Balance.COUNT);
+      read = new UserData(profile, in.getInt(), Map.of(), Extras.NONE);
+      read = new UserData(profile, read.generation, readAssigned(in), Extras.NONE);
+      if (version >= 2) {
+        Extras extras =
+            new Extras(
+                in.getLong(),
+                Wire.readText(in),
+                Wire.readTexts(in),
+                Wire.readMemory(in, new ArrayList<>(read.assigned.keySet())));
+        read = new UserData(profile, read.generation, read.assigned, extras);
+      }
+      return read;
+    } catch (BufferUnderflowException | IllegalArgumentException e) {
+      return read;
     }
   }
 
-  private static void writeText(DataOutputStream out, String text) throws IOException {
-    byte[] bytes = text.getBytes(UTF_8);
-    out.writeInt(bytes.length);
-    out.write(bytes);
-  }
-
-  private static String readText(ByteBuffer in) {
-    byte[] bytes = new byte[readCount(in, 1)];
-    in.get(bytes);
-    return new String(bytes, UTF_8);
-  }
-
-  private static int readCount(ByteBuffer in, int bytesEach) {
-    int count = in.getInt();
-    if (count < 0 || count > in.remaining() / bytesEach) {
-      throw new BufferUnderflowException();
+  private static Map<String, int[]> readAssigned(ByteBuffer in) {
+    int topics = Wire.checked(in.getInt(), in, 2 * Integer.BYTES);
+    Map<String, int[]> assigned = new LinkedHashMap<>(2 * topics);
+    for (; topics > 0; topics--) {
+      String topic = Wire.readText(in);
+      int[] numbers = new int[Wire.checked(in.getInt(), in, Integer.BYTES)];
+      Arrays.setAll(numbers, i -> in.getInt());
+      assigned.put(topic, numbers);
     }
-    return count;
+    return assigned;
   }
 }

@@ -36,9 +36,14 @@ class ChurnTest {
       Map<TopicPartition, String> before = group.owners();
       int minimum = minimum(group);
 
+      // A number that fills a gap is a member that returns, which may cost one move more.
+      long returning =
+          numbered
+              ? group.clients.values().stream().filter(client -> client.generation < 0).count()
+              : 0;
       int rounds = group.settle();
 
-      assertThat(group.movedSince(before)).isEqualTo(minimum);
+      assertThat(group.movedSince(before)).isBetween((long) minimum, minimum + returning);
       assertThat(Collections.max(group.loads()) - Collections.min(group.loads()))
           .isLessThanOrEqualTo(1);
       assertThat(rounds).isLessThanOrEqualTo(cooperative ? 2 : 1);

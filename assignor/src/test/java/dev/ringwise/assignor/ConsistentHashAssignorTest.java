@@ -103,18 +103,123 @@ class ConsistentHashAssignorTest {
     assertThat(group.owners()).hasSize(3);
   }
 
-  @Test
-  void memory_fromBeforeAnotherAssignorRan_isIgnored() {
-    ClassicGroup home = new ClassicGroup(Map.of("a", 4), "x", "y");
-    home.settle();
-    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
-    Assignment old = new Assignment(home.clients.get("y").owned);
-    group.clients.get("x").assignor.onAssignment(old, ClassicGroup.metadata(3, "x"));
-    group.clients.get("x").generation = 7;
-
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void eagerRoundThatWasCutShort_movesNothing(int ofX) {
+    ClassicGroup group = new ClassicGroup(false, 0, Map.of("a", 2));
+    Map.of("x", ofX, "y", 1 - ofX)
+        .forEach(
+            (name, partition) -> {
+              ClassicGroup.Client client = group.add(name);
+              client.assignor.onAssignment(
+                  new Assignment(partitions(partition)), ClassicGroup.metadata(5, name));
+              client.generation = 6;
+            });
     group.settle();
+    assertThat(group.clients.get("x").owned).isEqualTo(partitions(ofX));
+  }
 
-    assertThat(group.owners()).isEqualTo(home.owners());
+  @Test
+  void memory_fromBeforeAnotherAssignorRan_givesWayToWhatIsHeld() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
+    group
+        .clients
+        .get("x")
+        .assignor
+        .onAssignment(new Assignment(partitions(0, 1)), ClassicGroup.metadata(3, "x"));
+    group.clients.values().forEach(client -> client.generation = 7);
+    group.clients.get("y").owned = partitions(0, 1);
+    group.settle();
+    assertThat(group.clients.get("y").owned).isEqualTo(partitions(0, 1));
+  }
+
+  @Test
+  void hiddenRacks_leaveHomeUnknownInTheLog() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 36));
+    IntStream.range(0, 4).forEach(m -> group.add("w" + m).rack = "r" + m);
+    group.offline.add(1);
+    group.settle();
+    assertThat(logged("INFO")).singleElement().asString().contains("at home unknown");
+  }
+
+  @Test
+  void stockClientIds_inDifferentProcesses_giveEvenPods() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 24));
+    IntStream.range(0, 48)
+        .forEach(
+            m ->
+                group.add("m" + m, Map.of("client.id", "consumer-g-" + (1 + m % 4))).tamper =
+                    data -> {
+                      UserData read = UserData.decode(data);
+                      return new UserData(
+                              read.profile,
+                              read.generation,
+                              read.assigned,
+                              new UserData.Extras(1 + m / 4, "", List.of(), read.extras.memory))
+                          .encode();
+                    });
+    group.settle();
+    assertThat(
+            group.owners().values().stream()
+                .collect(
+                    Collectors.groupingBy(
+                        m -> Integer.parseInt(m.substring(1)) / 4, Collectors.counting())))
+        .hasSize(12)
+        .allSatisfy((pod, load) -> assertThat(load).isEqualTo(2));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void rollout_underAnyLeader_movesEachPartitionOnce_andLogsWhoStandsBy(boolean cooperative) {
+    ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 40));
+    List<String> old = List.of("ant", "bee", "cat", "dog");
+    old.forEach(name -> group.add(name, Map.of("ringwise.revision", "zz")));
+    group.settle();
+    for (String name : old) {
+      Map<TopicPartition, String> before = group.owners();
+      group.add("new-" + name, Map.of("ringwise.revision", "aa"));
+      group.settle();
+      assertThat(logged("INFO"))
+          .last()
+          .asString()
+          .contains("new-" + name + " (revision aa) stands by until");
+      group.clients.remove(name);
+      group.settle();
+      assertThat(group.movedSince(before)).isEqualTo(10);
+    }
+  }
+
+  @Test
+  void secondTopic_takenUpInTurn_endsSpread() {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 12), "u", "v", "w", "x", "y", "z");
+    group.settle();
+    group.topics.put("b", 12);
+    for (ClassicGroup.Client client : group.clients.values()) {
+      client.topics = List.of("a", "b");
+      group.settle();
+    }
+    assertThat(group.clients.values())
+        .allMatch(client -> client.owned.stream().filter(p -> p.topic().equals("b")).count() == 2);
+  }
+
+  @Test
+  void slips_areWarnedOf() {
+    new ConsistentHashAssignor()
+        .configure(Map.of("ringwise.member.id", "${POD_NAME}", "ringwise.weights", "a:2"));
+    assertThat(logged("WARN"))
+        .hasSize(2)
+        .anyMatch(line -> line.contains("placeholder"))
+        .anyMatch(line -> line.contains("broker setting"));
+  }
+
+  @Test
+  void trafficUnderHome_isRefused() {
+    assertThatThrownBy(
+            () ->
+                new ConsistentHashAssignor()
+                    .configure(Map.of("ringwise.policy", "home", "ringwise.balance", "traffic")))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContainingAll("ringwise.balance", "ringwise.policy=home");
   }
 
   @Test
@@ -190,7 +295,7 @@ class ConsistentHashAssignorTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"ringwise.policy, home", "ringwise.copartition, true"})
+  @CsvSource({"ringwise.policy, home", "ringwise.copartition, true", "ringwise.balance, traffic"})
   void disagreement_endsTheSameUnderAnyLeader_andIsNamed(String key, String value) {
     Set<Map<TopicPartition, String>> results = new HashSet<>();
     for (long seed : new long[] {1, 4_096, 77_777, 1 << 20, 1L << 40}) {
@@ -246,6 +351,9 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @CsvSource({
     "ringwise.policy, nearest, 'sticky, home'",
+    "ringwise.balance, lag, 'count, traffic'",
+    "ringwise.traffic.window.ms, 15m, milliseconds",
+    "ringwise.traffic.cost, a:0, positive factor",
     "ringwise.weight, -2, positive decimal",
     "ringwise.copartition, yes, true or false"
   })

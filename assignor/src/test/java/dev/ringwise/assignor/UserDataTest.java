@@ -3,6 +3,7 @@ package dev.ringwise.assignor;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Policy;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
@@ -31,27 +32,67 @@ class UserDataTest {
           + "00000000"
           + "00000005";
 
-  private static final List<TopicPartition> ASSIGNED =
-      List.of(new TopicPartition("a", 0), new TopicPartition("a", 5));
+  /** What version 2 appends: process, revision, new topics, and a memory with one batch. */
+  private static final String EXTRAS =
+      "0000000000000007"
+          + "00000001"
+          + "72"
+          + "01"
+          + "00000001"
+          + "62"
+          + "00"
+          + "00"
+          + "02"
+          + "00000009"
+          + "00000009"
+          + "01"
+          + "00000009"
+          + "7fffffff"
+          + "01"
+          + "00"
+          + "02"
+          + "00"
+          + "05";
+
+  private static final String VERSION_2 = VERSION_1.replaceFirst("0107", "0207") + EXTRAS;
+  private static final Profile PROFILE =
+      new Profile("w-1", true, 1.5, Policy.HOME, true, Profile.Balance.COUNT);
+  private static final Map<String, int[]> ASSIGNED = Map.of("a", new int[] {0, 5});
 
   @Test
-  void encode_writesVersion1() {
-    ByteBuffer data =
-        UserData.encode(new Profile("w-1", true, 1.5, Policy.HOME, true), 9, ASSIGNED);
-    assertThat(data).isEqualTo(hex(VERSION_1));
+  void encode_writesVersion1AndThenTheRest() {
+    UserData data =
+        new UserData(
+            PROFILE,
+            9,
+            ASSIGNED,
+            new UserData.Extras(7, "r", List.of("b"), Memory.NONE.after(9, ASSIGNED)));
+    assertThat(data.encode()).isEqualTo(hex(VERSION_2));
+    assertThat(UserData.decode(hex(VERSION_2 + "cafe")).encode()).isEqualTo(hex(VERSION_2));
   }
 
   @ParameterizedTest
-  @CsvSource({"0107, ''", "02ff, cafe", "ff0f, 00"})
+  @ValueSource(booleans = {true, false})
+  void membersOfVersion1_shareAGroupWithNewOnes(boolean cooperative) {
+    ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 24));
+    for (int m = 0; m < 6; m++) {
+      Map<TopicPartition, String> before = group.owners();
+      ClassicGroup.Client client = group.add("w-" + m);
+      client.tamper = m % 2 == 0 ? data -> data.put(4, (byte) 1) : client.tamper;
+      group.settle();
+      assertThat(group.movedSince(before)).isEqualTo(24 / (m + 1));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0107, ''", "02f7, cafe", "ff17, 00"})
   void decode_thisOrALaterVersion_readsWhatItKnows(String versionAndFlags, String appended) {
     ByteBuffer bytes = hex(VERSION_1.replaceFirst("0107", versionAndFlags) + appended);
     UserData data = UserData.decode(bytes);
 
-    assertThat(data.profile)
-        .usingRecursiveComparison()
-        .isEqualTo(new Profile("w-1", true, 1.5, Policy.HOME, true));
+    assertThat(data.profile).usingRecursiveComparison().isEqualTo(PROFILE);
     assertThat(data.generation).isEqualTo(9);
-    assertThat(data.assigned()).isEqualTo(ASSIGNED);
+    assertThat(data.assigned).usingRecursiveComparison().isEqualTo(ASSIGNED);
     assertThat(bytes.position()).isZero();
   }
 
@@ -59,7 +100,7 @@ class UserDataTest {
   void decode_cutAnywhere_claimsNothing() {
     for (int length = 0; length < VERSION_1.length() / 2; length++) {
       UserData data = UserData.decode(hex(VERSION_1).limit(length));
-      assertThat(data.assigned()).isEmpty();
+      assertThat(data.assigned).isEmpty();
       assertThat(data.profile.identity).isEqualTo(length < 25 ? "" : "w-1");
     }
   }
@@ -68,7 +109,7 @@ class UserDataTest {
   @ValueSource(ints = {14, 25, 29, 34})
   void decode_hugeOrNegativeLength_allocatesNothing(int offset) {
     for (int length : new int[] {Integer.MAX_VALUE, -1}) {
-      assertThat(UserData.decode(hex(VERSION_1).putInt(offset, length)).assigned()).isEmpty();
+      assertThat(UserData.decode(hex(VERSION_1).putInt(offset, length)).assigned).isEmpty();
     }
   }
 
@@ -78,10 +119,20 @@ class UserDataTest {
     assertThat(UserData.decode(hex(VERSION_1).putDouble(6, weight))).isSameAs(UserData.UNREADABLE);
   }
 
+  @Test
+  void assign_withAnyByteOfTheExtrasChanged_assignsEveryPartition() {
+    for (int at = VERSION_1.length() / 2; at < VERSION_2.length() / 2; at++) {
+      for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
+        assign_withAnyUserData_assignsEveryPartition(
+            hex(VERSION_2.replaceFirst("0207", "0201")).put(at, (byte) value).array());
+      }
+    }
+  }
+
   /** Replays the saved inputs; with {@code JAZZER_FUZZ=1} it searches for more. */
   @FuzzTest(maxDuration = "90s")
   void assign_withAnyUserData_assignsEveryPartition(byte[] bytes) {
-    assertThat(UserData.decode(ByteBuffer.wrap(bytes)).assigned())
+    assertThat(UserData.decode(ByteBuffer.wrap(bytes)).assigned)
         .hasSizeLessThanOrEqualTo(bytes.length / 4);
 
     ClassicGroup group = new ClassicGroup(false, 0, Map.of("a", 6));

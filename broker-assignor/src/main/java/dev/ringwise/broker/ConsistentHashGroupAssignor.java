@@ -1,10 +1,13 @@
 package dev.ringwise.broker;
 
+import dev.ringwise.placement.Group;
+import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -25,7 +28,8 @@ import org.slf4j.LoggerFactory;
  * this class is {@code consistent-hash}, and each nested class is a variant with its own name. The
  * broker setting {@code ringwise.weights}, as in {@code big-*:2,canary:0.5}, weighs instance ids.
  *
- * <p>Keeps no state about groups, and is safe on all of the coordinator's threads at once.
+ * <p>It remembers what each instance id has held, in the heap of the coordinator's broker. It is
+ * safe on all of the coordinator's threads at once.
  */
 public sealed class ConsistentHashGroupAssignor
     implements ConsumerGroupPartitionAssignor, Configurable {
@@ -37,6 +41,7 @@ public sealed class ConsistentHashGroupAssignor
   /** The broker builds and configures its assignors again and again, so say each thing once. */
   private static final Set<String> WARNED = ConcurrentHashMap.newKeySet();
 
+  private final Memories memories = new Memories(Memories.CAPACITY);
   private final Policy policy;
   private final boolean copartition;
   private volatile WeightRules weights = WeightRules.NONE;
@@ -66,7 +71,12 @@ public sealed class ConsistentHashGroupAssignor
   @Override
   public final GroupAssignment assign(GroupSpec spec, SubscribedTopicDescriber describer) {
     Snapshot snapshot = new Snapshot(spec, describer, weights);
-    Placement placement = Placement.of(snapshot.group, policy, copartition);
+    GroupMemory memory = memories.find(snapshot);
+    List<Member> members = memory.recall(snapshot);
+    Group group = snapshot.toGroup(members);
+    Placement placement = Placement.of(group, policy, copartition);
+    Targets targets = new Targets(snapshot, group, placement);
+    memories.store(memory.after(snapshot, members, targets));
     LOG.info("{}: {}", name(), placement);
     if (!snapshot.allStatic()) {
       warnOnce(
@@ -79,7 +89,7 @@ public sealed class ConsistentHashGroupAssignor
               + " subscribers. Partition n stays together only across the topics that have it and"
               + " have the same subscribers.");
     }
-    return Targets.of(snapshot, placement);
+    return targets.assignment;
   }
 
   private static void warnOnce(String message) {

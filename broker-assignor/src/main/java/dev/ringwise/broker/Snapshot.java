@@ -7,14 +7,17 @@ import dev.ringwise.placement.Member;
 import dev.ringwise.placement.ReplicaRacks;
 import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.Spliterator;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
 import org.apache.kafka.coordinator.group.api.assignor.MemberAssignment;
@@ -30,7 +33,9 @@ import org.jspecify.annotations.Nullable;
 final class Snapshot {
   final List<String> memberIds;
   final List<Uuid> topicIds = new ArrayList<>();
-  final Group group;
+
+  /** By member, without their memories. */
+  final List<Member> members;
 
   /** By member: its previous target, and how many partitions that names, existing or not. */
   final MemberAssignment[] previous;
@@ -49,13 +54,15 @@ final class Snapshot {
   Snapshot(GroupSpec spec, SubscribedTopicDescriber describer, WeightRules weights) {
     this.describer = describer;
     memberIds = new ArrayList<>(spec.memberIds());
-    List<Member> members = new ArrayList<>(memberIds.size());
+    members = new ArrayList<>(memberIds.size());
+    Map<Set<String>, Set<String>> distinct = new HashMap<>();
     boolean homogeneous = spec.subscriptionType() == SubscriptionType.HOMOGENEOUS;
     Set<String> subscribed = Set.of();
     for (String memberId : memberIds) {
       MemberSubscription subscription = spec.memberSubscription(memberId);
       if (!homogeneous || members.isEmpty()) {
-        subscribed = namesOf(subscription.subscribedTopicIds());
+        subscribed =
+            distinct.computeIfAbsent(namesOf(subscription.subscribedTopicIds()), names -> names);
       }
       Optional<String> instanceId = subscription.instanceId();
       allStatic &= instanceId.isPresent();
@@ -63,13 +70,47 @@ final class Snapshot {
       String rack = subscription.rackId().orElse(null);
       members.add(new Member(instanceId.orElse(memberId), weight, rack, subscribed));
     }
-    group = new Group(members, topics);
+
     previous = new MemberAssignment[memberIds.size()];
     previousLoad = new int[previous.length];
     for (int member = 0; member < previous.length; member++) {
       previous[member] = spec.memberAssignment(memberIds.get(member));
-      readOwned(member, previous[member].partitions());
+      for (Set<Integer> partitions : previous[member].partitions().values()) {
+        previousLoad[member] += partitions.size();
+      }
     }
+  }
+
+  /** Returns the group with these members, which stand in the order of {@link #members}. */
+  Group toGroup(List<Member> recalled) {
+    Group group = new Group(recalled, topics);
+    for (int member = 0; member < previous.length; member++) {
+      readOwned(group, member, previous[member].partitions());
+    }
+    return group;
+  }
+
+  Set<String> topicNames() {
+    return topics.stream().map(Topic::name).collect(Collectors.toSet());
+  }
+
+  /** Returns a target as a memory has it, without topics that no longer exist. */
+  Map<String, int[]> inNames(MemberAssignment target) {
+    Map<String, int[]> named = new HashMap<>();
+    target
+        .partitions()
+        .forEach(
+            (topicId, partitions) -> {
+              Known topic = known.get(topicId);
+              if (topic != null) {
+                int[] numbers = new int[partitions.size()];
+                Iterator<Integer> each = partitions.iterator();
+                Arrays.setAll(numbers, i -> each.next());
+                Arrays.sort(numbers);
+                named.put(topic.name(), numbers);
+              }
+            });
+    return named;
   }
 
   boolean allStatic() {
@@ -80,11 +121,10 @@ final class Snapshot {
     return requireNonNull(known.get(topicIds.get(topic))).partitions();
   }
 
-  private void readOwned(int member, Map<Uuid, Set<Integer>> owned) {
+  private void readOwned(Group group, int member, Map<Uuid, Set<Integer>> owned) {
     owned.forEach(
         (topicId, partitions) -> {
           Known topic = known.get(topicId);
-          previousLoad[member] += partitions.size();
           if (topic != null) {
             Consumer<Integer> own =
                 partition -> {

@@ -1,5 +1,6 @@
 package dev.ringwise.broker;
 
+import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Placement;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -13,12 +14,16 @@ import org.apache.kafka.coordinator.group.api.assignor.MemberAssignment;
 final class Targets {
   private record Target(Map<Uuid, Set<Integer>> partitions) implements MemberAssignment {}
 
-  private Targets() {}
+  /** By member: whether its target differs from the previous one, and the target. */
+  final boolean[] changed;
 
-  static GroupAssignment of(Snapshot snapshot, Placement placement) {
+  final MemberAssignment[] byIndex;
+  final GroupAssignment assignment;
+
+  Targets(Snapshot snapshot, Group group, Placement placement) {
     int members = snapshot.memberIds.size();
     int topics = snapshot.topicIds.size();
-    boolean[] changed = changedMembers(snapshot, placement);
+    changed = changedMembers(snapshot, group, placement);
     MemberAssignment[] targets = new MemberAssignment[members];
     Map<String, MemberAssignment> byMember = new HashMap<>(2 * members);
     for (int m = 0; m < members; m++) {
@@ -35,11 +40,12 @@ final class Targets {
         }
       }
     }
-    return new GroupAssignment(byMember);
+    byIndex = targets;
+    assignment = new GroupAssignment(byMember);
   }
 
   /** A member that gains nothing and keeps its count can be given its previous target again. */
-  private static boolean[] changedMembers(Snapshot snapshot, Placement placement) {
+  private static boolean[] changedMembers(Snapshot snapshot, Group group, Placement placement) {
     boolean[] changed = new boolean[snapshot.memberIds.size()];
     for (int m = 0; m < changed.length; m++) {
       changed[m] = placement.load(m) != snapshot.previousLoad[m];
@@ -47,7 +53,7 @@ final class Targets {
     for (int topic = 0; topic < snapshot.topicIds.size(); topic++) {
       for (int p = 0, count = snapshot.partitions(topic); p < count; p++) {
         int member = placement.owner(topic, p);
-        changed[member] |= member != snapshot.group.owner(topic, p);
+        changed[member] |= member != group.owner(topic, p);
       }
     }
     return changed;

@@ -3,7 +3,8 @@
  * dev.ringwise.broker.ConsistentHashGroupAssignor} in {@code group.consumer.assignors}.
  *
  * <p>{@code Snapshot} reads the coordinator's view into the placement module's terms, and {@code
- * Targets} writes the answer back.
+ * Targets} writes the answer back. {@code Memories} keeps a {@code GroupMemory} for each group in
+ * between.
  */
 @NullMarked
 package dev.ringwise.broker;

@@ -10,10 +10,10 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
@@ -31,9 +31,14 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
   final Map<String, Set<Uuid>> subscriptions = new TreeMap<>();
   final Map<String, String> racks = new HashMap<>();
 
-  private final ConsumerGroupPartitionAssignor assignor;
+  /** Tests replace it to stage a failover. */
+  ConsumerGroupPartitionAssignor assignor;
+
+  /** By instance id. Tests remove one to stage a restart in place. */
+  final Map<String, String> memberIds = new HashMap<>();
+
+  private static final AtomicLong STARTS = new AtomicLong();
   private final Map<String, Map<Uuid, Set<Integer>>> targets = new HashMap<>();
-  private final Random random = new Random(1);
 
   CoordinatedGroup(ConsumerGroupPartitionAssignor assignor) {
     this.assignor = assignor;
@@ -46,17 +51,19 @@ final class CoordinatedGroup implements SubscribedTopicDescriber {
 
   CoordinatedGroup leave(String... instanceIds) {
     Arrays.stream(instanceIds).forEach(subscriptions::remove);
+    Arrays.stream(instanceIds).forEach(memberIds::remove);
     return assign();
   }
 
-  /** Member ids are new each time, so nothing can lean on them. */
+  /** Member ids are new at each start. */
   CoordinatedGroup assign() {
     Map<String, String> instanceIds = new HashMap<>();
     Map<String, MemberSubscriptionAndAssignmentImpl> members = new HashMap<>();
     Map<Uuid, Map<Integer, String>> inverted = new HashMap<>();
     subscriptions.forEach(
         (id, subscribed) -> {
-          String memberId = new Uuid(random.nextLong(), random.nextLong()).toString();
+          String memberId =
+              memberIds.computeIfAbsent(id, i -> "member-" + STARTS.incrementAndGet());
           Map<Uuid, Set<Integer>> owned = targets.getOrDefault(id, Map.of());
           owned.forEach(
               (t, ps) ->

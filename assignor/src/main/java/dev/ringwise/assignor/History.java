@@ -1,0 +1,107 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.placement.Memory;
+import dev.ringwise.settings.Settings;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** What this member has been assigned so far, and how it tells the leader. */
+final class History {
+  /** The same for all consumers of this JVM, and so of this pod. */
+  private static final long PROCESS = new SecureRandom().nextLong() | 1;
+
+  /**
+   * After this long, what a Deployment's pod took over is its own: that was no start of a rollout.
+   */
+  private static final long LOAN_NANOS = TimeUnit.MINUTES.toNanos(10);
+
+  private final Profile profile;
+  private final String revision;
+  private final @Nullable StateFile file;
+  private boolean loaded;
+
+  private Memory memory = Memory.NONE;
+  private Map<String, int[]> assigned = Map.of();
+  private int generation = UserData.NO_GENERATION;
+  private long assignedAt;
+
+  /** What it subscribed to at its last assignment, and what it does now. */
+  private List<String> topicsBefore = List.of();
+
+  private Set<String> topics = Set.of();
+
+  History(Profile profile, Settings settings, Consumer<String> warn) {
+    this.profile = profile;
+    revision = settings.text(Settings.REVISION);
+    String directory = settings.text(Settings.STATE_DIR);
+    if (!directory.isEmpty() && !profile.stable) {
+      warn.accept(
+          Settings.STATE_DIR
+              + " is ignored, because this member has no name that survives a restart. Set "
+              + Settings.MEMBER_ID
+              + " or group.instance.id.");
+    }
+    try {
+      file =
+          directory.isEmpty() || !profile.stable
+              ? null
+              : new StateFile(
+                  Path.of(directory), settings.text("group.id"), profile.identity, warn);
+    } catch (InvalidPathException e) {
+      throw Settings.invalid(Settings.STATE_DIR, directory, "the path of a directory");
+    }
+  }
+
+  UserData describe(Set<String> subscribed) {
+    topics = Set.copyOf(subscribed);
+    if (file != null && !loaded && !topics.isEmpty()) {
+      StateFile.Saved saved = file.load(topics);
+      memory = saved.memory.restarted();
+      topicsBefore = saved.topics;
+      loaded = true;
+    }
+    if (file == null && !revision.isEmpty() && System.nanoTime() - assignedAt > LOAN_NANOS) {
+      memory = memory.asOneBatch(assigned);
+    }
+    Set<String> added = new TreeSet<>(memory.isEmpty() ? Set.of() : topics);
+    topicsBefore.forEach(added::remove);
+    return new UserData(
+        profile,
+        generation,
+        assigned,
+        new UserData.Extras(PROCESS, revision, new ArrayList<>(added), memory));
+  }
+
+  void record(List<TopicPartition> partitions, int newGeneration) {
+    Map<String, List<Integer>> byTopic = new TreeMap<>();
+    partitions.forEach(
+        p -> byTopic.computeIfAbsent(p.topic(), topic -> new ArrayList<>()).add(p.partition()));
+    Map<String, int[]> sorted = new LinkedHashMap<>();
+    byTopic.forEach(
+        (topic, numbers) ->
+            sorted.put(topic, numbers.stream().mapToInt(n -> n).sorted().toArray()));
+    assigned = sorted;
+    generation = newGeneration;
+    assignedAt = System.nanoTime();
+    topicsBefore = new ArrayList<>(new TreeSet<>(topics));
+    memory = memory.after(generation, assigned);
+    if (file == null) {
+      memory = memory.withoutLosses();
+    } else {
+      loaded = true;
+      file.save(new StateFile.Saved(topicsBefore, memory));
+    }
+  }
+}

@@ -1,0 +1,221 @@
+package dev.ringwise.assignor;
+
+import dev.ringwise.placement.Memory;
+import dev.ringwise.ring.SectorRing;
+import dev.ringwise.settings.Settings;
+import java.io.IOException;
+import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.zip.CRC32;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A member's memory in its state directory. <b>A stored format</b>, laid out in
+ * docs/compatibility.md. Whatever goes wrong costs one warning and the memory, and never the group.
+ *
+ * <p>Threads that share an identity have a numbered file each. Kafka never says that a consumer has
+ * closed, so one that starts takes the file that looks most abandoned. If its writer turns out to
+ * be alive, that one moves on to a new number.
+ */
+final class StateFile {
+  static final int MAX_BYTES = 4 << 20;
+
+  /** "RNGS" in ASCII. */
+  private static final int MAGIC = 0x524e4753;
+
+  private static final byte VERSION = 1;
+  private static final int MAX_THREADS = 1_000;
+
+  /** Who last took each file in this JVM. Also the lock for choosing one. */
+  private static final Map<Path, WeakReference<StateFile>> TAKEN = new HashMap<>();
+
+  /** What a file holds. */
+  static final class Saved {
+    static final Saved NOTHING = new Saved(List.of(), Memory.NONE);
+
+    final List<String> topics;
+    final Memory memory;
+
+    Saved(List<String> topics, Memory memory) {
+      this.topics = topics;
+      this.memory = memory;
+    }
+  }
+
+  private final Path directory;
+  private final String group;
+  private final String identity;
+  private final String prefix;
+  private final Consumer<String> warn;
+  private @Nullable Path path;
+  private volatile boolean written;
+  private boolean failing;
+
+  StateFile(Path directory, String group, String identity, Consumer<String> warn) {
+    this.directory = directory.toAbsolutePath().normalize();
+    this.group = group;
+    this.identity = identity;
+    this.warn = warn;
+    // The names are there for people. The hash keeps different ones apart, whatever they hold.
+    String readable = (group + "_" + identity).replaceAll("[^A-Za-z0-9-]", "_");
+    long hash = SectorRing.hash(group.length() + ":" + group + identity);
+    prefix =
+        readable.substring(0, Math.min(80, readable.length()))
+            + String.format(Locale.ROOT, "-%016x.", hash);
+  }
+
+  /** Takes one of the identity's files, best one with these topics, and returns what it holds. */
+  Saved load(Set<String> topics) {
+    synchronized (TAKEN) {
+      TAKEN.values().removeIf(taker -> taker.get() == null);
+      Map<Path, Saved> found = new TreeMap<>();
+      try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, prefix + "*.state")) {
+        for (Path file : files) {
+          StateFile taker = takerOf(file);
+          if ((taker == null || taker.written) && found.size() < MAX_THREADS) {
+            found.put(file, read(file));
+          }
+        }
+      } catch (IOException | RuntimeException e) {
+        // There is no directory yet, or saving will say what is wrong with it.
+        found.clear();
+      }
+      // Of those that nobody here has, the latest. Of the others, the one not written for longest.
+      Optional<Map.Entry<Path, Saved>> best =
+          found.entrySet().stream()
+              .min(
+                  Comparator.<Map.Entry<Path, Saved>, Boolean>comparing(
+                          file -> Collections.disjoint(file.getValue().topics, topics))
+                      .thenComparing(file -> TAKEN.containsKey(file.getKey()))
+                      .thenComparingLong(
+                          file ->
+                              (TAKEN.containsKey(file.getKey()) ? 1L : -1L)
+                                  * file.getValue().memory.generation()));
+      // Another listener's file is not ours, but a damaged one is free to be written again.
+      best =
+          best.filter(
+              file ->
+                  found.size() == 1
+                      || file.getValue().topics.isEmpty()
+                      || !Collections.disjoint(file.getValue().topics, topics));
+      take(best.map(Map.Entry::getKey).orElseGet(this::unusedFile));
+      return best.map(Map.Entry::getValue).orElse(Saved.NOTHING);
+    }
+  }
+
+  /** Replaces the file in one step, so that a kill leaves either the old one or the new. */
+  @SuppressWarnings("ReferenceEquality")
+  void save(Saved saved) {
+    try {
+      Path file;
+      synchronized (TAKEN) {
+        file = path != null && takerOf(path) == this ? path : take(unusedFile());
+      }
+      Files.createDirectories(directory);
+      Path next = file.resolveSibling(file.getFileName() + ".next");
+      Files.deleteIfExists(next);
+      Files.write(next, encode(saved), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+      Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
+      failing = false;
+    } catch (IOException | RuntimeException e) {
+      if (!failing) {
+        warn.accept(
+            "Cannot write to "
+                + Settings.STATE_DIR
+                + " "
+                + directory
+                + ", so this member may not get its partitions back after a restart: "
+                + e);
+      }
+      failing = true;
+    }
+    written = true;
+  }
+
+  private byte[] encode(Saved saved) {
+    byte[] body =
+        Wire.bytesOf(
+            out -> {
+              out.writeInt(MAGIC);
+              out.writeByte(VERSION);
+              Wire.writeText(out, group);
+              Wire.writeText(out, identity);
+              Wire.writeTexts(out, saved.topics);
+              Wire.writeMemory(out, saved.memory, saved.topics);
+            });
+    return ByteBuffer.allocate(body.length + Integer.BYTES)
+        .put(body)
+        .putInt(checksum(body, body.length))
+        .array();
+  }
+
+  private Saved read(Path file) {
+    try {
+      // Reading anything else, such as a pipe, could block for ever.
+      if (!Files.isRegularFile(file) || Files.size(file) > MAX_BYTES) {
+        throw new IOException("it is not a plain file of at most 4 MiB");
+      }
+      byte[] bytes = Files.readAllBytes(file);
+      ByteBuffer in = ByteBuffer.wrap(bytes);
+      int end = bytes.length - Integer.BYTES;
+      if (in.getInt() != MAGIC || in.get() == 0 || in.getInt(end) != checksum(bytes, end)) {
+        throw new IOException("it is damaged, or is not a state file");
+      }
+      if (!Wire.readText(in).equals(group) || !Wire.readText(in).equals(identity)) {
+        throw new IOException("another member wrote it");
+      }
+      List<String> topics = Wire.readTexts(in);
+      return new Saved(topics, Wire.readMemory(in, topics));
+    } catch (IOException | RuntimeException e) {
+      warn.accept(
+          "Ignoring the state file "
+              + file
+              + ": "
+              + (e.getClass() == IOException.class
+                  ? e.getMessage()
+                  : "it cannot be read (" + e + ")"));
+      return Saved.NOTHING;
+    }
+  }
+
+  private Path unusedFile() {
+    for (int number = 0; ; number++) {
+      Path file = directory.resolve(prefix + number + ".state");
+      if (takerOf(file) == null && !Files.exists(file)) {
+        return file;
+      }
+    }
+  }
+
+  private Path take(Path file) {
+    path = file;
+    TAKEN.put(file, new WeakReference<>(this));
+    return file;
+  }
+
+  private static @Nullable StateFile takerOf(Path file) {
+    WeakReference<StateFile> taker = TAKEN.get(file);
+    return taker == null ? null : taker.get();
+  }
+
+  private static int checksum(byte[] bytes, int length) {
+    CRC32 crc = new CRC32();
+    crc.update(bytes, 0, length);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,137 @@
+package dev.ringwise.broker;
+
+import dev.ringwise.placement.Batch;
+import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Memory;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * What the broker remembers of one group: the {@link Memory} of each instance id, present or not,
+ * and the member ids by which to know the group again. Immutable. It counts the group's rounds
+ * itself.
+ */
+final class GroupMemory {
+  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of());
+
+  /** Beyond so many, the instance ids that have been away longest are forgotten. */
+  static final int MAX_ABSENT = 2_000;
+
+  /** What is remembered of one instance id. */
+  record Entry(Memory memory, Set<String> topics, int size) {}
+
+  final Set<String> memberIds;
+  final Set<String> topics;
+  final Map<String, Entry> byInstanceId;
+
+  /** Roughly how many partitions and members it describes. */
+  final long size;
+
+  private final int generation;
+
+  private GroupMemory(
+      int generation, Map<String, Entry> byInstanceId, Set<String> memberIds, Set<String> topics) {
+    this.generation = generation;
+    this.byInstanceId = byInstanceId;
+    this.memberIds = memberIds;
+    this.topics = topics;
+    size =
+        memberIds.size()
+            + topics.size()
+            + byInstanceId.values().stream().mapToLong(entry -> 4 + entry.size()).sum();
+  }
+
+  /** Returns the members with what is remembered of them. */
+  List<Member> recall(Snapshot snapshot) {
+    // Most members share their sets of topics, so each pair of sets is compared only once.
+    IdentityHashMap<Set<String>, IdentityHashMap<Set<String>, Set<String>>> newTopics =
+        new IdentityHashMap<>();
+    return IntStream.range(0, snapshot.members.size())
+        .mapToObj(m -> recall(snapshot.members.get(m), snapshot.previousLoad[m] > 0, newTopics))
+        .toList();
+  }
+
+  private Member recall(
+      Member member,
+      boolean hasTarget,
+      IdentityHashMap<Set<String>, IdentityHashMap<Set<String>, Set<String>>> newTopics) {
+    Entry entry = byInstanceId.get(member.identity());
+    if (entry == null) {
+      return member;
+    }
+    Set<String> added =
+        newTopics
+            .computeIfAbsent(entry.topics(), before -> new IdentityHashMap<>())
+            .computeIfAbsent(
+                member.topics(),
+                now ->
+                    now.stream()
+                        .filter(topic -> !entry.topics().contains(topic))
+                        .collect(Collectors.toSet()));
+    boolean away =
+        entry.memory().generation() < generation || (!hasTarget && entry.memory().held() > 0);
+    return member
+        .withMemory(away ? entry.memory().restarted() : entry.memory())
+        .withNewTopics(added);
+  }
+
+  /** Returns how many members were in the last round. */
+  long present() {
+    return byInstanceId.values().stream()
+        .filter(entry -> entry.memory().generation() == generation)
+        .count();
+  }
+
+  /** Returns how many of the members' targets are just what is remembered of them. */
+  long agreement(Snapshot snapshot) {
+    return IntStream.range(0, snapshot.members.size())
+        .filter(
+            m -> {
+              Entry entry = byInstanceId.get(snapshot.members.get(m).identity());
+              return entry != null
+                  && entry.memory().held() > 0
+                  && entry.memory().holdsExactly(snapshot.inNames(snapshot.previous[m]));
+            })
+        .count();
+  }
+
+  /** Returns this memory after a round. */
+  GroupMemory after(Snapshot snapshot, List<Member> recalled, Targets targets) {
+    Map<String, Entry> next = new HashMap<>(byInstanceId);
+    for (int m = 0; m < snapshot.members.size(); m++) {
+      Member member = recalled.get(m);
+      Memory memory = member.memory();
+      boolean same =
+          !targets.changed[m]
+              && memory.presence() == Memory.Presence.SETTLED
+              && !memory.isEmpty()
+              && memory.held() == snapshot.previousLoad[m];
+      memory =
+          same
+              ? memory.unchangedAfter(generation + 1)
+              : memory.after(generation + 1, snapshot.inNames(targets.byIndex[m])).settled();
+      next.put(
+          member.identity(),
+          new Entry(
+              memory, member.topics(), memory.batches().stream().mapToInt(Batch::size).sum()));
+    }
+    int excess = next.size() - snapshot.members.size() - MAX_ABSENT;
+    if (excess > 0) {
+      next.entrySet().stream()
+          .sorted(Comparator.comparingInt(e -> e.getValue().memory().generation()))
+          .limit(excess)
+          .map(Map.Entry::getKey)
+          .toList()
+          .forEach(next::remove);
+    }
+    return new GroupMemory(
+        generation + 1, next, new HashSet<>(snapshot.memberIds), snapshot.topicNames());
+  }
+}

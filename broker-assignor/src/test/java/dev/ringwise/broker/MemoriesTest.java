@@ -1,0 +1,135 @@
+package dev.ringwise.broker;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.placement.Group;
+import dev.ringwise.placement.Placement;
+import dev.ringwise.placement.Policy;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
+import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
+import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
+import org.apache.kafka.coordinator.group.assignor.UniformAssignor;
+import org.junit.jupiter.api.Test;
+
+class MemoriesTest {
+  private static final List<String> NAMES = List.of("ant", "bee", "cat", "dog", "eel");
+
+  private final ConsistentHashGroupAssignor assignor = new ConsistentHashGroupAssignor();
+  private final Random random = new Random(1);
+
+  @Test
+  void anyRestart_afterAnyHistory_leavesNothingElsewhere() {
+    for (int run = 0; run < 30; run++) {
+      CoordinatedGroup group = new CoordinatedGroup(new ConsistentHashGroupAssignor());
+      if (run % 2 == 0) {
+        NAMES.forEach(name -> group.racks.put(name, "r" + random.nextInt(3)));
+      }
+      Map<String, String> before = grow(group).owners();
+      shuffled().forEach(name -> group.leave(name).join(name));
+      assertThat(group.movedSince(before)).isZero();
+      assertThat(restart(group).movedSince(before)).isZero();
+      group.leave(NAMES.toArray(String[]::new));
+      shuffled().forEach(group::join);
+      assertThat(group.movedSince(before)).isZero();
+    }
+  }
+
+  @Test
+  void twoGroups_withTheSameInstanceIdsAndTopics_keepTheirOwn() {
+    CoordinatedGroup first = grow(new CoordinatedGroup(assignor));
+    CoordinatedGroup second = new CoordinatedGroup(new UniformAssignor());
+    grow(second).assignor = assignor;
+    Map<String, String> ofFirst = first.owners();
+    Map<String, String> ofSecond = second.assign().owners();
+    assertThat(ofFirst).isNotEqualTo(ofSecond);
+    for (int i = 0; i < 3; i++) {
+      for (String name : shuffled()) {
+        first.leave(name);
+        second.leave(name).join(name);
+        first.join(name);
+      }
+      // Every member restarts in place, which gives it a new member id and the assignor no call.
+      first.memberIds.clear();
+      first.assign();
+      assertThat(restart(second).owners()).isEqualTo(ofSecond);
+      assertThat(restart(first).owners()).isEqualTo(ofFirst);
+    }
+  }
+
+  @Test
+  void failover_movesNothing_andAFullRestartThenGoesHome() {
+    CoordinatedGroup group = grow(new CoordinatedGroup(assignor));
+    Map<String, String> before = group.owners();
+    group.assignor = new ConsistentHashGroupAssignor();
+    assertThat(group.assign().movedSince(before)).isZero();
+    String[] all = NAMES.toArray(String[]::new);
+    group.assignor = new ConsistentHashGroupAssignor();
+    CoordinatedGroup home = new CoordinatedGroup(new ConsistentHashGroupAssignor.Home());
+    home.topics.putAll(group.topics);
+    assertThat(group.leave(all).join(all).owners()).isEqualTo(home.join(all).owners());
+  }
+
+  @Test
+  void topicThatMembersTakeUpInTurn_endsSpread() {
+    CoordinatedGroup group = new CoordinatedGroup(assignor);
+    NAMES.forEach(name -> group.subscriptions.put(name, Set.of(CoordinatedGroup.A)));
+    group.assign();
+    NAMES.forEach(group::join);
+    List<String> ofB = IntStream.range(0, 12).mapToObj(p -> group.owners().get("b/" + p)).toList();
+    assertThat(NAMES).map(name -> Collections.frequency(ofB, name)).containsOnly(2, 3);
+  }
+
+  @Test
+  void heap_isBounded_andTheOldestGroupsGoFirst() {
+    Memories memories = new Memories(100);
+    List<Snapshot> seen = new ArrayList<>();
+    ConsumerGroupPartitionAssignor recording =
+        new ConsumerGroupPartitionAssignor() {
+          @Override
+          public String name() {
+            return "recording";
+          }
+
+          @Override
+          public org.apache.kafka.coordinator.group.api.assignor.GroupAssignment assign(
+              GroupSpec spec, SubscribedTopicDescriber describer) {
+            Snapshot snapshot = new Snapshot(spec, describer, WeightRules.NONE);
+            Group group = snapshot.toGroup(snapshot.members);
+            Targets targets =
+                new Targets(snapshot, group, Placement.of(group, Policy.STICKY, false));
+            memories.store(GroupMemory.NONE.after(snapshot, snapshot.members, targets));
+            seen.add(snapshot);
+            return targets.assignment;
+          }
+        };
+    IntStream.range(0, 50).forEach(i -> new CoordinatedGroup(recording).join("only-" + i));
+    assertThat(memories.size()).isBetween(60L, 100L);
+    assertThat(memories.find(seen.get(0))).isSameAs(GroupMemory.NONE);
+    assertThat(memories.find(seen.get(49)).byInstanceId).containsOnlyKeys("only-49");
+  }
+
+  private CoordinatedGroup grow(CoordinatedGroup group) {
+    shuffled().forEach(group::join);
+    group.topics.put(CoordinatedGroup.A, 14);
+    return group.join("visitor").leave("visitor");
+  }
+
+  private CoordinatedGroup restart(CoordinatedGroup group) {
+    shuffled().forEach(group::leave);
+    shuffled().forEach(group::join);
+    return group;
+  }
+
+  private List<String> shuffled() {
+    List<String> names = new ArrayList<>(NAMES);
+    Collections.shuffle(names, random);
+    return names;
+  }
+}
