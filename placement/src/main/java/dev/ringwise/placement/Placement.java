@@ -13,9 +13,10 @@ import dev.ringwise.placement.sticky.Sticky;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.traffic.Traffic;
 import java.util.Arrays;
-import java.util.IntSummaryStatistics;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -169,8 +170,13 @@ public final class Placement {
       }
     }
     minimumMoves = Math.min(moves, minimumMoves);
-    IntSummaryStatistics serving = Arrays.stream(given).map(m -> loads[m]).summaryStatistics();
-    loadGap = serving.getMax() - serving.getMin();
+    long[] weight = rules.shares.weight;
+    double perWeight = (double) partitions / Arrays.stream(weight).sum();
+    DoubleSummaryStatistics above =
+        IntStream.range(0, given.length)
+            .mapToDouble(m -> loads[given[m]] - perWeight * weight[m])
+            .summaryStatistics();
+    loadGap = (int) (above.getMax() - above.getMin() + Shares.ROUNDING);
     shareAtHome = rules.locality.racksHidden() ? Double.NaN : (double) atHome / partitions;
   }
 
@@ -200,7 +206,8 @@ public final class Placement {
   }
 
   /**
-   * Returns the partitions of the fullest member less those of the emptiest that does not stand by.
+   * Returns the partitions of the fullest member less those of the emptiest, each counted from its
+   * share by weight, and rounded down. Members that stand by are left out.
    */
   public int loadGap() {
     return loadGap;

@@ -41,15 +41,24 @@ public final class PartitionRing {
    * @throws IllegalArgumentException unless there are 1 to {@link #MAX_PARTITIONS} partitions
    */
   public static PartitionRing ketama(int partitions) {
-    long[][] byNode = new long[checked(partitions)][];
-    Arrays.setAll(byNode, p -> KETAMA.pointsOf(Integer.toString(p), KetamaLayout.POINTS));
-    Points sorted = new Points(byNode);
-    long[] points = new long[sorted.size() + 1];
-    for (int i = 0; i < sorted.size(); i++) {
-      points[i] = PointIndex.pack(sorted.position(i) >>> 32, sorted.node(i));
+    // Built in place: at 100,000 partitions this one array is 128 MB.
+    int last = checked(partitions) * KetamaLayout.POINTS;
+    long[] points = new long[last + 1];
+    for (int p = 0, at = 0; p < partitions; p++) {
+      for (long position : KETAMA.pointsOf(Integer.toString(p), KetamaLayout.POINTS)) {
+        points[at++] = PointIndex.pack(position >>> 32, p);
+      }
+    }
+    Arrays.sort(points, 0, last);
+    // Where points coincide, the later node wins.
+    for (int i = last - 1; i > 0; i--) {
+      points[i - 1] =
+          PointIndex.positionIn(points[i - 1]) == PointIndex.positionIn(points[i])
+              ? points[i]
+              : points[i - 1];
     }
     // The stretch after the last point wraps round to the first.
-    points[sorted.size()] = PointIndex.pack(LAST_POSITION, sorted.node(0));
+    points[last] = PointIndex.pack(LAST_POSITION, PointIndex.partitionIn(points[0]));
     return new PartitionRing(partitions, true, points);
   }
 

@@ -45,6 +45,14 @@ final class PointIndex {
     return position << PARTITION_BITS | partition;
   }
 
+  static long positionIn(long point) {
+    return point >>> PARTITION_BITS;
+  }
+
+  static int partitionIn(long point) {
+    return (int) point & ((1 << PARTITION_BITS) - 1);
+  }
+
   int partitionAt(long position) {
     int bucket = (int) (position >>> offsetBits);
     int entry = buckets[bucket];
@@ -98,10 +106,10 @@ final class PointIndex {
   }
 
   private long positionOf(int point) {
-    return points[point] >>> PARTITION_BITS;
+    return positionIn(points[point]);
   }
 
   private int partitionOf(int point) {
-    return (int) points[point] & ((1 << PARTITION_BITS) - 1);
+    return partitionIn(points[point]);
   }
 }
