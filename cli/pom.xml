@@ -8,13 +8,18 @@
   </parent>
 
   <artifactId>ringwise-cli</artifactId>
-  <description>The simulate, plan and locate commands.</description>
+  <description>The simulate, plan, locate and audit commands.</description>
 
   <properties>
     <module.name>dev.ringwise.cli</module.name>
   </properties>
 
   <dependencies>
+    <dependency>
+      <groupId>dev.ringwise</groupId>
+      <artifactId>ringwise-growth-gate</artifactId>
+      <version>${project.version}</version>
+    </dependency>
     <dependency>
       <groupId>dev.ringwise</groupId>
       <artifactId>ringwise-producer-partitioner</artifactId>

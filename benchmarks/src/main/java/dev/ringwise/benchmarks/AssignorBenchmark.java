@@ -30,7 +30,14 @@ import org.openjdk.jmh.annotations.Warmup;
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class AssignorBenchmark {
   /** See {@link Workload}. */
-  @Param({"12/6/48", "450/10/300", "2000/500/2000", "800/100/400/omit", "600/100/600/racks"})
+  @Param({
+    "12/6/48",
+    "450/10/300",
+    "1500/500/2000",
+    "1500/500/2000/sizes",
+    "800/100/400/omit",
+    "600/100/600/racks"
+  })
   public String shape;
 
   @Param({"fresh", "join"})

@@ -72,6 +72,7 @@ public class BrokerBenchmark {
   private Workload workload;
   private ConsumerGroupPartitionAssignor assignor;
   private GroupSpec spec;
+  private GroupSpec before;
 
   @Setup
   public void prepareGroup() {
@@ -82,24 +83,28 @@ public class BrokerBenchmark {
           .partitions()
           .put(new Uuid(random.nextLong(), random.nextLong()), workload.partitionsOf(t));
     }
-    assignor =
-        switch (who) {
-          case "range" -> new org.apache.kafka.coordinator.group.assignor.RangeAssignor();
-          case "uniform" -> new UniformAssignor();
-          default -> new ConsistentHashGroupAssignor();
-        };
     List<String> all = workload.newNames();
-    spec =
-        spec(
-            all,
-            assignor.assign(spec(all.subList(0, workload.members), Map.of()), topics).members());
+    before = spec(all.subList(0, workload.members), Map.of());
+    spec = spec(all, newAssignor().assign(before, topics).members());
   }
 
+  /** Each call gets an assignor that remembers nothing, or just the group before the join. */
   @Setup(Level.Invocation)
-  public void renameIfFresh() {
+  public void prepareCall() {
+    assignor = newAssignor();
     if (event.equals("fresh")) {
       spec = spec(workload.newNames().subList(0, workload.members), Map.of());
+    } else {
+      assignor.assign(before, topics);
     }
+  }
+
+  private ConsumerGroupPartitionAssignor newAssignor() {
+    return switch (who) {
+      case "range" -> new org.apache.kafka.coordinator.group.assignor.RangeAssignor();
+      case "uniform" -> new UniformAssignor();
+      default -> new ConsistentHashGroupAssignor();
+    };
   }
 
   @Benchmark

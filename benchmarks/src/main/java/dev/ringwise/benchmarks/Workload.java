@@ -1,7 +1,14 @@
 package dev.ringwise.benchmarks;
 
+import dev.ringwise.placement.Group;
+import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Placement;
+import dev.ringwise.placement.ReplicaRacks;
+import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
@@ -75,6 +82,37 @@ final class Workload {
 
   boolean copartition() {
     return feature.equals("copartition");
+  }
+
+  /** Returns the group of these members, in which nobody owns anything. */
+  Group group(List<String> identities) {
+    Map<List<String>, Set<String>> shared = new HashMap<>();
+    List<Member> described = new ArrayList<>();
+    for (int m = 0; m < identities.size(); m++) {
+      described.add(
+          new Member(
+              identities.get(m),
+              weightOf(m),
+              rackOf(m).orElse(null),
+              shared.computeIfAbsent(topicsOf(m), Set::copyOf)));
+    }
+    List<ReplicaRacks> racks =
+        IntStream.range(0, RACKS).mapToObj(p -> new ReplicaRacks(racksOf(p), true)).toList();
+    return new Group(
+        described,
+        IntStream.range(0, topics.size())
+            .mapToObj(t -> new Topic(topics.get(t), partitionsOf(t), p -> racks.get(p % RACKS)))
+            .toList());
+  }
+
+  Group group(List<String> identities, Placement owners) {
+    Group group = group(identities);
+    for (int t = 0; t < topics.size(); t++) {
+      for (int p = 0; p < partitionsOf(t); p++) {
+        group.setOwner(t, p, owners.owner(t, p));
+      }
+    }
+    return group;
   }
 
   Cluster cluster() {

@@ -1,9 +1,8 @@
 package dev.ringwise.cli;
 
+import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Slips;
-import dev.ringwise.partitioner.ConsistentHashPartitioner;
-import dev.ringwise.settings.Settings;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
