@@ -1,6 +1,7 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.traffic.TrafficMeter;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
@@ -45,6 +46,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private static final Logger LOG = LoggerFactory.getLogger(ConsistentHashAssignor.class);
 
   private final BrokerRacks racks = new BrokerRacks();
+  private final HomeCache cache = new HomeCache();
   private final Advice advice = new Advice(LOG::warn);
   private History history = new History(Profile.UNKNOWN, new Settings(Map.of()), LOG::warn);
   private TrafficMeter meter = new TrafficMeter(Map.of(), LOG::warn);
@@ -84,7 +86,8 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   @Override
   public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
     long start = System.nanoTime();
-    Rebalance rebalance = new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter);
+    Rebalance rebalance =
+        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache);
     GroupAssignment assignment = rebalance.assignment();
     long nanos = System.nanoTime() - start;
 

@@ -96,6 +96,14 @@ final class History {
     generation = newGeneration;
     assignedAt = System.nanoTime();
     topicsBefore = new ArrayList<>(new TreeSet<>(topics));
+    if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
+      // Static threads that restart in place keep their own partitions, and this file was
+      // another's.
+      file.exchangeFor(
+              saved ->
+                  saved.memory.generation() == generation && saved.memory.holdsExactly(assigned))
+          .ifPresent(saved -> memory = saved.memory);
+    }
     memory = memory.after(generation, assigned);
     if (file == null) {
       memory = memory.withoutLosses();

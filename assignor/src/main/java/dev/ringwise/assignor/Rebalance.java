@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.placement.Group;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
@@ -42,7 +43,8 @@ final class Rebalance {
       Cluster cluster,
       Map<String, Subscription> subscriptions,
       BrokerRacks racks,
-      TrafficMeter meter) {
+      TrafficMeter meter,
+      HomeCache cache) {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
@@ -55,6 +57,7 @@ final class Rebalance {
     racks.observe(cluster);
     catalog = new Catalog(cluster, peers, racks);
     Group group = new Group(members(), catalog.topics);
+    group.setCache(cache);
     claims = new Claims(group, catalog, peers);
     placement =
         byTraffic

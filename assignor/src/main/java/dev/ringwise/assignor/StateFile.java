@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 
@@ -83,18 +84,12 @@ final class StateFile {
   Saved load(Set<String> topics) {
     synchronized (TAKEN) {
       TAKEN.values().removeIf(taker -> taker.get() == null);
-      Map<Path, Saved> found = new TreeMap<>();
-      try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, prefix + "*.state")) {
-        for (Path file : files) {
-          StateFile taker = takerOf(file);
-          if ((taker == null || taker.written) && found.size() < MAX_THREADS) {
-            found.put(file, read(file));
-          }
-        }
-      } catch (IOException | RuntimeException e) {
-        // There is no directory yet, or saving will say what is wrong with it.
-        found.clear();
-      }
+      Map<Path, Saved> found =
+          readAll(
+              file -> {
+                StateFile taker = takerOf(file);
+                return taker == null || taker.written;
+              });
       // Of those that nobody here has, the latest. Of the others, the one not written for longest.
       Optional<Map.Entry<Path, Saved>> best =
           found.entrySet().stream()
@@ -115,6 +110,21 @@ final class StateFile {
                       || !Collections.disjoint(file.getValue().topics, topics));
       take(best.map(Map.Entry::getKey).orElseGet(this::unusedFile));
       return best.map(Map.Entry::getValue).orElse(Saved.NOTHING);
+    }
+  }
+
+  /** Takes the identity's file that passes a test, if there is one, whoever has it now. */
+  Optional<Saved> exchangeFor(Predicate<Saved> wanted) {
+    synchronized (TAKEN) {
+      Optional<Map.Entry<Path, Saved>> match =
+          readAll(file -> true).entrySet().stream()
+              .filter(file -> wanted.test(file.getValue()))
+              .findFirst();
+      if (match.isPresent()) {
+        TAKEN.values().removeIf(taker -> equals(taker.get()));
+        take(match.get().getKey());
+      }
+      return match.map(Map.Entry::getValue);
     }
   }
 
@@ -162,6 +172,21 @@ final class StateFile {
         .put(body)
         .putInt(checksum(body, body.length))
         .array();
+  }
+
+  private Map<Path, Saved> readAll(Predicate<Path> which) {
+    Map<Path, Saved> found = new TreeMap<>();
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, prefix + "*.state")) {
+      for (Path file : files) {
+        if (which.test(file) && found.size() < MAX_THREADS) {
+          found.put(file, read(file));
+        }
+      }
+      return found;
+    } catch (IOException | RuntimeException e) {
+      // There is no directory yet, or saving will say what is wrong with it.
+      return Map.of();
+    }
   }
 
   private Saved read(Path file) {

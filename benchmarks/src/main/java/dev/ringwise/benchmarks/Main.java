@@ -2,7 +2,7 @@ package dev.ringwise.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.ArrayList;

@@ -1,6 +1,7 @@
 package dev.ringwise.benchmarks;
 
 import dev.ringwise.placement.Group;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import java.util.List;
@@ -64,10 +65,12 @@ public class PlacementBenchmark {
   }
 
   @Setup(Level.Invocation)
-  public void renameIfFresh() {
+  public void prepareCall() {
     if (event.equals("fresh")) {
       group = workload.group(workload.newNames().subList(0, workload.members));
     }
+    // Nothing is kept from before, as under a new leader.
+    group.setCache(new HomeCache());
   }
 
   @Benchmark

@@ -1,6 +1,7 @@
 package dev.ringwise.benchmarks;
 
 import dev.ringwise.placement.Group;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import java.util.List;
@@ -10,6 +11,7 @@ import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.OutputTimeUnit;
@@ -57,6 +59,11 @@ public class TrafficBenchmark {
       IntStream.rangeClosed(1, 10_000)
           .forEach(rank -> topic[random.nextInt(topic.length)] += 1.0 / rank);
     }
+  }
+
+  @Setup(Level.Invocation)
+  public void forget() {
+    group.setCache(new HomeCache());
   }
 
   @Benchmark

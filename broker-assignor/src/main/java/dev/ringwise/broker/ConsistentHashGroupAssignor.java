@@ -1,6 +1,7 @@
 package dev.ringwise.broker;
 
 import dev.ringwise.placement.Group;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
@@ -74,9 +75,11 @@ public sealed class ConsistentHashGroupAssignor
     GroupMemory memory = memories.find(snapshot);
     List<Member> members = memory.recall(snapshot);
     Group group = snapshot.toGroup(members);
+    HomeCache cache = memory.cache();
+    group.setCache(cache);
     Placement placement = Placement.of(group, policy, copartition);
     Targets targets = new Targets(snapshot, group, placement);
-    memories.store(memory.after(snapshot, members, targets));
+    memories.store(memory.after(snapshot, members, targets, cache));
     LOG.info("{}: {}", name(), placement);
     if (!snapshot.allStatic()) {
       warnOnce(

@@ -1,6 +1,7 @@
 package dev.ringwise.broker;
 
 import dev.ringwise.placement.Batch;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
 import java.util.Comparator;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the broker remembers of one group: the {@link Memory} of each instance id, present or not,
@@ -19,7 +21,7 @@ import java.util.stream.IntStream;
  * itself.
  */
 final class GroupMemory {
-  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of());
+  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of(), null);
 
   /** Beyond so many, the instance ids that have been away longest are forgotten. */
   static final int MAX_ABSENT = 2_000;
@@ -35,9 +37,15 @@ final class GroupMemory {
   final long size;
 
   private final int generation;
+  private final @Nullable HomeCache cache;
 
   private GroupMemory(
-      int generation, Map<String, Entry> byInstanceId, Set<String> memberIds, Set<String> topics) {
+      int generation,
+      Map<String, Entry> byInstanceId,
+      Set<String> memberIds,
+      Set<String> topics,
+      @Nullable HomeCache cache) {
+    this.cache = cache;
     this.generation = generation;
     this.byInstanceId = byInstanceId;
     this.memberIds = memberIds;
@@ -82,6 +90,10 @@ final class GroupMemory {
         .withNewTopics(added);
   }
 
+  HomeCache cache() {
+    return cache == null ? new HomeCache() : cache;
+  }
+
   /** Returns how many members were in the last round. */
   long present() {
     return byInstanceId.values().stream()
@@ -103,7 +115,7 @@ final class GroupMemory {
   }
 
   /** Returns this memory after a round. */
-  GroupMemory after(Snapshot snapshot, List<Member> recalled, Targets targets) {
+  GroupMemory after(Snapshot snapshot, List<Member> recalled, Targets targets, HomeCache used) {
     Map<String, Entry> next = new HashMap<>(byInstanceId);
     for (int m = 0; m < snapshot.members.size(); m++) {
       Member member = recalled.get(m);
@@ -132,6 +144,6 @@ final class GroupMemory {
           .forEach(next::remove);
     }
     return new GroupMemory(
-        generation + 1, next, new HashSet<>(snapshot.memberIds), snapshot.topicNames());
+        generation + 1, next, new HashSet<>(snapshot.memberIds), snapshot.topicNames(), used);
   }
 }

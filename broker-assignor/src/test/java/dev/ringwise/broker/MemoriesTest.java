@@ -3,6 +3,7 @@ package dev.ringwise.broker;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.placement.Group;
+import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import java.util.ArrayList;
@@ -104,7 +105,8 @@ class MemoriesTest {
             Group group = snapshot.toGroup(snapshot.members);
             Targets targets =
                 new Targets(snapshot, group, Placement.of(group, Policy.STICKY, false));
-            memories.store(GroupMemory.NONE.after(snapshot, snapshot.members, targets));
+            memories.store(
+                GroupMemory.NONE.after(snapshot, snapshot.members, targets, new HomeCache()));
             seen.add(snapshot);
             return targets.assignment;
           }

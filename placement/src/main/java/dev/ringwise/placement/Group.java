@@ -23,6 +23,7 @@ public final class Group {
 
   final List<Member> members;
   final List<Topic> topics;
+  HomeCache cache = new HomeCache();
 
   /** By topic and partition. */
   final int[][] owners;
@@ -61,6 +62,11 @@ public final class Group {
   /** Returns who owns a partition now, or {@link #NOBODY}. */
   public int owner(int topic, int partition) {
     return owners[topic][partition];
+  }
+
+  /** Lets a placement reuse the work of the group's earlier ones. */
+  public void setCache(HomeCache cache) {
+    this.cache = Objects.requireNonNull(cache, "cache");
   }
 
   public List<Member> members() {

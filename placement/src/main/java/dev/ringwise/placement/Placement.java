@@ -70,7 +70,7 @@ public final class Placement {
         new Rules(
             problem, shares, p -> recall.claimant(p) == NOBODY ? owners[p] : recall.claimant(p));
     rules.dropForbidden(owners);
-    Home home = new Home(rules, owners);
+    Home home = new Home(rules, owners, group.cache.replay);
     Sticky sticky = new Sticky(rules, rollout, recall, home, owners);
     boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
     placement.record(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
@@ -97,7 +97,7 @@ public final class Placement {
     }
     Recall recall = new Recall(problem, owners, member -> problem.partitions);
     Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
-    int[] home = new Home(rules, owners).member;
+    int[] home = new Home(rules, owners, group.cache.replay).member;
     Traffic traffic =
         new Traffic(rules, recall, rates, fresh && !recall.hasClaims() ? home : owners, owners);
     Placement placement = new Placement(problem, rollout);

@@ -45,6 +45,7 @@ final class Fleet {
   String offlineRack = "";
 
   private final Policy policy;
+  private final HomeCache cache = new HomeCache();
   private final Map<String, Client> known = new HashMap<>();
   private final List<String> members = new ArrayList<>();
   private final List<Integer> sizes = new ArrayList<>();
@@ -226,6 +227,7 @@ final class Fleet {
     Set<String> all = topics.stream().map(Topic::name).collect(Collectors.toSet());
     Group group =
         new Group(members.stream().map(name -> describe(client(name), all)).toList(), topics);
+    group.setCache(cache);
     Map<String, Integer> indexes = new HashMap<>();
     members.forEach(name -> indexes.put(name, indexes.size()));
     forEachPartition(

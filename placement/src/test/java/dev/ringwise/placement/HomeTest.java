@@ -46,7 +46,9 @@ class HomeTest {
     IntStream.range(0, heaviest == 1 ? 60 : 16)
         .forEach(i -> fleet.join("worker-" + (i + 1), 1 + i % heaviest));
     Map<String, String> grown = fleet.owners();
-    assertThat(fleet.restartAll().elsewhere(grown)).isZero();
+    Fleet fresh = new Fleet(shape);
+    fleet.members().forEach(name -> fresh.client(name).weight = fleet.client(name).weight);
+    assertThat(fresh.join(fleet.members()).elsewhere(grown)).isZero();
   }
 
   /** The limit is a percentage of the larger of 30% of home and twice the minimum. */
@@ -109,6 +111,20 @@ class HomeTest {
       assertThat(gap.print("topic gap, fresh", naming, shape).getMax())
           .isLessThanOrEqualTo(shape.contains("+") ? 2 : 1);
     }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"FROM_0", "FROM_5", "THREADS_FROM_1"})
+  void cache_neverChangesHome(Naming naming) {
+    Random random = new Random(1);
+    Fleet cached = new Fleet("3x31+1x100", Policy.HOME).join(naming.members(8));
+    for (int event = 0; event < 200; event++) {
+      cached.joinOrLeave(naming.members(10), random);
+      assertThat(cached.owners())
+          .isEqualTo(new Fleet("3x31+1x100", Policy.HOME).join(cached.members()).owners());
+    }
+    assertThat(cached.addPartitions(3, 1).owners())
+        .isEqualTo(new Fleet("3x31+1x101", Policy.HOME).join(cached.members()).owners());
   }
 
   @Test

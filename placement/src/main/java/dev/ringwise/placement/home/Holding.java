@@ -41,10 +41,21 @@ class Holding {
   static final class OfMember extends Holding {
     final Joiner joiner;
     final OfPod pod;
-    final List<OfTopic> topics = new ArrayList<>();
 
-    OfMember(long numerator, Joiner joiner, OfPod pod) {
+    /** How many members joined before it. */
+    final int number;
+
+    /** What it holds of each topic, and those topics in order, which are quicker to search. */
+    OfTopic[] holdings = {};
+
+    int[] topics = {};
+
+    /** The last search for a chain that came here. */
+    int visited;
+
+    OfMember(long numerator, int number, Joiner joiner, OfPod pod) {
       super(numerator);
+      this.number = number;
       this.joiner = joiner;
       this.pod = pod;
     }
@@ -89,8 +100,10 @@ class Holding {
     /** What its pod holds of the topic: this very holding, if the pod has one thread. */
     Holding inPod = this;
 
-    /** All that it ever held: some have gone on since. */
+    /** The first so many include all that it holds. Others have gone on since. */
     int[] partitions = {};
+
+    int listed;
 
     OfTopic(long numerator, OfMember member, int topic) {
       super(numerator);

@@ -24,11 +24,11 @@ public final class Home {
    *
    * @param owners they decide only which of the members that share an identity is which
    */
-  public Home(Rules rules, int[] owners) {
+  public Home(Rules rules, int[] owners, LastReplay lastReplay) {
     numbering = new Numbering(rules);
     replayed =
         numbering.isNumbered()
-            ? Replay.run(rules.problem, numbering)
+            ? lastReplay.membersFor(rules.problem, numbering)
             : Ints.filled(rules.partitions, NOBODY);
     dropUnsuited(rules, replayed);
     // Whatever is placed so far is where it is most local, so if it is balanced it is the best.

@@ -6,13 +6,12 @@ import dev.ringwise.placement.support.Ints;
 import dev.ringwise.ring.SectorRing;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Picks what one pod takes when it joins the {@link Replay}: the fewest partitions that leave every
@@ -54,7 +53,7 @@ final class Join {
   /** How many more picks may go beyond the pod's share of their topic, rounded down. */
   private int topicSpares;
 
-  private final Set<OfMember> visited = new HashSet<>();
+  private final boolean anyOwed;
 
   /** How many more steps the search for chains may take. */
   private long patience;
@@ -66,6 +65,7 @@ final class Join {
     this.weight = weight;
     total = replay.totalWeight;
     owed = replay.owed();
+    anyOwed = owed > 0;
     long share = replay.holding.length * weight;
     picks = new int[(int) Math.max(share / total, Math.min(owed, Ints.ceilDiv(share, total)))];
     sources = new OfTopic[picks.length];
@@ -74,18 +74,21 @@ final class Join {
     for (int size : replay.topicSize) {
       topicSpares -= size * weight < total ? 0 : (int) (size * weight / total);
     }
-    patience = 64L * picks.length + 16 * LOOKS;
+    patience = 16L * picks.length + 8 * LOOKS;
   }
 
-  int[] pick(int[] inModel) {
+  /** Returns the picks, given the holdings that must give, and what the pod took in the model. */
+  int[] pick(List<OfTopic> overdue, int[] inModel) {
     if (picks.length == 0) {
       return picks;
     }
-    double looks = LOOKS_EACH * picks.length + Math.min(LOOKS, 64 * picks.length);
+    double looks =
+        LOOKS_EACH * picks.length
+            + Math.min(LOOKS, Math.min(12 * picks.length, 64 * LOOKS / replay.members.size()));
     int[] nearest =
         replay.candidates(
             hash, (long) (looks / replay.holding.length * SectorRing.SECTOR_SIZE), inModel);
-    List<OfTopic> overdue = replay.overdue();
+
     if (!overdue.isEmpty()) {
       // A thread that has too many can help its pod too, but not the other way round.
       takeOverdue(nearest, overdue, holding -> holding.mustGive(total));
@@ -96,6 +99,7 @@ final class Join {
     for (int before = Integer.MIN_VALUE;
         count - owed > before && patience > 0 && count < picks.length; ) {
       before = count - owed;
+      replay.searches++;
       askEveryone(this::takeThroughAChain);
     }
     askEveryone(this::takeTheLeastHarmful);
@@ -139,39 +143,54 @@ final class Join {
   }
 
   private boolean takeAnyThatFits(OfMember member) {
-    List<OfTopic> topics = member.topics;
-    for (int i = topics.size() - 1; i >= 0; i--) {
-      OfTopic holding = topics.get(i);
-      if (holding.hasSurplus(total) && hasRoom(holding.topic)) {
-        take(count++, nearestOf(holding), holding);
-        return true;
-      }
+    OfTopic holding = surplusOf(member, this::hasRoom);
+    if (holding != null) {
+      take(count++, nearestOf(holding), holding);
     }
-    return false;
+    return holding != null;
   }
 
+  /**
+   * Each join starts elsewhere in the list, or all would have to pass the same exhausted holdings.
+   */
+  private @Nullable OfTopic surplusOf(OfMember member, IntPredicate topic) {
+    int length = member.topics.length;
+    for (int left = length, i = (int) (hash >>> 33) % length;
+        left > 0;
+        left--, i = i + 1 == length ? 0 : i + 1) {
+      if (topic.test(member.topics[i]) && member.holdings[i].hasSurplus(total)) {
+        return member.holdings[i];
+      }
+    }
+    return null;
+  }
+
+  /** Where a search has failed, the next would too, so members stay visited until one succeeds. */
   private boolean takeThroughAChain(OfMember member) {
-    visited.clear();
-    return patience > 0 && relieve(member, owed, LONGEST_CHAIN);
+    boolean found =
+        patience > 0
+            && member.visited != replay.searches
+            && (takeAnyThatFits(member) || relieve(member, owed, LONGEST_CHAIN));
+    replay.searches += found ? 1 : 0;
+    return found;
   }
 
   /** Lets a member give in another's place, which must then give something else if it owes any. */
   private boolean relieve(OfMember member, int owedBefore, int links) {
-    visited.add(member);
-    Map<Integer, OfTopic> offers = new HashMap<>();
-    OfTopic belowItsMost = null;
-    for (OfTopic holding : member.topics) {
-      if (holding.hasSurplus(total)) {
-        offers.put(holding.topic, holding);
-        belowItsMost = isBelowMost(holding.topic) ? holding : belowItsMost;
-      }
-    }
-    patience -= member.topics.size();
+    member.visited = replay.searches;
+    patience -= member.topics.length / 8;
+    OfTopic belowItsMost = surplusOf(member, this::isBelowMost);
     for (int i = count - 1; i >= 0 && links > 0 && patience-- > 0; i--) {
       int replaced = picks[i];
       OfTopic source = sources[i];
-      OfTopic offer = offers.getOrDefault(source.topic, belowItsMost);
-      if (offer == null || visited.contains(source.member)) {
+      int same = Arrays.binarySearch(member.topics, source.topic);
+      OfTopic offer =
+          same >= 0 && member.holdings[same].hasSurplus(total)
+              ? member.holdings[same]
+              : picked[source.topic] * total > replay.topicSize[source.topic] * weight
+                  ? belowItsMost
+                  : null;
+      if (offer == null || source.member.visited == replay.searches) {
         continue;
       }
       putBack(i);
@@ -200,7 +219,7 @@ final class Join {
                 + replay.topicSize[each.topic] * weight
                 - picked[each.topic] * total;
     OfTopic best =
-        member.topics.stream()
+        Stream.of(member.holdings)
             .filter(each -> each.count > 0)
             .max(Comparator.comparingLong(surplus))
             .orElseThrow();
@@ -236,10 +255,14 @@ final class Join {
   private int nearestOf(OfTopic holding) {
     int nearest = -1;
     float least = Float.MAX_VALUE;
-    for (int p : holding.partitions) {
-      if (replay.holding[p] == holding && replay.arcs.remoteness(p, hash) < least) {
-        nearest = p;
-        least = replay.arcs.remoteness(p, hash);
+    for (int i = 0; i < holding.listed; i++) {
+      int p = holding.partitions[i];
+      if (replay.holding[p] == holding) {
+        float remoteness = replay.arcs.remoteness(p, hash);
+        nearest = remoteness < least ? p : nearest;
+        least = Math.min(least, remoteness);
+      } else if (replay.holding[p] != null) {
+        holding.partitions[i--] = holding.partitions[--holding.listed];
       }
     }
     return nearest;
@@ -263,8 +286,8 @@ final class Join {
   }
 
   private void change(OfTopic holding, int by) {
-    owed -= holding.member.pod.owed(total);
+    owed -= anyOwed ? holding.member.pod.owed(total) : 0;
     holding.add(by);
-    owed += holding.member.pod.owed(total);
+    owed += anyOwed ? holding.member.pod.owed(total) : 0;
   }
 }

@@ -39,6 +39,10 @@ final class Replay {
   final @Nullable OfTopic[] holding;
 
   final List<OfMember> members = new ArrayList<>();
+
+  /** How many searches for a chain there have been. */
+  int searches;
+
   long totalWeight;
 
   private final List<OfPod> pods = new ArrayList<>();
@@ -52,7 +56,11 @@ final class Replay {
 
   private final long[] topicDueAt;
 
+  /** Scratch space for one member's holdings, by topic. It is left empty. */
+  private final @Nullable OfTopic[] byTopic;
+
   private Replay(int[] positions, int[] topicOf, int topics) {
+    byTopic = new OfTopic[topics];
     arcs = new Arcs(positions);
     this.topicOf = topicOf;
     topicSize = Ints.histogram(topicOf, topics);
@@ -61,31 +69,38 @@ final class Replay {
     IntStream.range(0, topics).forEach(t -> crowded.add(new ArrayList<>()));
   }
 
-  /** Returns the member of each of the problem's partitions. Those of absent members get nobody. */
-  static int[] run(Problem problem, Numbering numbering) {
+  /** Returns the problem's partitions in ring order. */
+  static int[] ringOrder(Problem problem) {
     long[] ring = new long[problem.partitions];
-    int[] topicOf = new int[ring.length];
-    for (int t = 0; t < problem.topics.size(); t++) {
-      TopicRange topic = problem.topics.get(t);
+    for (TopicRange topic : problem.topics) {
       for (int p = topic.start; p < topic.end(); p++) {
         ring[p] = (long) topic.positionOf(p) << 32 | p;
-        topicOf[p] = t;
       }
     }
     Arrays.sort(ring);
-    int[] positions = Arrays.stream(ring).mapToInt(each -> (int) (each >>> 32)).toArray();
-    int[] topics = Arrays.stream(ring).mapToInt(each -> topicOf[(int) each]).toArray();
+    return Arrays.stream(ring).mapToInt(each -> (int) each).toArray();
+  }
+
+  /** Returns a replay that no pod has joined yet. */
+  static Replay of(Problem problem, int[] ringOrder, List<List<Joiner>> skipped) {
+    int[] topicOf = new int[ringOrder.length];
+    for (int t = 0; t < problem.topics.size(); t++) {
+      Arrays.fill(topicOf, problem.topics.get(t).start, problem.topics.get(t).end(), t);
+    }
+    int[] positions =
+        Arrays.stream(ringOrder).map(p -> problem.topics.get(topicOf[p]).positionOf(p)).toArray();
+    int[] topics = Arrays.stream(ringOrder).map(p -> topicOf[p]).toArray();
     Replay replay = new Replay(positions, topics, problem.topics.size());
-    if (!numbering.skipped.isEmpty()) {
+    if (!skipped.isEmpty()) {
       replay.model = new Replay(positions, topics, problem.topics.size());
-      numbering.skipped.forEach(replay.model::join);
+      skipped.forEach(replay.model::join);
     }
-    numbering.pods.forEach(replay::join);
-    int[] member = new int[ring.length];
-    for (int p = 0; p < ring.length; p++) {
-      member[(int) ring[p]] = replay.joinerOf(p).member;
-    }
-    return member;
+    return replay;
+  }
+
+  /** Returns each partition's holder, by the order in which the members joined. */
+  int[] holders() {
+    return Stream.of(holding).mapToInt(each -> requireNonNull(each).member.number).toArray();
   }
 
   /** Returns how many partitions the pods must give between them to come down to their shares. */
@@ -102,16 +117,18 @@ final class Replay {
   }
 
   /** Returns the holdings of one topic that are above their shares. */
-  List<OfTopic> overdue() {
+  private List<OfTopic> overdue() {
     List<OfTopic> overdue = new ArrayList<>();
     for (int t = 0; t < topicDueAt.length; t++) {
       if (totalWeight >= topicDueAt[t]) {
-        List<OfTopic> watched = crowded.set(t, new ArrayList<>());
+        List<OfTopic> watched = crowded.set(t, new ArrayList<>(crowded.get(t).size()));
         topicDueAt[t] = Long.MAX_VALUE;
         for (OfTopic each : watched) {
-          watch(each);
           if (each.count > 0 && each.isOverdue(totalWeight)) {
+            // It is watched again once the join has taken from it.
             overdue.add(each);
+          } else {
+            watch(each);
           }
         }
       }
@@ -141,28 +158,36 @@ final class Replay {
   }
 
   /** Adds a pod, and returns what it takes. */
-  private int[] join(List<Joiner> threads) {
+  int[] join(List<Joiner> threads) {
     int[] inModel = model == null ? new int[0] : model.join(threads);
     long weight = threads.stream().mapToLong(thread -> thread.weight).sum();
     long hash =
         threads.size() == 1 ? threads.get(0).hash : SectorRing.hash(threads.get(0).hash, -2);
     totalWeight += weight;
+    List<OfTopic> overdue = overdue();
     int[] taken =
         pods.isEmpty()
             ? IntStream.range(0, holding.length).toArray()
-            : new Join(this, hash, weight).pick(inModel);
+            : new Join(this, hash, weight).pick(overdue, inModel);
+    overdue.forEach(this::watch);
     for (int p : taken) {
       arcs.setHolder(p, hash);
     }
     OfPod pod = new OfPod(holding.length * weight);
     threads.forEach(
-        thread -> pod.threads.add(new OfMember(holding.length * thread.weight, thread, pod)));
+        thread ->
+            pod.threads.add(
+                new OfMember(
+                    holding.length * thread.weight,
+                    members.size() + pod.threads.size(),
+                    thread,
+                    pod)));
     if (threads.size() == 1) {
       give(pod.threads.get(0), taken);
     } else {
       divide(pod, weight, taken);
     }
-    pod.threads.forEach(thread -> thread.topics.forEach(this::watch));
+    pod.threads.forEach(thread -> Arrays.asList(thread.holdings).forEach(this::watch));
     members.addAll(pod.threads);
     pods.add(pod);
     watch(pod);
@@ -170,7 +195,6 @@ final class Replay {
   }
 
   /** A pod's threads divide what it takes in the same way, as if they were a group of their own. */
-  @SuppressWarnings("ReferenceEquality")
   private void divide(OfPod pod, long weight, int[] taken) {
     Arrays.sort(taken);
     Replay inner =
@@ -179,40 +203,47 @@ final class Replay {
             Arrays.stream(taken).map(p -> topicOf[p]).toArray(),
             topicSize.length);
     pod.threads.forEach(thread -> inner.join(List.of(thread.joiner)));
-    Map<Integer, Holding> byTopic = new HashMap<>();
+    int[] holders = inner.holders();
+    Map<Integer, Holding> inPod = new HashMap<>();
     for (OfMember thread : pod.threads) {
       give(
           thread,
           IntStream.range(0, taken.length)
-              .filter(i -> inner.joinerOf(i) == thread.joiner)
+              .filter(i -> holders[i] == thread.number - members.size())
               .map(i -> taken[i])
               .toArray());
-      for (OfTopic each : thread.topics) {
-        each.inPod = byTopic.computeIfAbsent(each.topic, t -> new Holding(topicSize[t] * weight));
+      for (OfTopic each : thread.holdings) {
+        each.inPod = inPod.computeIfAbsent(each.topic, t -> new Holding(topicSize[t] * weight));
         each.inPod.count += each.count;
       }
     }
   }
 
   private void give(OfMember member, int[] partitions) {
-    OfTopic[] byTopic = new OfTopic[topicSize.length];
+    List<OfTopic> holdings = new ArrayList<>();
     for (int p : partitions) {
       int t = topicOf[p];
-      if (byTopic[t] == null) {
-        byTopic[t] = new OfTopic(topicSize[t] * member.joiner.weight, member, t);
-        member.topics.add(byTopic[t]);
+      OfTopic each = byTopic[t];
+      if (each == null) {
+        each = new OfTopic(topicSize[t] * member.joiner.weight, member, t);
+        byTopic[t] = each;
+        holdings.add(each);
       }
-      holding[p] = byTopic[t];
-      byTopic[t].count++;
+      holding[p] = each;
+      each.add(1);
     }
-    for (OfTopic each : member.topics) {
+    for (OfTopic each : holdings) {
       each.partitions = new int[each.count];
-      each.count = 0;
     }
     for (int p : partitions) {
-      OfTopic each = byTopic[topicOf[p]];
-      each.partitions[each.count] = p;
-      each.add(1);
+      OfTopic each = requireNonNull(holding[p]);
+      each.partitions[each.listed++] = p;
+    }
+    member.topics = holdings.stream().mapToInt(each -> each.topic).sorted().toArray();
+    member.holdings = new OfTopic[holdings.size()];
+    for (int i = 0; i < member.topics.length; i++) {
+      member.holdings[i] = requireNonNull(byTopic[member.topics[i]]);
+      byTopic[member.topics[i]] = null;
     }
   }
 
@@ -224,12 +255,10 @@ final class Replay {
   private void watch(OfTopic each) {
     if (each.count > 0 && each.inPod.count > 1) {
       crowded.get(each.topic).add(each);
-      topicDueAt[each.topic] =
-          Math.min(topicDueAt[each.topic], Math.min(each.dueAt(), each.inPod.dueAt()));
+      // The test spares most holdings a division.
+      if (topicDueAt[each.topic] == Long.MAX_VALUE || each.isOverdue(topicDueAt[each.topic] - 1)) {
+        topicDueAt[each.topic] = Math.min(each.dueAt(), each.inPod.dueAt());
+      }
     }
-  }
-
-  private Joiner joinerOf(int partition) {
-    return requireNonNull(holding[partition]).member.joiner;
   }
 }

@@ -16,7 +16,7 @@ public final class TopicRange {
   /** Who subscribes: an entry in {@link Problem#audiences}. */
   public final int audience;
 
-  private final long hash;
+  public final long hash;
 
   TopicRange(int[] given, int firstNumber, int size, int start, int audience, long hash) {
     this.given = given;
