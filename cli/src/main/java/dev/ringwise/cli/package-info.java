@@ -1,7 +1,7 @@
 /**
- * The {@code ringwise} command. Every figure that it prints comes from running the real plug-ins
- * and Kafka's real built-ins. The public classes are for the demo, which adds its own subcommand
- * and packages the tool; they are not a library.
+ * The {@code ringwise} command. Every figure that it prints comes from running the real plug-ins,
+ * or their engine, and Kafka's real built-ins. Each command has a package. None of this is a
+ * library.
  *
  * <p>Each command builds a record, then prints it as text or as JSON. Those records are a stored
  * format: fields may be added, but never renamed or removed.

@@ -3,12 +3,15 @@ package dev.ringwise.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.cli.producer.ProducerOptions;
 import dev.ringwise.ring.PartitionRing;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32;
 import org.apache.kafka.common.utils.Utils;
@@ -43,7 +46,8 @@ class LocateTest {
   void json_hasTheReleasedFields() {
     assertThat(Run.of("locate --partitions 1 --json é").out())
         .isEqualTo(
-            "{\"version\":1,\"keys\":[{\"key\":\"\\u00E9\",\"partition\":0}],\"keysRead\":1}\n");
+            "{\"version\":1,\"keys\":[{\"key\":\"\\u00E9\",\"partition\":0}],\"keysRead\":1,"
+                + "\"mapping\":\"Ringwise with the balanced ring over 1 partitions, not adopted\"}\n");
     assertThat(Run.of("locate --partitions 1,1000 --json a").out())
         .containsPattern("\\{\"key\":\"a\",\"from\":0,\"to\":\\d+}");
   }
@@ -97,7 +101,11 @@ class LocateTest {
         CRC32 crc = new CRC32();
         crc.update("Zoë 😀".getBytes(UTF_8));
         assertThat(run)
-            .isEqualTo(new Run(0, "TT0124\t9\nZoë 😀\t" + crc.getValue() % 15 + "\n", ""));
+            .isEqualTo(
+                new Run(
+                    0,
+                    "TT0124\t9\nZoë 😀\t" + crc.getValue() % 15 + "\n",
+                    "ringwise: assumed Ringwise with the balanced ring over 15 partitions, adopted at 15 from crc32\n"));
       }
     }
   }
@@ -109,7 +117,41 @@ class LocateTest {
             "locate --partitions 1000 --key-file",
             Files.writeString(directory.resolve("keys"), "a\nb \n c\n"));
     assertThat(run.out()).isEqualTo(Run.of("locate --partitions 1000 a", "b ", " c").out());
-    assertThat(run.err()).hasLineCount(1).contains("line 2 starts or ends with a space");
+    assertThat(run.err())
+        .containsOnlyOnce("starts or ends")
+        .contains("line 2 starts or ends with a space");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"locate --partitions 12 k", "plan --from 12 --partitions 13"})
+  void nearMisses_areWarnedOf(String command) {
+    Run run =
+        Run.of(
+            command
+                + " --topic orders --producer-property RINGWISE_PIN=orders:12 --producer-property ringwise.adopt=Orders:12 --producer-property partitioner.class="
+                + ProducerOptions.RINGWISE);
+    assertThat(run.err())
+        .contains("Did you mean ringwise.pin?", "names topic Orders but not orders");
+    assertThat(run.exitCode()).isZero();
+  }
+
+  @Test
+  void growthSteps_applyFromTheirInstants() {
+    String keys = IntStream.range(0, 50).mapToObj(i -> " k" + i).collect(Collectors.joining());
+    String growing =
+        "locate --topic a --producer-property ringwise.grow=a:12:16:2027-03-01T10:00:00Z" + keys;
+    Map.of(
+            " --partitions 16 --at 2027-03-01T09:59:59Z",
+            "12",
+            " --partitions 16 --at 2027-03-01T10:00:00Z",
+            "16",
+            " --partitions 12,16",
+            "12,16")
+        .forEach(
+            (options, counts) ->
+                assertThat(Run.of(growing + options).out())
+                    .isNotEmpty()
+                    .isEqualTo(Run.of("locate --partitions " + counts + keys).out()));
   }
 
   @Test

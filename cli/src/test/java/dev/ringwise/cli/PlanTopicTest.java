@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringwise.cli.producer.ProducerOptions;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -33,7 +34,26 @@ class PlanTopicTest {
     assertThat(plan.get("movedByDefault").asDouble()).isCloseTo(0.75, within(0.005));
     assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.25, within(0.005));
     assertThat(Run.of(command).out())
-        .contains(" ringwise.adopt=orders:12:crc32\n", " ringwise.pin=orders:12\n");
+        .contains(
+            " ringwise.adopt=orders:12:crc32\n",
+            " ringwise.pin=orders:12 ",
+            " ringwise.grow=orders:12:16:");
+  }
+
+  @Test
+  void instant_givesTheLineAndTheTimetable_afterEarlierSteps() throws IOException {
+    JsonNode plan =
+        Run.of(
+                "plan --topic a --from 16 --partitions 20 --json --at 2027-03-01T11:00+01:00"
+                    + ON_RINGWISE
+                    + " --producer-property ringwise.grow=a:12:16:2026-01-01T00:00:00Z")
+            .json();
+    assertThat(plan.at("/growSettings/ringwise.grow").asText())
+        .isEqualTo("a:12:16:2026-01-01T00:00:00Z,a:16:20:2027-03-01T10:00:00Z");
+    assertThat(plan.get("timetable"))
+        .map(JsonNode::asText)
+        .containsExactly("2027-03-01T09:50:00Z", "2027-03-01T10:00:00Z", "2027-03-01T10:04:00Z");
+    assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.2, within(0.005));
   }
 
   @Test
@@ -68,6 +88,12 @@ class PlanTopicTest {
   @CsvSource({
     "plan, either --group",
     "plan --group g, --bootstrap-server",
+    "plan --group g --add -1, with no sign",
+    "plan --group g --from 3, --from does not go with --group",
+    "plan --topic a --from 4 --partitions 5 --at 2027-03-01T10:00, with a zone",
+    "simulat, Did you mean simulate?",
+    "paln, Did you mean plan?",
+    "plan --gruop g, Did you mean --group?",
     "plan --topic a --partitions 4, --from",
     "plan --topic a --from 4 --partitions 4, can only grow",
     "plan --topic a --from 4 --partitions 5 --add 1, --add does not go with --topic",

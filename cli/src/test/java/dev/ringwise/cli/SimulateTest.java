@@ -3,6 +3,8 @@ package dev.ringwise.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Membership;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SimulateTest {
   private static final String EXAMPLE =
@@ -44,6 +47,48 @@ class SimulateTest {
   }
 
   @Test
+  void restartWithinTheSession_movesNothingUnderAnyStrategy() throws IOException {
+    JsonNode event =
+        Run.of("simulate --topics a:30 --members 4 --events +1,bounce --json")
+            .json()
+            .at("/events/2");
+    assertThat(event.findValuesAsText("strategy")).contains("uniform");
+    assertThat(event.findValuesAsText("handovers")).containsOnly("0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 3})
+  void deploy_movesEachPartitionOnce_andBeatsCooperativeStickyAtKubernetesDefault(int threads)
+      throws IOException {
+    JsonNode report =
+        Run.of(
+                "simulate --topics a:120 --members 10 --events deploy,deploy:3,deploy:25%:25% --json --threads "
+                    + threads)
+            .json();
+    List<Integer> ours = column(report, "consistent-hash", "handovers");
+    assertThat(ours).startsWith(0, 120, 120);
+    assertThat(ours.get(3)).isLessThan(column(report, "cooperative-sticky", "handovers").get(3));
+    assertThat(column(report, "consistent-hash", "podGap")).containsOnly(0);
+  }
+
+  @Test
+  void stateDirectory_makesARestartExactAfterAnyHistory() throws IOException {
+    String command =
+        "simulate --topics a:48,b:48 --members ant,bee,cat --threads 2 --events +dog,grow:a:50,bounce,roll,restart --json";
+    assertThat(column(Run.of(command + " --state-dir").json(), "consistent-hash", "moves"))
+        .endsWith(0, 0, 0);
+    assertThat(column(Run.of(command).json(), "consistent-hash", "moves").get(5)).isPositive();
+  }
+
+  @Test
+  void skew_addsTheTrafficStrategy() throws IOException {
+    List<JsonNode> busiest =
+        Run.of("simulate --topics a:48 --members 6 --skew 1 --json").json().findValues("busiest");
+    assertThat(busiest.get(0).asDouble()).isGreaterThan(1.15);
+    assertThat(busiest.get(busiest.size() - 1).asDouble()).isLessThan(1.15);
+  }
+
+  @Test
   void namedMembers_haveWeightsAndRacks() throws IOException {
     JsonNode report =
         Run.of(
@@ -51,7 +96,7 @@ class SimulateTest {
             .json();
 
     assertThat(report.at("/events/0/strategies/0/rackLocal").asDouble()).isEqualTo(1);
-    assertThat(column(report, "consistent-hash", "loadGap")).containsExactly(3, 3, 4, 4, 6);
+    assertThat(column(report, "consistent-hash", "loadGap")).containsExactly(0, 0, 0, 0, 0);
     assertThat(column(report, "consistent-hash", "moves"))
         .isEqualTo(report.findValues("minimum").stream().map(JsonNode::asInt).toList());
   }
@@ -59,7 +104,7 @@ class SimulateTest {
   @ParameterizedTest
   @CsvSource({"w-09, w-10", "app-3.eu, app-4.eu", "ant, ant-0"})
   void addingByCount_continuesTheNumbering(String last, String next) {
-    assertThat(Membership.add(List.of(MemberSpec.parse(last)), "1", 9).get(1).identity())
+    assertThat(Membership.add(List.of(MemberSpec.parse(last, "")), "1", 9).get(1).identity())
         .isEqualTo(next);
   }
 
@@ -88,6 +133,10 @@ class SimulateTest {
         "--topics a:1 --members 0                              | at least 1",
         "--topics a:1 --members x,x                            | already a member named x",
         "--topics a:1 --members x:0                            | weight of x",
+        "--topics a:1 --members a:1,5,b | is ambiguous",
+        "--topics a:1 --members 2 --events deploy:0 | cannot begin",
+        "--topics a:1 --members 2 --threads 0 | --threads",
+        "--topics a:1 --members 2 --skew NaN | --skew",
         "--topics a:1 --members 2 --events -2                  | no members",
         "--topics a:1 --members 2 --events -x                  | no member named x",
         "--topics a:1 --members 2 --events jump                | Unknown event 'jump'",

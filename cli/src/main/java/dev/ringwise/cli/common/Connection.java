@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.common;
 
 import static java.util.Objects.requireNonNull;
 
@@ -14,6 +14,7 @@ import java.util.regex.Pattern;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
@@ -67,6 +68,10 @@ public final class Connection {
     return properties;
   }
 
+  public Duration timeout() {
+    return Duration.ofSeconds(timeoutSeconds);
+  }
+
   /** Runs some work with an admin client. Any error becomes one line with no secret in it. */
   public <T> T with(AdminWork<T> work) {
     if (timeoutSeconds < 1 || timeoutSeconds > 3_600) {
@@ -91,14 +96,20 @@ public final class Connection {
     }
   }
 
-  static TopicDescription topic(Admin admin, String name)
+  public static TopicDescription topic(Admin admin, String name)
       throws ExecutionException, InterruptedException {
     return existing(admin.describeTopics(List.of(name)).allTopicNames(), "topic", name);
   }
 
-  static ConsumerGroupDescription group(Admin admin, String id)
+  public static ConsumerGroupDescription group(Admin admin, String id)
       throws ExecutionException, InterruptedException {
-    return existing(admin.describeConsumerGroups(List.of(id)).all(), "consumer group", id);
+    ConsumerGroupDescription group =
+        existing(admin.describeConsumerGroups(List.of(id)).all(), "consumer group", id);
+    // That is how a broker before Kafka 4 describes a group that it has never heard of.
+    if (group.groupState() == GroupState.DEAD) {
+      throw missing("consumer group", id);
+    }
+    return group;
   }
 
   private static <T> T existing(KafkaFuture<Map<String, T>> future, String what, String name)
@@ -108,14 +119,18 @@ public final class Connection {
     } catch (ExecutionException e) {
       if (e.getCause() instanceof UnknownTopicOrPartitionException
           || e.getCause() instanceof GroupIdNotFoundException) {
-        throw new Failure("The cluster has no " + what + " named " + name);
+        throw missing(what, name);
       }
       throw e;
     }
   }
 
+  private static Failure missing(String what, String name) {
+    return new Failure("The cluster has no " + what + " named " + name);
+  }
+
   private String explain(Exception e, String bootstrap) {
-    if (e.getCause() instanceof TimeoutException) {
+    if (e instanceof TimeoutException || e.getCause() instanceof TimeoutException) {
       return Text.format(
           "No answer from %s within %d s. Check the address, and --command-config for TLS or SASL",
           bootstrap, timeoutSeconds);

@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.common;
 
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -9,7 +9,7 @@ import java.util.Objects;
 public final class Failure extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  final int exitCode;
+  public final int exitCode;
 
   /** A failure that is not the command line's fault. */
   public Failure(String message) {
@@ -35,7 +35,7 @@ public final class Failure extends RuntimeException {
     return message;
   }
 
-  static Failure ofFile(String verb, Object file, IOException e) {
+  public static Failure ofFile(String verb, Object file, IOException e) {
     String reason = causeOf(e);
     if (e instanceof NoSuchFileException) {
       reason = "no such file or folder";

@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.common;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonFactoryBuilder;
@@ -8,15 +8,17 @@ import com.fasterxml.jackson.core.StreamWriteFeature;
 import com.fasterxml.jackson.core.io.CharacterEscapes;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.io.Writer;
 import org.jspecify.annotations.Nullable;
 
 /** Writes JSON in plain ASCII with no markup, so it is as safe in a page as in a terminal. */
-final class Json {
+public final class Json {
   /** The {@code version} field of every document. */
-  static final int VERSION = 1;
+  public static final int VERSION = 1;
 
-  static final JsonFactory FACTORY =
+  public static final JsonFactory FACTORY =
       new JsonFactoryBuilder()
           .enable(JsonWriteFeature.ESCAPE_NON_ASCII)
           .characterEscapes(new MarkupEscapes())
@@ -26,12 +28,17 @@ final class Json {
 
   private Json() {}
 
-  static String of(Object value) {
+  public static String of(Object value) {
     try {
       return new ObjectMapper(FACTORY).writeValueAsString(value);
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Streams a value that may be too large to hold as text. */
+  public static void write(Writer out, Object value) throws IOException {
+    new ObjectMapper(FACTORY).writeValue(out, value);
   }
 
   private static final class MarkupEscapes extends CharacterEscapes {

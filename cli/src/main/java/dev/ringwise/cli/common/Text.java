@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.common;
 
 import java.io.PrintWriter;
 import java.util.Arrays;
@@ -25,6 +25,11 @@ public final class Text {
       safe.append(isShown(c) ? String.valueOf(c) : format("\\u%04x", (int) c));
     }
     return safe.toString();
+  }
+
+  /** Prints a warning or a remark that is no part of a command's output. */
+  public static void warn(PrintWriter err, String message) {
+    err.println("ringwise: " + safe(message));
   }
 
   /** Formats the same way in every locale. */

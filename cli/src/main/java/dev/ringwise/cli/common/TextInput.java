@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.common;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -19,13 +19,13 @@ import java.util.Properties;
 import java.util.TreeMap;
 
 /** Reads the files that people type: UTF-8 or UTF-16, with or without a byte-order mark. */
-final class TextInput {
+public final class TextInput {
   private static final int MAX_PROPERTIES_BYTES = 1 << 20;
 
   private TextInput() {}
 
   /** Returns a reader that throws on bytes it cannot decode, rather than change them. */
-  static Reader open(InputStream stream) throws IOException {
+  public static Reader open(InputStream stream) throws IOException {
     InputStream in = new BufferedInputStream(stream);
     in.mark(4);
     String head = HexFormat.of().formatHex(in.readNBytes(4));
@@ -47,7 +47,7 @@ final class TextInput {
   }
 
   /** Reads a properties file. What is not Unicode is Latin-1, as it is to Kafka's tools. */
-  static Map<String, String> properties(Path file) {
+  public static Map<String, String> properties(Path file) {
     Properties properties = new Properties();
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(MAX_PROPERTIES_BYTES);

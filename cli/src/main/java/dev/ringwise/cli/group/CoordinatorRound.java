@@ -1,31 +1,33 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringwise.broker.ConsistentHashGroupAssignor;
-import dev.ringwise.placement.Policy;
-import dev.ringwise.settings.Settings;
-import java.math.BigDecimal;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
+import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
 import org.apache.kafka.coordinator.group.api.assignor.MemberAssignment;
 import org.apache.kafka.coordinator.group.api.assignor.MemberSubscription;
 import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
 import org.apache.kafka.coordinator.group.api.assignor.SubscriptionType;
 
-/** Shows a group to the real broker assignor as a coordinator would. */
-final class CoordinatorRound implements GroupSpec, SubscribedTopicDescriber {
+/**
+ * Shows a group to a broker's assignor as a coordinator would. Its sets are sorted, so that runs
+ * repeat.
+ */
+public final class CoordinatorRound implements GroupSpec, SubscribedTopicDescriber {
   private record View(
       Optional<String> rackId,
       Optional<String> instanceId,
@@ -39,14 +41,16 @@ final class CoordinatorRound implements GroupSpec, SubscribedTopicDescriber {
 
   private CoordinatorRound(List<MemberSpec> members, Owners owners, Cluster cluster) {
     this.cluster = cluster;
-    this.owners = owners;
+    Map<TopicPartition, String> kept = new HashMap<>(owners.byPartition());
+    kept.values().retainAll(members.stream().map(MemberSpec::id).collect(Collectors.toSet()));
+    this.owners = new Owners(kept);
     Map<String, List<TopicPartition>> owned = owners.byMember();
+    Map<List<String>, Set<Uuid>> subscriptions = new HashMap<>();
     for (MemberSpec member : members) {
-      Collection<String> topics = member.topics().isEmpty() ? cluster.topics() : member.topics();
-      Map<Uuid, Set<Integer>> partitions = new HashMap<>();
+      Map<Uuid, Set<Integer>> partitions = new TreeMap<>();
       for (TopicPartition p : owned.getOrDefault(member.id(), List.of())) {
         partitions
-            .computeIfAbsent(cluster.topicId(p.topic()), id -> new HashSet<>())
+            .computeIfAbsent(cluster.topicId(p.topic()), id -> new TreeSet<>())
             .add(p.partition());
       }
       views.put(
@@ -54,31 +58,22 @@ final class CoordinatorRound implements GroupSpec, SubscribedTopicDescriber {
           new View(
               Optional.ofNullable(member.rack()),
               Optional.of(member.identity()),
-              topics.stream().map(cluster::topicId).collect(Collectors.toSet()),
-              partitions));
+              subscriptions.computeIfAbsent(
+                  member.topics(),
+                  list ->
+                      member.topicsIn(cluster).stream()
+                          .map(cluster::topicId)
+                          .collect(Collectors.toCollection(TreeSet::new))),
+              Collections.unmodifiableMap(partitions)));
     }
   }
 
-  static Owners assign(
-      RingwiseOptions options, List<MemberSpec> members, Owners owners, Cluster cluster) {
-    boolean home = options.policy == Policy.HOME;
-    ConsistentHashGroupAssignor assignor;
-    if (options.copartition) {
-      assignor =
-          home
-              ? new ConsistentHashGroupAssignor.HomeCopartition()
-              : new ConsistentHashGroupAssignor.Copartition();
-    } else {
-      assignor = home ? new ConsistentHashGroupAssignor.Home() : new ConsistentHashGroupAssignor();
-    }
-    List<String> weights =
-        members.stream()
-            .filter(member -> member.weight() != 1)
-            .map(
-                member ->
-                    member.identity() + ":" + BigDecimal.valueOf(member.weight()).toPlainString())
-            .toList();
-    assignor.configure(Map.of(Settings.WEIGHTS, weights));
+  /** Returns the assignor's target for a group that has these owners now. */
+  public static Owners assign(
+      ConsumerGroupPartitionAssignor assignor,
+      List<MemberSpec> members,
+      Owners owners,
+      Cluster cluster) {
 
     CoordinatorRound round = new CoordinatorRound(members, owners, cluster);
     Map<TopicPartition, String> result = new HashMap<>();

@@ -1,62 +1,184 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
-import static java.util.Objects.requireNonNull;
+import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.placement.ReplicaRacks;
 import dev.ringwise.placement.Topic;
+import dev.ringwise.placement.problem.Pods;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.IntFunction;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
-/** The fewest moves with which a group can be balanced and rack-local again after a change. */
-final class Minimum {
-  private Minimum() {}
+/**
+ * Plays a cooperative group on the placement engine itself. That is for what the classic assignor
+ * learns from its surroundings, and so cannot be told here: its members' pods, and their traffic.
+ */
+public final class Engine implements Strategy {
+  private static final int MAX_ROUNDS = 10;
 
-  /** Counts as {@link Owners#movedSince} does: a partition that had no owner does not move. */
-  static int of(List<MemberSpec> members, Owners before, Cluster cluster, boolean copartition) {
-    Map<String, Integer> topicIndexes = new HashMap<>();
-    List<Topic> topics = new ArrayList<>();
-    for (String name : cluster.topics()) {
-      topicIndexes.put(name, topics.size());
-      IntFunction<ReplicaRacks> racks =
-          p -> new ReplicaRacks(Metadata.racksOf(cluster, new TopicPartition(name, p)), true);
-      topics.add(new Topic(name, cluster.partitionsForTopic(name).size(), racks));
+  private final RingwiseOptions options;
+  private final @Nullable Function<Cluster, double[][]> rates;
+  private final Map<String, Memory> memories = new HashMap<>();
+  private Set<String> present = Set.of();
+  private Owners owners;
+  private int generation;
+
+  /**
+   * Starts from a group that has been running for a while.
+   *
+   * @param rates by topic, in the order of {@link #topicsOf}; null to balance by count
+   */
+  public Engine(
+      RingwiseOptions options,
+      @Nullable Function<Cluster, double[][]> rates,
+      List<MemberSpec> members,
+      Owners owners) {
+    this.options = options;
+    this.rates = rates;
+    this.owners = owners;
+    remember(members);
+    remember(members);
+  }
+
+  @Override
+  public Owners settle(List<MemberSpec> members, Cluster cluster) {
+    Set<String> ids = members.stream().map(MemberSpec::id).collect(Collectors.toSet());
+    memories.keySet().removeIf(id -> !ids.contains(id) && !options.keepsState());
+    memories.replaceAll((id, memory) -> present.contains(id) ? memory : memory.restarted());
+    boolean heldBack = true;
+    for (int round = 0; heldBack && round < MAX_ROUNDS; round++) {
+      Group group = groupOf(members, owners, cluster, memories);
+      Placement placement =
+          rates == null
+              ? Placement.of(group, options.policy, options.copartition)
+              : Placement.byTraffic(group, rates.apply(cluster), options.copartition);
+      Map<TopicPartition, String> next = new HashMap<>();
+      heldBack = false;
+      for (int t = 0; t < group.topics().size(); t++) {
+        for (int p = 0; p < group.topics().get(t).partitions(); p++) {
+          int member = placement.owner(t, p);
+          if (group.owner(t, p) != NOBODY && group.owner(t, p) != member) {
+            heldBack = true;
+          } else if (member != NOBODY) {
+            next.put(new TopicPartition(group.topics().get(t).name(), p), members.get(member).id());
+          }
+        }
+      }
+      owners = new Owners(next);
+      remember(members);
     }
+    return owners;
+  }
+
+  /**
+   * Returns the fewest moves that make a group balanced and rack-local, with those of partitions
+   * that have no owner.
+   */
+  public static int minimum(
+      List<MemberSpec> members, Owners before, Cluster cluster, boolean copartition) {
+    return Placement.of(groupOf(members, before, cluster, Map.of()), Policy.STICKY, copartition)
+        .minimumMoves();
+  }
+
+  /**
+   * Returns the traffic of the busiest member or pod over the best possible, or null if there is
+   * none.
+   */
+  public static @Nullable Double imbalance(
+      List<MemberSpec> members,
+      Owners owners,
+      Cluster cluster,
+      double[][] rates,
+      boolean copartition) {
+    double imbalance =
+        Placement.trafficImbalance(groupOf(members, owners, cluster, Map.of()), rates, copartition);
+    return Double.isNaN(imbalance) ? null : imbalance;
+  }
+
+  /** Returns each member's pod, by number. */
+  public static int[] podsOf(List<MemberSpec> members) {
+    return Pods.of(
+            members.stream()
+                .map(m -> new Member(m.identity(), m.weight(), null, Set.of()).withPod(m.pod()))
+                .toList())
+        .of;
+  }
+
+  /** Returns a cluster's topics in the order of their names. */
+  public static List<Topic> topicsOf(Cluster cluster) {
+    return cluster.topics().stream()
+        .sorted()
+        .map(
+            name ->
+                new Topic(
+                    name,
+                    cluster.partitionsForTopic(name).size(),
+                    p ->
+                        new ReplicaRacks(
+                            Metadata.racksOf(cluster, new TopicPartition(name, p)), true)))
+        .toList();
+  }
+
+  private static Group groupOf(
+      List<MemberSpec> members, Owners owners, Cluster cluster, Map<String, Memory> memories) {
     Map<String, Integer> indexes = new HashMap<>();
+    Map<List<String>, Set<String>> subscriptions = new HashMap<>();
     List<Member> described = new ArrayList<>();
-    for (MemberSpec member : members) {
-      indexes.put(member.id(), described.size());
-      Set<String> subscribed =
-          member.topics().isEmpty() ? cluster.topics() : Set.copyOf(member.topics());
-      described.add(new Member(member.identity(), member.weight(), member.rack(), subscribed));
+    for (MemberSpec m : members) {
+      indexes.put(m.id(), described.size());
+      Set<String> topics =
+          subscriptions.computeIfAbsent(m.topics(), list -> Set.copyOf(m.topicsIn(cluster)));
+      described.add(
+          new Member(m.identity(), m.weight(), m.rack(), topics)
+              .withPod(m.pod())
+              .withRevision(m.revision())
+              .withMemory(memories.getOrDefault(m.id(), Memory.NONE)));
     }
-    Group group = new Group(described, topics);
-    before
-        .byPartition()
-        .forEach(
-            (p, owner) ->
-                group.setOwner(
-                    requireNonNull(topicIndexes.get(p.topic())),
-                    p.partition(),
-                    indexes.getOrDefault(owner, Group.NOBODY)));
-    Placement placement = Placement.of(group, Policy.STICKY, copartition);
-    return (int)
-        before.byPartition().keySet().stream()
-            .filter(
-                p -> {
-                  int topic = requireNonNull(topicIndexes.get(p.topic()));
-                  int kept = group.owner(topic, p.partition());
-                  return kept == Group.NOBODY || kept != placement.owner(topic, p.partition());
-                })
-            .count();
+    Group group = new Group(described, topicsOf(cluster));
+    for (int t = 0; t < group.topics().size(); t++) {
+      for (int p = 0; p < group.topics().get(t).partitions(); p++) {
+        group.setOwner(
+            t,
+            p,
+            indexes.getOrDefault(
+                owners.byPartition().get(new TopicPartition(group.topics().get(t).name(), p)),
+                NOBODY));
+      }
+    }
+    return group;
+  }
+
+  private void remember(List<MemberSpec> members) {
+    generation++;
+    present = members.stream().map(MemberSpec::id).collect(Collectors.toSet());
+    Map<String, List<TopicPartition>> owned = owners.byMember();
+    for (String id : present) {
+      Map<String, int[]> assigned =
+          owned.getOrDefault(id, List.of()).stream()
+              .collect(
+                  Collectors.groupingBy(
+                      TopicPartition::topic,
+                      Collectors.collectingAndThen(
+                          Collectors.toList(),
+                          list ->
+                              list.stream()
+                                  .mapToInt(TopicPartition::partition)
+                                  .sorted()
+                                  .toArray())));
+      Memory memory = memories.getOrDefault(id, Memory.NONE).after(generation, assigned);
+      memories.put(id, options.keepsState() ? memory : memory.withoutLosses());
+    }
   }
 }

@@ -1,5 +1,7 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -11,14 +13,14 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Adds members to a list and takes them out, by count or by name. */
-final class Membership {
+public final class Membership {
   /** The last number in a name, and what stands on each side of it. */
   private static final Pattern NUMBERED = Pattern.compile("(.*?)(\\d+)(\\D*)", Pattern.DOTALL);
 
   private static final Pattern DIGITS = Pattern.compile("\\d+");
 
   /** Orders identities as people do, with worker-2 before worker-10. */
-  static final Comparator<MemberSpec> BY_NUMBER =
+  public static final Comparator<MemberSpec> BY_NUMBER =
       Comparator.<MemberSpec, String>comparing(
               member ->
                   DIGITS.matcher(member.identity()).replaceAll(n -> Text.format("%30s", n.group())))
@@ -26,19 +28,38 @@ final class Membership {
 
   private Membership() {}
 
+  /** Adds each entry of a list that was split at commas. */
+  public static List<MemberSpec> addAll(List<MemberSpec> members, List<String> entries, int limit) {
+    List<MemberSpec> result = members;
+    for (int i = 0; i < entries.size(); i++) {
+      String entry = entries.get(i).trim();
+      if (i > 0 && entries.get(i - 1).trim().matches("[^@]*:\\d+") && entry.matches("\\d+(@.*)?")) {
+        throw Failure.usage(
+            "'"
+                + entries.get(i - 1)
+                + ","
+                + entry
+                + "' is ambiguous. Write a weight with a point, as in 1.5, and a number of members first");
+      }
+      result = add(result, entry, limit);
+    }
+    return result;
+  }
+
   /**
    * Adds one member, or as many as {@code what} counts. Those continue the last member's numbering
    * and take the racks in turn.
    */
-  static List<MemberSpec> add(List<MemberSpec> members, String what, int limit) {
+  public static List<MemberSpec> add(List<MemberSpec> members, String what, int limit) {
     List<MemberSpec> result = new ArrayList<>(members);
     int count = countOf(what);
     if ((long) members.size() + Math.max(count, 1) > limit) {
       throw Failure.usage("That makes more than the " + limit + " members allowed");
     }
     Set<String> taken = members.stream().map(MemberSpec::identity).collect(Collectors.toSet());
+    String revision = members.isEmpty() ? "" : members.get(members.size() - 1).revision();
     if (count < 0) {
-      MemberSpec member = MemberSpec.parse(what);
+      MemberSpec member = MemberSpec.parse(what, revision);
       if (taken.contains(member.identity())) {
         throw Failure.usage("There is already a member named " + member.identity());
       }
@@ -50,14 +71,14 @@ final class Membership {
       name = next(name);
       if (!taken.contains(name)) {
         String rack = racks.isEmpty() ? null : racks.get(result.size() % racks.size());
-        result.add(new MemberSpec(name, name, 1, rack, List.of()));
+        result.add(new MemberSpec(name, 1, rack, revision));
       }
     }
     return result;
   }
 
   /** Removes the members with an identity, or as many from the end as {@code what} counts. */
-  static List<MemberSpec> remove(List<MemberSpec> members, String what) {
+  public static List<MemberSpec> remove(List<MemberSpec> members, String what) {
     int count = countOf(what);
     List<MemberSpec> result =
         count >= 0
@@ -72,7 +93,7 @@ final class Membership {
     return result;
   }
 
-  static List<String> racksOf(List<MemberSpec> members) {
+  public static List<String> racksOf(List<MemberSpec> members) {
     return members.stream().map(MemberSpec::rack).filter(Objects::nonNull).distinct().toList();
   }
 

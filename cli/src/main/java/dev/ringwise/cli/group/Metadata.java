@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,11 +18,11 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.Uuid;
 
 /** Builds the {@link Cluster} that a client would have. Nothing connects to its brokers. */
-final class Metadata {
+public final class Metadata {
   private Metadata() {}
 
   /** With racks, each has one broker, and partition p is on {@code replicas} of them from p on. */
-  static Cluster invented(Map<String, Integer> topics, List<String> racks, int replicas) {
+  public static Cluster invented(Map<String, Integer> topics, List<String> racks, int replicas) {
     List<Node> brokers = new ArrayList<>();
     for (int id = 0; id < Math.max(1, racks.size()); id++) {
       brokers.add(new Node(id, "localhost", 9092, racks.isEmpty() ? null : racks.get(id)));
@@ -38,10 +38,12 @@ final class Metadata {
             partitions.add(new PartitionInfo(topic, p, holders[0], holders, holders));
           }
         });
-    return new Cluster("invented", brokers, partitions, Set.of(), Set.of());
+    Map<String, Uuid> ids = new HashMap<>();
+    topics.keySet().forEach(topic -> ids.put(topic, new Uuid(1, ids.size())));
+    return new Cluster("invented", brokers, partitions, Set.of(), Set.of(), Set.of(), null, ids);
   }
 
-  static Cluster described(Collection<TopicDescription> topics) {
+  public static Cluster described(Collection<TopicDescription> topics) {
     List<PartitionInfo> partitions = new ArrayList<>();
     Set<Node> online = new HashSet<>();
     Map<String, Uuid> ids = new HashMap<>();
@@ -62,7 +64,7 @@ final class Metadata {
   }
 
   /** Returns the racks that are known to hold a partition. */
-  static Set<String> racksOf(Cluster cluster, TopicPartition partition) {
+  public static Set<String> racksOf(Cluster cluster, TopicPartition partition) {
     return Arrays.stream(cluster.partition(partition).replicas())
         .filter(Node::hasRack)
         .map(Node::rack)

@@ -1,11 +1,11 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
 import static java.util.Objects.requireNonNull;
 
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.DoubleSummaryStatistics;
 import java.util.HashMap;
-import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -13,11 +13,11 @@ import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
 /** Who owns each partition, by {@link MemberSpec#id}. */
-record Owners(Map<TopicPartition, String> byPartition) {
-  static final Owners NONE = new Owners(Map.of());
+public record Owners(Map<TopicPartition, String> byPartition) {
+  public static final Owners NONE = new Owners(Map.of());
 
   /** Returns the partitions that had an owner before and have another now, in order. */
-  List<TopicPartition> movedSince(Owners before) {
+  public List<TopicPartition> movedSince(Owners before) {
     return before.byPartition.keySet().stream()
         .filter(p -> !Objects.equals(before.byPartition.get(p), byPartition.get(p)))
         .sorted(
@@ -25,21 +25,33 @@ record Owners(Map<TopicPartition, String> byPartition) {
         .toList();
   }
 
-  Map<String, List<TopicPartition>> byMember() {
+  public Map<String, List<TopicPartition>> byMember() {
     return byPartition.keySet().stream().collect(Collectors.groupingBy(this::ownerOf));
   }
 
-  String ownerOf(TopicPartition partition) {
+  public String ownerOf(TopicPartition partition) {
     return requireNonNull(byPartition.get(partition));
   }
 
-  /** Returns the partitions of the fullest member less those of the emptiest. */
-  int loadGap(List<MemberSpec> members) {
+  /** Returns the same with each member replaced by its identity, which a pod's threads share. */
+  public Owners byIdentity(List<MemberSpec> members) {
+    Map<String, String> identities =
+        members.stream().collect(Collectors.toMap(MemberSpec::id, MemberSpec::identity));
+    Map<TopicPartition, String> renamed = new HashMap<>(byPartition);
+    renamed.replaceAll((partition, id) -> identities.getOrDefault(id, id));
+    return new Owners(renamed);
+  }
+
+  /**
+   * Returns the partitions of the fullest member less those of the emptiest, each counted from its
+   * share by weight.
+   */
+  public int loadGap(List<MemberSpec> members) {
     return gap(byPartition.keySet(), members);
   }
 
   /** Returns the widest such gap within one topic, among its subscribers. */
-  int topicGap(List<MemberSpec> members) {
+  public int topicGap(List<MemberSpec> members) {
     int widest = 0;
     for (List<TopicPartition> topic :
         byPartition.keySet().stream()
@@ -56,8 +68,11 @@ record Owners(Map<TopicPartition, String> byPartition) {
   private int gap(Collection<TopicPartition> partitions, List<MemberSpec> members) {
     Map<String, Integer> loads = new HashMap<>();
     partitions.forEach(partition -> loads.merge(ownerOf(partition), 1, Integer::sum));
-    IntSummaryStatistics range =
-        members.stream().mapToInt(m -> loads.getOrDefault(m.id(), 0)).summaryStatistics();
-    return members.isEmpty() ? 0 : range.getMax() - range.getMin();
+    double perWeight = partitions.size() / members.stream().mapToDouble(MemberSpec::weight).sum();
+    DoubleSummaryStatistics range =
+        members.stream()
+            .mapToDouble(m -> loads.getOrDefault(m.id(), 0) - perWeight * m.weight())
+            .summaryStatistics();
+    return members.isEmpty() ? 0 : (int) (range.getMax() - range.getMin() + 1e-7);
   }
 }

@@ -1,26 +1,37 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.group;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.broker.ConsistentHashGroupAssignor;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Settings;
+import java.math.BigDecimal;
+import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import picocli.CommandLine.Option;
 
 /** The settings that apply to a whole group. */
-final class RingwiseOptions {
+public final class RingwiseOptions {
   @Option(
       names = "--policy",
       paramLabel = "POLICY",
       description = "ringwise.policy: sticky (the default) or home.")
-  Policy policy = Policy.STICKY;
+  public Policy policy = Policy.STICKY;
 
   @Option(
       names = "--copartition",
       description = "ringwise.copartition: keep partition n of all topics together.")
-  boolean copartition;
+  public boolean copartition;
 
-  ConsumerPartitionAssignor assignorFor(MemberSpec member) {
+  /** The members' {@code ringwise.state.dir}, or empty. */
+  public String stateDirectory = "";
+
+  boolean keepsState() {
+    return !stateDirectory.isEmpty();
+  }
+
+  public ConsumerPartitionAssignor assignorFor(MemberSpec member) {
     ConsistentHashAssignor assignor = new ConsistentHashAssignor();
     assignor.configure(
         Map.of(
@@ -31,7 +42,33 @@ final class RingwiseOptions {
             Settings.POLICY,
             policy,
             Settings.COPARTITION,
-            copartition));
+            copartition,
+            Settings.REVISION,
+            member.revision(),
+            Settings.STATE_DIR,
+            stateDirectory));
+    return assignor;
+  }
+
+  /** Returns the broker's assignor for the same settings. */
+  public ConsumerGroupPartitionAssignor brokerAssignorFor(List<MemberSpec> members) {
+    boolean home = policy == Policy.HOME;
+    ConsistentHashGroupAssignor assignor;
+    if (copartition) {
+      assignor =
+          home
+              ? new ConsistentHashGroupAssignor.HomeCopartition()
+              : new ConsistentHashGroupAssignor.Copartition();
+    } else {
+      assignor = home ? new ConsistentHashGroupAssignor.Home() : new ConsistentHashGroupAssignor();
+    }
+    assignor.configure(
+        Map.of(
+            Settings.WEIGHTS,
+            members.stream()
+                .filter(m -> m.weight() != 1)
+                .map(m -> m.identity() + ":" + BigDecimal.valueOf(m.weight()).toPlainString())
+                .toList()));
     return assignor;
   }
 }

@@ -1,5 +1,6 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.locate;
 
+import dev.ringwise.cli.common.Failure;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.function.Function;

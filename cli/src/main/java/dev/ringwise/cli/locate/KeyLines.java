@@ -1,5 +1,7 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.locate;
 
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.TextInput;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;

@@ -1,14 +1,22 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.locate;
 
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
+import dev.ringwise.cli.group.LiveGroup;
+import dev.ringwise.cli.producer.Findings;
+import dev.ringwise.cli.producer.KeyRouter;
+import dev.ringwise.cli.producer.ProducerOptions;
 import dev.ringwise.settings.Settings;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.MemberDescription;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -30,7 +38,7 @@ import picocli.CommandLine.Spec;
       "  ringwise locate --bootstrap-server localhost:9092 --topic orders --group billing customer-42",
       "  ringwise locate --topic orders --partitions 12,16 --producer-config p.properties < keys.txt"
     })
-final class LocateCommand implements Callable<Integer> {
+public final class LocateCommand implements Callable<Integer> {
   @Spec
   @SuppressWarnings("NullAway.Init") // Set by picocli.
   private CommandSpec spec;
@@ -51,6 +59,13 @@ final class LocateCommand implements Callable<Integer> {
   private List<Integer> counts = new ArrayList<>();
 
   @Mixin private final ProducerOptions producer = new ProducerOptions();
+
+  @Option(
+      names = "--at",
+      paramLabel = "INSTANT",
+      description = "The time at which ringwise.grow is read. Default: now.")
+  private @Nullable String at;
+
   @Mixin private final Connection connection = new Connection();
 
   @Option(
@@ -67,16 +82,27 @@ final class LocateCommand implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
     Map<String, String> properties =
-        producer.read(Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE), err);
+        producer.read(
+            Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE), topic, err);
     check(properties);
     keys.prepare(properties);
     if (counts.isEmpty()) {
       counts.add(connection.with(admin -> Connection.topic(admin, topic)).partitions().size());
     }
     boolean comparing = counts.size() == 2;
-    ToIntFunction<byte[]> first = KeyRouter.of(properties, topic, counts.get(0));
-    ToIntFunction<byte[]> second =
-        comparing ? KeyRouter.of(properties, topic, counts.get(1)) : first;
+    KeyRouter first =
+        comparing
+            ? KeyRouter.atCount(properties, topic, counts.get(0))
+            : new KeyRouter(
+                properties,
+                topic,
+                counts.get(0),
+                at == null ? Instant.now() : KeyRouter.instant(at));
+    KeyRouter second = comparing ? KeyRouter.atCount(properties, topic, counts.get(1)) : first;
+    String mapping = first + (comparing ? ", then " + second : "");
+    if (connection.isGiven() && !topic.isEmpty()) {
+      Findings.warnIfContradicted(connection, topic, properties, err);
+    }
     Map<Integer, String> owners = group == null ? Map.of() : ownersIn(group);
     List<String> columns =
         comparing
@@ -88,24 +114,26 @@ final class LocateCommand implements Callable<Integer> {
       keys.forEach(
           err,
           (key, bytes) -> {
-            int partition = first.applyAsInt(bytes);
+            int partition = first.partitionOf(bytes);
             if (!comparing) {
               locations.write(key, partition, owners.get(partition));
-            } else if (second.applyAsInt(bytes) != partition) {
-              locations.write(key, partition, second.applyAsInt(bytes));
+            } else if (second.partitionOf(bytes) != partition) {
+              locations.write(key, partition, second.partitionOf(bytes));
             } else {
               locations.skip();
             }
             // Stop once nobody is reading, as after "| head".
             return locations.keysRead() % 65_536 != 0 || !out.checkError();
           });
-      locations.finish();
+      locations.finish(mapping);
     } finally {
       locations.flush();
     }
     if (out.checkError()) {
-      throw new Failure("Could not write all of the output");
+      // Whether that is a failure depends on why, which the root command finds out.
+      return 0;
     }
+    Text.warn(err, "assumed " + mapping);
     if (comparing && !json) {
       err.println(locations.keysListed() + " of " + locations.keysRead() + " keys move");
     }
@@ -114,16 +142,18 @@ final class LocateCommand implements Callable<Integer> {
 
   private void check(Map<String, String> properties) {
     boolean perTopic =
-        properties.containsKey(Settings.ADOPT) || properties.containsKey(Settings.PIN);
+        Stream.of(Settings.ADOPT, Settings.PIN, Settings.GROW).anyMatch(properties::containsKey);
     if (counts.size() > 2 || (counts.isEmpty() && !connection.isGiven())) {
       throw Failure.usage(
           "Give one or two counts with --partitions, or --bootstrap-server and --topic");
     }
     if (topic.isEmpty() && (counts.isEmpty() || group != null || perTopic)) {
-      throw Failure.usage("Give --topic: a cluster, ringwise.adopt and ringwise.pin all need it");
+      throw Failure.usage(
+          "Give --topic: a cluster, ringwise.adopt, ringwise.pin and ringwise.grow all need it");
     }
-    if (group != null && counts.size() == 2) {
-      throw Failure.usage("--group does not go with two partition counts");
+    if ((group != null || at != null) && counts.size() == 2) {
+      throw Failure.usage(
+          (group != null ? "--group" : "--at") + " does not go with two partition counts");
     }
   }
 

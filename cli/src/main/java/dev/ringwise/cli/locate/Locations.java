@@ -1,6 +1,8 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.locate;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.ringwise.cli.common.Json;
+import dev.ringwise.cli.common.Text;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.Writer;
@@ -61,10 +63,11 @@ final class Locations {
     return keysListed;
   }
 
-  void finish() throws IOException {
+  void finish(String mapping) throws IOException {
     if (json != null) {
       json.writeEndArray();
       json.writeNumberField("keysRead", keysRead);
+      json.writeStringField("mapping", mapping);
       json.writeEndObject();
       json.writeRaw('\n');
     }

@@ -1,25 +1,21 @@
-package dev.ringwise.cli;
-
-import static java.util.Objects.requireNonNull;
+package dev.ringwise.cli.plan;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.ConsumerGroupDescription;
-import org.apache.kafka.common.GroupState;
-import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A live group today, and what Ringwise would do with it.
  *
- * @param awayFromHome partitions that a full restart under Ringwise would put on another member
+ * @param awayFromHome partitions whose owner is not their home; null if identities are unknown
  * @param change null unless members are added or removed; it follows the switch
+ * @param traffic null if there is none, or it could not be measured
  */
 record GroupPlan(
     int version,
@@ -30,11 +26,14 @@ record GroupPlan(
     int partitions,
     int loadGap,
     int topicGap,
-    int awayFromHome,
+    @Nullable Integer awayFromHome,
     List<MemberLine> members,
     Outcome onSwitch,
     @Nullable Outcome change,
-    List<String> notes) {
+    List<String> notes,
+    int unowned,
+    List<PodLine> pods,
+    @Nullable TrafficLine traffic) {
 
   record MemberLine(
       String identity,
@@ -42,75 +41,81 @@ record GroupPlan(
       double weight,
       @Nullable String rack,
       int partitions,
-      int atHome) {}
+      @Nullable Integer atHome,
+      String pod,
+      @Nullable Double traffic) {}
+
+  record PodLine(String pod, int members, int partitions, int onSwitch, @Nullable Double traffic) {}
 
   record Outcome(int moves, int minimum, int loadGap, int topicGap, List<Move> moved) {}
 
-  /** {@code to} is null if no member subscribes any more. */
-  record Move(String topic, int partition, String from, @Nullable String to) {}
+  /**
+   * {@code from} is null if the partition has no owner, and {@code to} if no member subscribes any
+   * more.
+   */
+  record Move(String topic, int partition, @Nullable String from, @Nullable String to) {}
 
-  static GroupPlan of(
-      LiveGroup live, List<MemberSpec> members, List<MemberSpec> changed, RingwiseOptions options) {
-    Owners today = live.owners();
-    Owners home = assign(live, options, members, Owners.NONE);
-    Owners switched = assign(live, options, members, today);
-    Map<String, List<TopicPartition>> owned = today.byMember();
-    List<MemberLine> lines = new ArrayList<>();
-    for (MemberSpec member : members) {
-      List<TopicPartition> held = owned.getOrDefault(member.id(), List.of());
-      int atHome =
-          (int) held.stream().filter(p -> member.id().equals(home.byPartition().get(p))).count();
-      lines.add(
-          new MemberLine(
-              member.identity(), member.id(), member.weight(), member.rack(), held.size(), atHome));
-    }
-    Map<String, String> identities = new HashMap<>();
-    Stream.concat(members.stream(), changed.stream())
-        .forEach(m -> identities.put(m.id(), m.identity()));
-    ConsumerGroupDescription description = live.description();
-    return new GroupPlan(
-        Json.VERSION,
-        description.groupId(),
-        live.isClassic() ? "classic" : "consumer",
-        description.partitionAssignor(),
-        description.groupState().toString(),
-        today.byPartition().size(),
-        today.loadGap(members),
-        today.topicGap(members),
-        home.movedSince(today).size(),
-        lines,
-        outcome(live, options, members, today, identities),
-        changed.equals(members) ? null : outcome(live, options, changed, switched, identities),
-        notesOn(live));
-  }
+  /**
+   * The busiest member or pod over the best possible, today and under {@code
+   * ringwise.balance=traffic}.
+   *
+   * @param limitedBy the hottest partition, if it alone is more than any member's fair share
+   */
+  record TrafficLine(
+      double imbalance, double imbalanceByTraffic, int moves, @Nullable String limitedBy) {}
 
   void print(PrintWriter out) {
     out.println(
         Text.safe(
             Text.format(
                 "Group %s: %s protocol, assignor %s, %s", group, protocol, assignor, state)));
-    out.println();
-    List<List<?>> rows = new ArrayList<>();
-    rows.add(List.of("identity", "rack", "weight", "partitions", "at home"));
-    members.forEach(
+    table(
+        out,
+        2,
+        List.of("identity", "rack", "weight", "partitions", "at home"),
+        members,
         m ->
-            rows.add(
-                List.of(
-                    m.identity(),
-                    Objects.toString(m.rack(), "-"),
-                    m.weight(),
-                    m.partitions(),
-                    m.atHome())));
-    Text.table(out, 2, rows);
+            List.of(
+                m.identity(),
+                Objects.toString(m.rack(), "-"),
+                m.weight(),
+                m.partitions(),
+                Objects.toString(m.atHome(), "unknown"),
+                rate(m.traffic())));
+    if (pods.size() < members.size()) {
+      table(
+          out,
+          1,
+          List.of("pod", "members", "partitions", "with Ringwise"),
+          pods,
+          p -> List.of(p.pod(), p.members(), p.partitions(), p.onSwitch(), rate(p.traffic())));
+    }
     out.println();
     out.println(
         Text.format(
-            "Today: %d partitions, load gap %d, topic gap %d, %d (%s) away from home",
+            "Today: %d partitions%s, load gap %d, topic gap %d, %s",
             partitions,
+            unowned == 0 ? "" : " (" + unowned + " with no owner)",
             loadGap,
             topicGap,
-            awayFromHome,
-            Text.percent((double) awayFromHome / partitions)));
+            awayFromHome == null
+                ? "distance from home unknown"
+                : awayFromHome
+                    + " ("
+                    + Text.percent((double) awayFromHome / partitions)
+                    + ") away from home"));
+    if (traffic != null) {
+      out.println(
+          Text.format(
+              "Traffic: the busiest is at %.2fx the best possible. With ringwise.balance=traffic: %.2fx, after %d moves",
+              traffic.imbalance(), traffic.imbalanceByTraffic(), traffic.moves()));
+      if (traffic.limitedBy() != null) {
+        out.println(
+            "  "
+                + Text.safe(traffic.limitedBy())
+                + " alone is more than a member's fair share. That is the limit, for any assignor.");
+      }
+    }
     print(
         out,
         assignor.startsWith(ConsistentHashAssignor.NAME)
@@ -121,7 +126,7 @@ record GroupPlan(
       print(out, "Then changing the members", change);
     }
     out.println();
-    notes.forEach(note -> out.println("Note: " + note));
+    notes.forEach(note -> out.println("Note: " + Text.safe(note)));
   }
 
   private static void print(PrintWriter out, String title, Outcome outcome) {
@@ -136,53 +141,26 @@ record GroupPlan(
                   "  %s-%d  %s -> %s",
                   move.topic(),
                   move.partition(),
-                  move.from(),
+                  Objects.toString(move.from(), "nobody"),
                   Objects.toString(move.to(), "nobody"))));
     }
   }
 
-  private static Outcome outcome(
-      LiveGroup live,
-      RingwiseOptions options,
-      List<MemberSpec> members,
-      Owners before,
-      Map<String, String> identities) {
-    Owners after = assign(live, options, members, before);
-    List<Move> moved = new ArrayList<>();
-    for (TopicPartition p : after.movedSince(before)) {
-      String from = requireNonNull(identities.get(before.ownerOf(p)));
-      moved.add(
-          new Move(p.topic(), p.partition(), from, identities.get(after.byPartition().get(p))));
-    }
-    int minimum = Minimum.of(members, before, live.cluster(), options.copartition);
-    return new Outcome(
-        moved.size(), minimum, after.loadGap(members), after.topicGap(members), moved);
+  private <T> void table(
+      PrintWriter out,
+      int textColumns,
+      List<String> headings,
+      List<T> lines,
+      Function<T, List<?>> cells) {
+    List<List<?>> rows = new ArrayList<>();
+    rows.add(
+        Stream.concat(headings.stream(), Stream.of(traffic == null ? "" : "records/s")).toList());
+    lines.forEach(line -> rows.add(cells.apply(line)));
+    out.println();
+    Text.table(out, textColumns, rows);
   }
 
-  private static Owners assign(
-      LiveGroup live, RingwiseOptions options, List<MemberSpec> members, Owners owners) {
-    return live.isClassic()
-        ? new ClassicRounds(options::assignorFor)
-            .from(members, owners)
-            .settle(members, live.cluster())
-        : CoordinatorRound.assign(options, members, owners, live.cluster());
-  }
-
-  private static List<String> notesOn(LiveGroup live) {
-    List<String> notes = new ArrayList<>();
-    notes.add(
-        live.isClassic()
-            ? "The Admin API cannot see weights, ringwise.member.id, racks, subscriptions, the policy or"
-                + " co-partitioning. Give any that you set with --weight, --member-id, --rack,"
-                + " --subscribes, --policy and --copartition."
-            : "The Admin API cannot see weights or subscriptions. Give any that you set with --weight and --subscribes.");
-    if (live.description().members().stream().anyMatch(m -> m.groupInstanceId().isEmpty())) {
-      notes.add(
-          "Some members have no group.instance.id. Home lasts only as long as their identities do.");
-    }
-    if (live.description().groupState() != GroupState.STABLE) {
-      notes.add("The group is rebalancing, so these figures may be out of date already.");
-    }
-    return notes;
+  private String rate(@Nullable Double rate) {
+    return rate == null || traffic == null ? "" : Text.format("%,.2f", rate);
   }
 }

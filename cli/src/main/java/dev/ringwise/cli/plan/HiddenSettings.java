@@ -1,5 +1,9 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.plan;
 
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.group.LiveGroup;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Membership;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -34,6 +38,16 @@ final class HiddenSettings {
       description = "A member's topics, separated by commas. Default: all that the group reads.")
   private Map<String, String> subscriptions = new LinkedHashMap<>();
 
+  /** Returns whether every member's identity is known: given here, or chosen by its owner. */
+  boolean knowsIdentities(LiveGroup group) {
+    return group.description().members().stream()
+        .allMatch(
+            m ->
+                !group.hasGeneratedName(m)
+                    || identities.containsKey(m.consumerId())
+                    || identities.containsKey(m.clientId()));
+  }
+
   /** Returns the group's members, in number order, with these settings applied. */
   List<MemberSpec> membersOf(LiveGroup group) {
     Set<String> known = new HashSet<>();
@@ -51,7 +65,9 @@ final class HiddenSettings {
               identity,
               MemberSpec.weight(identity, find(weights, names).orElse("1")),
               find(racks, names).or(member::rackId).orElse(null),
-              find(subscriptions, names).map(list -> topics(list, group)).orElse(List.of())));
+              find(subscriptions, names).map(list -> topics(list, group)).orElse(List.of()),
+              group.podOf(member),
+              ""));
     }
     for (Map<String, String> option : List.of(identities, weights, racks, subscriptions)) {
       for (String name : option.keySet()) {

@@ -1,10 +1,14 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.producer;
 
+import dev.ringwise.cli.common.Text;
+import dev.ringwise.cli.common.TextInput;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
+import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Slips;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
@@ -12,9 +16,9 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options that describe a producer. */
-final class ProducerOptions {
-  static final String PARTITIONER_CLASS = "partitioner.class";
-  static final String RINGWISE = ConsistentHashPartitioner.class.getName();
+public final class ProducerOptions {
+  public static final String PARTITIONER_CLASS = "partitioner.class";
+  public static final String RINGWISE = ConsistentHashPartitioner.class.getName();
 
   @Option(
       names = "--producer-config",
@@ -30,16 +34,23 @@ final class ProducerOptions {
   private Map<String, String> overrides = new LinkedHashMap<>();
 
   /**
-   * Returns the producer's properties, having warned of unknown Ringwise keys.
+   * Returns the producer's properties, having warned of slips in them.
    *
    * @param fallback what to assume when there is no file
+   * @param topic the topic that is being asked about, or empty
    */
-  Map<String, String> read(Map<String, String> fallback, PrintWriter err) {
+  public Map<String, String> read(Map<String, String> fallback, String topic, PrintWriter err) {
     Map<String, String> properties =
         new TreeMap<>(file == null ? fallback : TextInput.properties(file));
     properties.putAll(overrides);
-    Slips.in(properties, Client.PRODUCER)
-        .forEach(warning -> err.println("ringwise: " + Text.safe(warning)));
+    Slips.in(properties, Client.PRODUCER).forEach(warning -> Text.warn(err, warning));
+    new KeyMapping(properties, Clock.systemUTC())
+        .nearMisses(topic)
+        .forEach(warning -> Text.warn(err, warning));
     return properties;
+  }
+
+  public boolean isGiven() {
+    return file != null || !overrides.isEmpty();
   }
 }

@@ -1,7 +1,11 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.simulate;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Owners;
+import dev.ringwise.cli.group.Strategy;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -23,7 +27,7 @@ import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 
 /** Plays Kafka's classic group protocol between real assignors, one for each member. */
-final class ClassicRounds {
+final class ClassicRounds implements Strategy {
   private static final int MAX_ROUNDS = 10;
 
   private final Function<MemberSpec, ConsumerPartitionAssignor> assignors;
@@ -33,11 +37,12 @@ final class ClassicRounds {
 
   private final Map<String, Client> clients = new LinkedHashMap<>();
   private int generation;
+  private List<String> topics = List.of();
 
   private static final class Client {
     final MemberSpec spec;
     final String memberId;
-    final ConsumerPartitionAssignor assignor;
+    ConsumerPartitionAssignor assignor;
     List<TopicPartition> owned = List.of();
     int generation = -1;
 
@@ -52,16 +57,18 @@ final class ClassicRounds {
     this.assignors = assignors;
   }
 
-  /** Starts from a group that already owns partitions. */
-  ClassicRounds from(List<MemberSpec> members, Owners owners) {
-    admit(members);
-    Map<String, List<TopicPartition>> owned = owners.byMember();
-    clients.forEach((id, client) -> client.owned = owned.getOrDefault(id, List.of()));
-    return this;
+  /** The coordinator hands each new process its predecessor's assignment. */
+  @Override
+  public void restartInPlace() {
+    for (Client client : clients.values()) {
+      client.assignor = assignors.apply(client.spec);
+      client.assignor.subscriptionUserData(Set.copyOf(topics));
+      assign(client, new Assignment(client.owned));
+    }
   }
 
-  /** Makes the group these members, and rebalances until nobody asks for another round. */
-  Owners settle(List<MemberSpec> members, Cluster cluster) {
+  @Override
+  public Owners settle(List<MemberSpec> members, Cluster cluster) {
     admit(members);
     for (int rounds = 1; !members.isEmpty() && round(cluster); rounds++) {
       if (rounds == MAX_ROUNDS) {
@@ -87,19 +94,19 @@ final class ClassicRounds {
   }
 
   /** Returns whether some member revoked a partition, and so asks for another round. */
-  @SuppressWarnings("removal") // Kafka offers no other way to make a ConsumerGroupMetadata.
   private boolean round(Cluster cluster) {
     ConsumerPartitionAssignor leader = clients.values().iterator().next().assignor;
     boolean cooperative = leader.supportedProtocols().contains(RebalanceProtocol.COOPERATIVE);
-    List<String> allTopics = cluster.topics().stream().sorted().toList();
+    topics = cluster.topics().stream().sorted().toList();
+    Set<String> subscribed = Set.copyOf(topics);
     Map<String, Subscription> subscriptions = new HashMap<>();
     for (Client client : clients.values()) {
       client.owned = cooperative ? client.owned : List.of();
-      List<String> topics = client.spec.topics().isEmpty() ? allTopics : client.spec.topics();
+
       Subscription subscription =
           new Subscription(
               topics,
-              client.assignor.subscriptionUserData(Set.copyOf(topics)),
+              client.assignor.subscriptionUserData(subscribed),
               client.owned,
               client.generation,
               Optional.ofNullable(client.spec.rack()));
@@ -114,12 +121,17 @@ final class ClassicRounds {
     for (Client client : clients.values()) {
       Assignment assignment = requireNonNull(result.get(client.memberId));
       revoked |= !new HashSet<>(assignment.partitions()).containsAll(client.owned);
-      client.owned = assignment.partitions();
-      client.generation = generation;
-      client.assignor.onAssignment(
-          assignment,
-          new ConsumerGroupMetadata("group", generation, client.memberId, Optional.empty()));
+      assign(client, assignment);
     }
     return revoked;
+  }
+
+  @SuppressWarnings("removal") // Kafka offers no other way to make a ConsumerGroupMetadata.
+  private void assign(Client client, Assignment assignment) {
+    client.owned = assignment.partitions();
+    client.generation = generation;
+    client.assignor.onAssignment(
+        assignment,
+        new ConsumerGroupMetadata("group", generation, client.memberId, Optional.empty()));
   }
 }

@@ -1,4 +1,4 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.simulate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -8,12 +8,13 @@ import dev.ringwise.ring.RingLayout;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
 import org.apache.kafka.common.Cluster;
@@ -26,12 +27,6 @@ final class PlainRingAssignor implements ConsumerPartitionAssignor {
 
   PlainRingAssignor(double weight) {
     this.weight = weight;
-  }
-
-  /** Returns where a partition lies on the ring, from 0 to 1. */
-  static double positionOf(TopicPartition partition) {
-    return (HashRing.of(RingLayout.standard(), List.of()).positionOf(keyOf(partition)) >>> 11)
-        * 0x1p-53;
   }
 
   @Override

@@ -1,12 +1,17 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.simulate;
 
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Membership;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The life of a simulated group, worked out and checked for size before anything runs. */
 final class Scenario {
@@ -23,13 +28,19 @@ final class Scenario {
   /**
    * One event, and the group after it.
    *
-   * @param absences the sets of members that leave and come back during the event, in turn
+   * @param stages who is present at each rebalance of the event, in turn; none for a restart in
+   *     place
    */
   record Step(
       String event,
       List<MemberSpec> members,
       Map<String, Integer> topics,
-      List<List<MemberSpec>> absences) {}
+      List<List<MemberSpec>> stages) {}
+
+  /** How many members each of the scenario's members, which are pods, stands for. */
+  final int threads;
+
+  private final Random random = new Random(0);
 
   final List<Step> steps = new ArrayList<>();
 
@@ -37,7 +48,16 @@ final class Scenario {
   private List<MemberSpec> members = List.of();
   private long work;
 
-  Scenario(List<String> topicSizes, List<String> firstMembers, List<String> events) {
+  Scenario(
+      List<String> topicSizes,
+      List<String> firstMembers,
+      List<String> events,
+      int threads,
+      boolean revisions) {
+    if (threads < 1 || threads > MAX_MEMBERS) {
+      throw Failure.usage("--threads must be from 1 to " + MAX_MEMBERS + ", not " + threads);
+    }
+    this.threads = threads;
     if (events.size() > MAX_EVENTS) {
       throw Failure.usage("A simulation has at most " + MAX_EVENTS + " events");
     }
@@ -47,11 +67,14 @@ final class Scenario {
         throw Failure.usage("Topic " + parts.group(1) + " is listed twice");
       }
     }
-    firstMembers.forEach(member -> members = Membership.add(members, member.trim(), MAX_MEMBERS));
+    members =
+        Membership.addAll(members, firstMembers, MAX_MEMBERS / threads).stream()
+            .map(m -> new MemberSpec(m.id(), m.weight(), m.rack(), revisions ? "first" : ""))
+            .toList();
     if (topics.isEmpty() || members.isEmpty()) {
       throw Failure.usage("A simulation needs at least one topic and one member");
     }
-    record("start", List.of());
+    record("start", List.of(members));
     events.forEach(event -> record(event.trim(), apply(event.trim())));
   }
 
@@ -66,32 +89,41 @@ final class Scenario {
 
   private List<List<MemberSpec>> apply(String event) {
     if (event.startsWith("+")) {
-      members = Membership.add(members, event.substring(1), MAX_MEMBERS);
+      members = Membership.add(members, event.substring(1), MAX_MEMBERS / threads);
     } else if (event.startsWith("-")) {
       members = Membership.remove(members, event.substring(1));
     } else if (event.startsWith("grow:")) {
       grow(topic(event.substring("grow:".length())));
     } else if (event.startsWith("crash:")) {
       String name = event.substring("crash:".length());
-      return List.of(
-          List.of(
-              members.stream()
-                  .filter(member -> member.id().equals(name))
-                  .findAny()
-                  .orElseThrow(
-                      () -> Failure.usage("There is no member named " + name + " to crash"))));
+      if (members.stream().noneMatch(member -> member.id().equals(name))) {
+        throw Failure.usage("There is no member named " + name + " to crash");
+      }
+      return List.of(without(name), members);
     } else if (event.equalsIgnoreCase("restart")) {
-      return List.of(members);
+      return List.of(List.of(), members);
+    } else if (event.equalsIgnoreCase("bounce")) {
+      return List.of();
     } else if (event.equalsIgnoreCase("roll")) {
-      int last = members.size() - 1;
-      return IntStream.rangeClosed(0, last).mapToObj(i -> List.of(members.get(last - i))).toList();
+      return IntStream.range(0, members.size())
+          .mapToObj(i -> members.get(members.size() - 1 - i))
+          .flatMap(member -> Stream.of(without(member.id()), members))
+          .toList();
+    } else if (Deployment.isNamedBy(event)) {
+      List<List<MemberSpec>> stages = Deployment.stages(event, members, random);
+      members = stages.get(stages.size() - 1);
+      return stages;
     } else {
       throw Failure.usage(
           "Unknown event '"
               + event
-              + "'. Use +N, -N, +name, -name, roll, restart, crash:name or grow:topic:count");
+              + "'. Use +N, -N, +name, -name, roll, restart, bounce, deploy, crash:name or grow:topic:count");
     }
-    return List.of();
+    return List.of(members);
+  }
+
+  private List<MemberSpec> without(String name) {
+    return members.stream().filter(member -> !member.id().equals(name)).toList();
   }
 
   private void grow(Matcher topic) {
@@ -103,14 +135,15 @@ final class Scenario {
     }
   }
 
-  private void record(String event, List<List<MemberSpec>> absences) {
+  private void record(String event, List<List<MemberSpec>> stages) {
     long partitions = topics.values().stream().mapToLong(count -> count).sum();
     if (partitions > MAX_PARTITIONS) {
       throw Failure.usage(
           "A simulation has at most " + MAX_PARTITIONS + " partitions, not " + partitions);
     }
     work +=
-        Math.max(1, 2L * absences.size()) * (partitions + members.size() * (100L + topics.size()));
+        Math.max(1, stages.size())
+            * (partitions + members.size() * (long) threads * (100L + topics.size()));
     if (work > MAX_WORK) {
       throw Failure.usage(
           "This simulation is too large from event "
@@ -119,7 +152,7 @@ final class Scenario {
               + event
               + ") on. Use fewer rolls, members or partitions");
     }
-    steps.add(new Step(event, members, new LinkedHashMap<>(topics), absences));
+    steps.add(new Step(event, members, new LinkedHashMap<>(topics), stages));
   }
 
   private static Matcher topic(String text) {

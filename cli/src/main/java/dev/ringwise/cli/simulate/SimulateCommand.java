@@ -1,13 +1,16 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.simulate;
 
-import dev.ringwise.cli.Simulation.Event;
-import dev.ringwise.cli.Simulation.Outcome;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Json;
+import dev.ringwise.cli.group.RingwiseOptions;
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -26,6 +29,8 @@ import picocli.CommandLine.Spec;
       "  roll               each member leaves the group and returns, the last one first",
       "  restart            all members leave, then all return",
       "  crash:NAME         one member leaves and returns",
+      "  bounce             each member restarts within its session timeout",
+      "  deploy[:S[:U]]     pods are replaced by new ones, with maxSurge S (1) and maxUnavailable U (0)",
       "  grow:TOPIC:COUNT   a topic grows",
       "",
       "At most "
@@ -39,7 +44,7 @@ import picocli.CommandLine.Spec;
       "Example:",
       "  ringwise simulate --topics orders:48,payments:48 --members 10 --events +2,roll,restart,-4"
     })
-final class SimulateCommand implements Runnable {
+public final class SimulateCommand implements Runnable {
   @Spec
   @SuppressWarnings("NullAway.Init") // Set by picocli.
   private CommandSpec spec;
@@ -76,6 +81,26 @@ final class SimulateCommand implements Runnable {
           "How many of the members' racks hold each partition. Default: ${DEFAULT-VALUE}.")
   private int replicas = 1;
 
+  @Option(
+      names = "--threads",
+      paramLabel = "N",
+      description = "Makes each member a pod of N threads. Default: ${DEFAULT-VALUE}.")
+  private int threads = 1;
+
+  @Option(
+      names = "--state-dir",
+      description = "Give the members a ringwise.state.dir: a temporary one.")
+  private boolean keepState;
+
+  @Option(names = "--no-revision", description = "Deploy without ringwise.revision.")
+  private boolean noRevision;
+
+  @Option(
+      names = "--skew",
+      paramLabel = "EXPONENT",
+      description = "Add traffic from keys that follow Zipf's law; 1 is typical.")
+  private @Nullable Double exponent;
+
   @Option(names = "--html", paramLabel = "FILE", description = "Also write a self-contained page.")
   private @Nullable Path html;
 
@@ -87,68 +112,46 @@ final class SimulateCommand implements Runnable {
     if (replicas < 1) {
       throw Failure.usage("--replicas must be at least 1, not " + replicas);
     }
-    Scenario scenario = new Scenario(topics, members, events);
-    Simulation simulation = new Simulation(scenario, options, replicas);
+    Scenario scenario =
+        new Scenario(
+            topics,
+            members,
+            events,
+            threads,
+            !noRevision && events.stream().map(String::trim).anyMatch(Deployment::isNamedBy));
+    Skew skew = exponent == null ? null : new Skew(exponent);
+    Page page = new Page(scenario);
+    Simulation.Report report =
+        withStateDirectory(
+            () ->
+                new Simulation(
+                        scenario, options, replicas, skew, html == null ? owners -> {} : page::add)
+                    .report);
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
-      out.println(Json.of(simulation.report));
+      out.println(Json.of(report));
     } else {
-      print(out, simulation.report.events());
+      Table.print(out, report.events());
     }
     if (html != null) {
-      Page.write(html, scenario, simulation);
+      page.write(html, report, skew);
     }
   }
 
-  private static void print(PrintWriter out, List<Event> events) {
-    boolean racked = events.get(0).strategies().get(0).rackLocal() != null;
-    List<List<?>> rows = new ArrayList<>();
-    rows.add(
-        List.of(
-            "event",
-            "strategy",
-            "moves",
-            "minimum",
-            "hand-overs",
-            "load gap",
-            "topic gap",
-            racked ? "rack-local" : ""));
-    Map<String, int[]> totals = new LinkedHashMap<>();
-    for (Event event : events) {
-      String label = event.event() + " (" + event.members() + " members)";
-      for (Outcome outcome : event.strategies()) {
-        Double local = outcome.rackLocal();
-        rows.add(
-            List.of(
-                label,
-                outcome.strategy(),
-                outcome.moves(),
-                event.minimum(),
-                outcome.handovers(),
-                outcome.loadGap(),
-                outcome.topicGap(),
-                local == null ? "" : Text.percent(local)));
-        label = "";
-        int[] total = totals.computeIfAbsent(outcome.strategy(), name -> new int[5]);
-        total[0] += outcome.moves();
-        total[1] += event.minimum();
-        total[2] += outcome.handovers();
-        total[3] = Math.max(total[3], outcome.loadGap());
-        total[4] = Math.max(total[4], outcome.topicGap());
+  private Simulation.Report withStateDirectory(Supplier<Simulation.Report> simulation) {
+    if (!keepState) {
+      return simulation.get();
+    }
+    try {
+      Path directory = Files.createTempDirectory("ringwise-state-");
+      options.stateDirectory = directory.toString();
+      try {
+        return simulation.get();
+      } finally {
+        Utils.delete(directory.toFile());
       }
+    } catch (IOException e) {
+      throw Failure.ofFile("write to", "a temporary folder", e);
     }
-    String label = "all events";
-    for (Map.Entry<String, int[]> strategy : totals.entrySet()) {
-      int[] total = strategy.getValue();
-      rows.add(
-          List.of(label, strategy.getKey(), total[0], total[1], total[2], total[3], total[4], ""));
-      label = "";
-    }
-    Text.table(out, 2, rows);
-    out.println();
-    out.println(
-        "moves: partitions that end the event on another member; hand-overs: all on the way.");
-    out.println(
-        "minimum: the fewest moves that keep the group balanced. gap: fullest less emptiest member.");
   }
 }

@@ -1,30 +1,49 @@
-package dev.ringwise.cli;
+package dev.ringwise.cli.simulate;
+
+import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
-import dev.ringwise.cli.Scenario.Step;
+import dev.ringwise.cli.common.Json;
+import dev.ringwise.cli.group.CoordinatorRound;
+import dev.ringwise.cli.group.Engine;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Metadata;
+import dev.ringwise.cli.group.Owners;
+import dev.ringwise.cli.group.RingwiseOptions;
+import dev.ringwise.cli.group.Strategy;
+import dev.ringwise.cli.simulate.Scenario.Step;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.RangeAssignor;
 import org.apache.kafka.clients.consumer.RoundRobinAssignor;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.coordinator.group.assignor.UniformAssignor;
 import org.jspecify.annotations.Nullable;
 
-/** Takes each strategy through a scenario. */
+/** Takes each strategy through a scenario. A partition moves when it goes to another pod. */
 final class Simulation {
   record Report(int version, List<Event> events) {}
 
-  record Event(String event, int members, int partitions, int minimum, List<Outcome> strategies) {}
+  record Event(
+      String event, int members, int partitions, int minimum, List<Outcome> strategies, int pods) {}
 
   /**
    * What one event did under one strategy.
    *
-   * @param moves partitions that end the event on another member
-   * @param handovers every change of owner on the way there
+   * @param moves partitions that end the event on another pod
+   * @param handovers every change of pod on the way there
    * @param rackLocal the fraction read from the owner's rack; null without racks
+   * @param busiest the traffic of the busiest member or pod over the best possible; null without a
+   *     skew
    */
   record Outcome(
       String strategy,
@@ -32,67 +51,106 @@ final class Simulation {
       int handovers,
       int loadGap,
       int topicGap,
-      @Nullable Double rackLocal) {}
+      @Nullable Double rackLocal,
+      int podGap,
+      @Nullable Double busiest) {}
 
   final Report report = new Report(Json.VERSION, new ArrayList<>());
 
-  /** By strategy, the owners after each step. */
-  final Map<String, List<Owners>> history = new LinkedHashMap<>();
+  private final Scenario scenario;
 
-  private final Map<String, ClassicRounds> groups = new LinkedHashMap<>();
+  private final @Nullable Skew skew;
+  private final Map<String, Strategy> strategies = new LinkedHashMap<>();
 
-  Simulation(Scenario scenario, RingwiseOptions options, int replicas) {
-    groups.put(ConsistentHashAssignor.NAME, new ClassicRounds(options::assignorFor));
-    groups.put("plain-ring", new ClassicRounds(member -> new PlainRingAssignor(member.weight())));
-    groups.put("cooperative-sticky", new ClassicRounds(member -> new CooperativeStickyAssignor()));
-    groups.put("range", new ClassicRounds(member -> new RangeAssignor()));
-    groups.put("roundrobin", new ClassicRounds(member -> new RoundRobinAssignor()));
+  /** By strategy: the members that own the partitions now, and their pods. */
+  private final Map<String, Owners> owners = new HashMap<>();
 
-    List<String> racks = scenario.racks();
+  private final Map<String, Owners> pods = new HashMap<>();
+
+  /** Runs it all, and shows each strategy's pods to an observer after each event. */
+  Simulation(
+      Scenario scenario,
+      RingwiseOptions options,
+      int replicas,
+      @Nullable Skew skew,
+      Consumer<Owners> observer) {
+    this.scenario = scenario;
+
+    this.skew = skew;
+    strategies.put(ConsistentHashAssignor.NAME, new ClassicRounds(options::assignorFor));
+    strategies.put(
+        "plain-ring", new ClassicRounds(member -> new PlainRingAssignor(member.weight())));
+    strategies.put(
+        "cooperative-sticky", new ClassicRounds(member -> new CooperativeStickyAssignor()));
+    strategies.put("range", new ClassicRounds(member -> new RangeAssignor()));
+    strategies.put("roundrobin", new ClassicRounds(member -> new RoundRobinAssignor()));
+    strategies.put("uniform", new Uniform());
+    if (skew != null) {
+      strategies.put(
+          "ringwise.balance=traffic", new Engine(options, skew::rates, List.of(), Owners.NONE));
+    }
     for (Step step : scenario.steps) {
-      Cluster cluster = Metadata.invented(step.topics(), racks, replicas);
-      Owners ours = latest(ConsistentHashAssignor.NAME);
-      int minimum = Minimum.of(step.members(), ours, cluster, options.copartition);
-      List<Outcome> outcomes = new ArrayList<>();
-      groups.forEach(
-          (name, group) -> outcomes.add(run(name, group, step, cluster, !racks.isEmpty())));
+      Cluster cluster = Metadata.invented(step.topics(), scenario.racks(), replicas);
       int partitions = step.topics().values().stream().mapToInt(count -> count).sum();
+      Owners ours = pods.getOrDefault(ConsistentHashAssignor.NAME, Owners.NONE);
+      // A partition that is new does not move.
+      int minimum =
+          Engine.minimum(step.members(), ours, cluster, options.copartition)
+              - (partitions - ours.byPartition().size());
+      List<Outcome> outcomes = new ArrayList<>();
+      strategies.forEach(
+          (name, strategy) -> {
+            outcomes.add(run(name, strategy, step, cluster));
+            observer.accept(requireNonNull(pods.get(name)));
+          });
       report
           .events()
-          .add(new Event(step.event(), step.members().size(), partitions, minimum, outcomes));
+          .add(
+              new Event(
+                  step.event(),
+                  step.members().size() * scenario.threads,
+                  partitions,
+                  minimum,
+                  outcomes,
+                  step.members().size()));
     }
   }
 
-  private Outcome run(
-      String strategy, ClassicRounds group, Step step, Cluster cluster, boolean racked) {
-    List<List<MemberSpec>> stages = new ArrayList<>();
-    for (List<MemberSpec> absent : step.absences()) {
-      stages.add(step.members().stream().filter(member -> !absent.contains(member)).toList());
-      stages.add(step.members());
-    }
-    Owners before = latest(strategy);
+  private Outcome run(String name, Strategy strategy, Step step, Cluster cluster) {
+    Owners before = pods.getOrDefault(name, Owners.NONE);
     Owners now = before;
     int handovers = 0;
-    for (List<MemberSpec> present : stages.isEmpty() ? List.of(step.members()) : stages) {
-      Owners next = group.settle(present, cluster);
+    if (step.stages().isEmpty()) {
+      strategy.restartInPlace();
+    }
+    for (List<MemberSpec> stage : step.stages()) {
+      List<MemberSpec> present = threadsOf(stage);
+      Owners next = strategy.settle(present, cluster);
       if (!present.isEmpty()) {
+        owners.put(name, next);
+        next = scenario.threads == 1 ? next : next.byIdentity(present);
         handovers += next.movedSince(now).size();
         now = next;
       }
     }
-    history.computeIfAbsent(strategy, name -> new ArrayList<>()).add(now);
+    pods.put(name, now);
+    List<MemberSpec> members = threadsOf(step.members());
+    Owners byMember = requireNonNull(owners.get(name));
     return new Outcome(
-        strategy,
+        name,
         now.movedSince(before).size(),
         handovers,
+        byMember.loadGap(members),
+        byMember.topicGap(members),
+        scenario.racks().isEmpty() ? null : rackLocal(now, step.members(), cluster),
         now.loadGap(step.members()),
-        now.topicGap(step.members()),
-        racked ? rackLocal(now, step.members(), cluster) : null);
+        skew == null
+            ? null
+            : Engine.imbalance(members, byMember, cluster, skew.rates(cluster), false));
   }
 
-  private Owners latest(String strategy) {
-    List<Owners> steps = history.getOrDefault(strategy, List.of(Owners.NONE));
-    return steps.get(steps.size() - 1);
+  private List<MemberSpec> threadsOf(List<MemberSpec> stage) {
+    return stage.stream().flatMap(pod -> pod.threads(scenario.threads).stream()).toList();
   }
 
   private static double rackLocal(Owners owners, List<MemberSpec> members, Cluster cluster) {
@@ -105,5 +163,31 @@ final class Simulation {
               .count();
     }
     return (double) local / owners.byPartition().size();
+  }
+
+  /** Kafka's default on the broker. It goes by member ids, which are new at each start. */
+  private static final class Uniform implements Strategy {
+    private final Random random = new Random(0);
+    private final Map<String, Long> memberIds = new HashMap<>();
+    private Owners owners = Owners.NONE;
+
+    @Override
+    public Owners settle(List<MemberSpec> members, Cluster cluster) {
+      memberIds
+          .keySet()
+          .retainAll(members.stream().map(MemberSpec::id).collect(Collectors.toSet()));
+      members.forEach(member -> memberIds.computeIfAbsent(member.id(), id -> random.nextLong()));
+      owners =
+          members.isEmpty()
+              ? Owners.NONE
+              : CoordinatorRound.assign(
+                  new UniformAssignor(),
+                  members.stream()
+                      .sorted(Comparator.comparing(m -> memberIds.getOrDefault(m.id(), 0L)))
+                      .toList(),
+                  owners,
+                  cluster);
+      return owners;
+    }
   }
 }

@@ -11,12 +11,14 @@ function html(tag, properties, ...children) {
   return element;
 }
 
-function svg(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, value));
-  element.append(...children);
-  return element;
-}
+/** The numbers in the members' names where those tell them apart, and else letters. */
+const labels = (() => {
+  const numbers = names.map((name) => /(\d+)\D*$/.exec(name)?.[1]);
+  const usable = (number, i) => number?.length <= 3 && numbers.indexOf(number) === i && numbers.lastIndexOf(number) === i;
+  const letters = (n) => (n >= 26 ? letters(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
+  let next = 0;
+  return numbers.map((number, i) => (usable(number, i) ? number : letters(next++)));
+})();
 
 function fill(id, children) {
   const parent = document.getElementById(id);
@@ -31,7 +33,6 @@ function show(change) {
   if (!frames[view.step].members.includes(view.member)) view.member = -1;
   const cells = currentCells();
   drawControls();
-  drawRing(cells);
   drawChart();
   drawMembers(cells);
   drawGrid(cells);
@@ -50,7 +51,8 @@ function currentCells() {
       const moved = before[i] >= 0 && before[i] !== owners[i];
       const route = moved ? `${names[before[i]]} \u2192 ${names[owners[i]]}` : names[owners[i]];
       const dim = view.member >= 0 && view.member !== owners[i];
-      return { ...partition, owner: owners[i], moved, dim, title: `${partition.topic}-${partition.number}: ${route}` };
+      const load = frames[view.step].traffic[i] ?? 1;
+      return { ...partition, load, owner: owners[i], moved, dim, title: `${partition.topic}-${partition.number}: ${route}` };
     })
     .filter((cell) => cell.owner >= 0);
 }
@@ -68,23 +70,6 @@ function drawControls() {
   document.getElementById("next").disabled = view.step === events.length - 1;
 }
 
-function drawRing(cells) {
-  const width = Math.max(0.5, Math.min(6, 500 / cells.length));
-  const marks = cells.map((cell) =>
-    svg("g", { transform: `rotate(${cell.position * 360})`, class: cell.dim ? "dim" : "" },
-      svg("title", {}, cell.title),
-      svg("line", { y1: -112, y2: -142, stroke: colour(cell.owner, 48), "stroke-width": width }),
-      ...(cell.moved ? [svg("circle", { cy: -151, r: Math.max(1.6, width * 0.6), fill: "#1c2430" })] : [])));
-  const event = events[view.step];
-  fill("ring", [
-    svg("circle", { r: 127, fill: "none", stroke: "#eef1f5", "stroke-width": 30 }),
-    ...marks,
-    svg("text", { y: -4, class: "big" }, event.strategies[view.strategy].moves),
-    svg("text", { y: 18 }, `of ${event.partitions} partitions moved`),
-    svg("text", { y: 35 }, `minimum ${event.minimum} \u00b7 ${event.members} members`),
-  ]);
-}
-
 function bar(value, minimum, scale) {
   const at = (amount) => `${(100 * amount) / Math.max(1, scale)}%`;
   return html("td", { className: "bars" },
@@ -100,6 +85,8 @@ function drawChart() {
   const totals = strategies.map((name, i) => sum((each) => each.strategies[i].moves));
   const minimum = sum((each) => each.minimum);
   const headings = ["Strategy", "This event", "All events", "Load gap", "Topic gap"];
+  const skewed = event.strategies[0].busiest !== null;
+  if (skewed) headings.push("Busiest");
   fill("chart", [
     html("tr", {}, ...headings.map((text, i) => html("th", { className: i > 2 ? "number" : "" }, text))),
     ...event.strategies.map((outcome, i) =>
@@ -108,20 +95,29 @@ function drawChart() {
         bar(outcome.moves, event.minimum, event.partitions),
         bar(totals[i], minimum, Math.max(minimum, ...totals)),
         html("td", { className: "number" }, outcome.loadGap),
-        html("td", { className: "number" }, outcome.topicGap))),
+        html("td", { className: "number" }, outcome.topicGap),
+        ...(skewed ? [html("td", { className: "number" }, `${outcome.busiest.toFixed(2)}\u00d7`)] : []))),
   ]);
 }
 
 function square(member, properties) {
-  return html("span", { className: "cell", style: `background:${colour(member, 72)}`, ...properties }, member);
+  return html("span", { className: "cell", style: `background:${colour(member, 72)}`, ...properties }, labels[member]);
 }
 
 function drawMembers(cells) {
   const loads = names.map(() => 0);
-  cells.forEach((cell) => loads[cell.owner]++);
+  cells.forEach((cell) => (loads[cell.owner] += cell.load));
+  const skewed = frames[view.step].traffic.length > 0;
+  const total = loads.reduce((sum, load) => sum + load, 0);
+  const most = loads.reduce((max, load) => Math.max(max, load), 0);
+  const who = events[view.step].members > events[view.step].pods ? "pod" : "member";
+  document.getElementById("load-title").textContent = `${skewed ? "Traffic" : "Partitions"} of each ${who}`;
   fill("members", frames[view.step].members.map((member) =>
     toggle(member === view.member, { member: member === view.member ? -1 : member },
-      square(member, {}), `${names[member]} \u00b7 ${loads[member]}`)));
+      square(member, {}),
+      html("span", { className: "name", title: names[member] }, names[member]),
+      html("span", { className: "bar", style: `width:${(100 * loads[member]) / most}%;background:${colour(member, 60)}` }),
+      html("span", { className: "number" }, skewed ? `${((100 * loads[member]) / total).toFixed(1)}%` : loads[member]))));
 }
 
 function drawGrid(cells) {

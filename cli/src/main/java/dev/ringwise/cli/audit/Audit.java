@@ -1,0 +1,134 @@
+package dev.ringwise.cli.audit;
+
+import dev.ringwise.cli.common.Json;
+import dev.ringwise.cli.common.Text;
+import dev.ringwise.cli.producer.Findings;
+import dev.ringwise.cli.producer.Mapping;
+import dev.ringwise.cli.producer.Sample;
+import java.io.PrintWriter;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a topic's records show.
+ *
+ * @param beforeGrowth records that were written before the topic last grew, and are not judged
+ * @param settings null if no mapping explains the records
+ * @param misplaced the records that the given producer would send elsewhere; null if none was given
+ */
+record Audit(
+    int version,
+    String topic,
+    int partitions,
+    int keyedRecords,
+    long keylessRecords,
+    List<Explanation> mappings,
+    int unexplained,
+    int beforeGrowth,
+    boolean mixture,
+    @Nullable Map<String, String> settings,
+    @Nullable Integer misplaced,
+    List<String> notes) {
+
+  record Explanation(String mapping, int records, @Nullable String lastSeen) {}
+
+  static Audit of(Sample sample, @Nullable Map<String, String> producer) {
+    Findings findings = new Findings(sample);
+    Mapping mapping =
+        sample.records.isEmpty()
+            ? new Mapping("", 0, "balanced", sample.partitions)
+            : findings.found.isEmpty() ? null : findings.found.get(0).mapping();
+    return new Audit(
+        Json.VERSION,
+        sample.topic,
+        sample.partitions,
+        sample.records.size(),
+        sample.keyless,
+        findings.found.stream()
+            .map(
+                f ->
+                    new Explanation(
+                        f.mapping().toString(),
+                        f.records(),
+                        f.newest() < 0 ? null : Instant.ofEpochMilli(f.newest()).toString()))
+            .toList(),
+        findings.unexplained,
+        sample.records.size() - findings.current.size(),
+        findings.isMixture(),
+        mapping == null ? null : mapping.settings(sample.topic, sample.partitions),
+        producer == null ? null : findings.misplacedBy(producer).size(),
+        notesOn(sample, findings));
+  }
+
+  void print(PrintWriter out) {
+    out.println(
+        Text.safe(
+            Text.format(
+                "Topic %s, %d partitions: read %,d keyed records and %,d without a key.",
+                topic, partitions, keyedRecords, keylessRecords)));
+    if (keyedRecords > 0) {
+      List<List<?>> rows = new ArrayList<>();
+      rows.add(List.of("mapping", "last seen", "explains"));
+      mappings.forEach(
+          m ->
+              rows.add(
+                  List.of(
+                      m.mapping(),
+                      Objects.toString(m.lastSeen(), "-"),
+                      Text.percent((double) m.records() / keyedRecords))));
+      if (unexplained > 0) {
+        rows.add(
+            List.of("none that is known", "-", Text.percent((double) unexplained / keyedRecords)));
+      }
+      out.println();
+      Text.table(out, 2, rows);
+    }
+    if (settings != null) {
+      out.println();
+      out.println("Settings for its producers:");
+      settings.forEach((key, value) -> out.println("  " + Text.safe(key + "=" + value)));
+    }
+    out.println();
+    notes.forEach(note -> out.println("Note: " + Text.safe(note)));
+    if (misplaced != null && misplaced == 0) {
+      out.println("The given producer would move none of the keys that were checked.");
+    }
+  }
+
+  private static List<String> notesOn(Sample sample, Findings findings) {
+    List<String> notes = new ArrayList<>();
+    if (sample.records.isEmpty()) {
+      notes.add(
+          (sample.keyless == 0 ? "The topic is empty" : "Its latest records have no keys")
+              + ", so nothing contradicts any mapping. If consumers hold state from earlier keyed records, adopt the topic all the same.");
+    } else if (findings.found.isEmpty()) {
+      notes.add(
+          "No known mapping explains these records. Their producers may name partitions themselves, as MirrorMaker does, or have a partitioner of their own.");
+    }
+    if (findings.isMixture()) {
+      notes.add(
+          "This is a MIXTURE: the topic's producers disagree, or changed their mapping, so some keys are on two partitions. The settings are those of the mapping seen last.");
+    }
+    if (findings.current.size() < sample.records.size()) {
+      notes.add(
+          "The topic has grown. "
+              + (sample.records.size() - findings.current.size())
+              + " of the records are from before that, and are not checked against a producer.");
+    }
+    if (!findings.found.isEmpty()
+        && findings.found.get(0).mapping().partitions() < sample.partitions) {
+      notes.add(
+          "Keys use only the first "
+              + findings.found.get(0).mapping().partitions()
+              + " partitions, so the settings pin them there. A step of ringwise.grow can take the pin's place.");
+    }
+    if (!findings.alternatives.isEmpty() && sample.partitions > 1) {
+      notes.add("There are too few keys to rule out " + findings.alternatives + ".");
+    }
+    return notes;
+  }
+}

@@ -1,0 +1,144 @@
+package dev.ringwise.cli.plan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.producer.Findings;
+import dev.ringwise.cli.producer.KeyRouter;
+import dev.ringwise.cli.producer.ProducerOptions;
+import dev.ringwise.growth.GrowthGate;
+import dev.ringwise.growth.fence.Fences;
+import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.Settings;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options of {@code plan --topic}. */
+final class TopicOptions {
+  /** With no {@code --at}, the instant is the first full hour that is at least this far off. */
+  private static final Duration NOTICE = Duration.ofHours(2);
+
+  @Option(
+      names = "--partitions",
+      paramLabel = "N",
+      description = "The count to grow the topic to. Default: that of the producer's last step.")
+  private @Nullable Integer partitions;
+
+  @Option(
+      names = "--from",
+      paramLabel = "N",
+      description = "Its count before, to plan without a cluster or after it has grown.")
+  private @Nullable Integer from;
+
+  @Option(
+      names = "--at",
+      paramLabel = "INSTANT",
+      description = "When keys move, as in 2027-03-01T10:00:00Z. Default: in two to three hours.")
+  private @Nullable String at;
+
+  @Option(
+      names = "--wait-ms",
+      paramLabel = "MS",
+      description = "The consumers' ringwise.grow.wait.ms. Default: ${DEFAULT-VALUE}.")
+  private String waitMillis = String.valueOf(GrowthGate.DEFAULT_WAIT.toMillis());
+
+  @Option(
+      names = "--old-hash",
+      paramLabel = "HASH",
+      description =
+          "What wrote it so far: murmur2 (Java; the default), crc32 (librdkafka) or fnv1a (Sarama).")
+  private String oldHash = "murmur2";
+
+  @Mixin private final ProducerOptions producer = new ProducerOptions();
+
+  TopicPlan plan(Connection connection, String topic, @Nullable String group, PrintWriter err) {
+    if (!topic.matches("[\\w.-]+")) {
+      throw Failure.usage("'" + topic + "' is not a legal topic name");
+    }
+    if (from == null && !connection.isGiven()) {
+      throw Failure.usage(
+          "Give --bootstrap-server to read the topic's partition count, or give it with --from");
+    }
+    Duration wait =
+        new Settings(Map.of(Settings.GROW_WAIT, waitMillis))
+            .millis(Settings.GROW_WAIT, 0, GrowthGate.DEFAULT_WAIT);
+    Map<String, String> properties = producer.read(Map.of(), topic, err);
+    GrowthStep step = step(connection, topic, properties, group != null);
+    TopicPlan.Gate gate = group == null ? null : gate(connection, group, step, wait);
+    TopicPlan plan = TopicPlan.of(step, properties, oldHash, wait, gate);
+    if (connection.isGiven()) {
+      Findings.warnIfContradicted(connection, topic, plan.growSettings(), err);
+    }
+    return plan;
+  }
+
+  private GrowthStep step(
+      Connection connection, String topic, Map<String, String> properties, boolean mustExist) {
+    List<GrowthStep> steps = KeyRouter.stepsOf(properties, topic);
+    GrowthStep last = steps.isEmpty() ? null : steps.get(steps.size() - 1);
+    if (last != null && at == null && (partitions == null || partitions == last.to)) {
+      return last;
+    }
+    if (partitions == null || (mustExist && at == null)) {
+      throw Failure.usage(
+          mustExist
+              ? "To check a group's gate give --from, --partitions and --at, or the producer's ringwise.grow"
+              : "Give either --group, or --topic with --partitions");
+    }
+    int live =
+        connection.isGiven()
+            ? connection.with(admin -> Connection.topic(admin, topic)).partitions().size()
+            : requireNonNull(from);
+    if (from != null && from != live && (at == null || live < partitions)) {
+      throw Failure.usage(
+          "--from says "
+              + from
+              + ", but topic "
+              + topic
+              + " has "
+              + live
+              + " partitions. Leave it out, or give the --at of a growth that has begun");
+    }
+    // Keys that a pin or an earlier step holds are where they are, whatever the real count is.
+    int before =
+        last != null && !partitions.equals(last.to)
+            ? last.to
+            : TopicPlan.pinOf(properties, topic).orElse(from != null ? from : live);
+    if (partitions <= before || (partitions < live && at == null)) {
+      throw Failure.usage(
+          "Topic "
+              + topic
+              + " has "
+              + Math.max(before, live)
+              + " partitions, and can only grow; not to "
+              + partitions);
+    }
+    return new GrowthStep(
+        topic,
+        before,
+        partitions,
+        at != null
+            ? KeyRouter.instant(at)
+            : Instant.now().plus(NOTICE).truncatedTo(ChronoUnit.HOURS).plus(Duration.ofHours(1)));
+  }
+
+  private static TopicPlan.Gate gate(
+      Connection connection, String group, GrowthStep step, Duration wait) {
+    return connection.with(
+        admin -> {
+          Connection.group(admin, group);
+          try (Fences fences = new Fences(connection.properties(), group, wait)) {
+            List<String> waitingFor = fences.waitingFor(step);
+            return new TopicPlan.Gate(group, waitingFor.isEmpty(), waitingFor);
+          }
+        });
+  }
+}
