@@ -82,12 +82,23 @@
               <outputDirectory>${project.build.directory}/clients</outputDirectory>
               <artifactItems>
                 <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>3.4.0</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-streams</artifactId><version>3.4.0</version></artifactItem>
                 <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>3.9.1</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-streams</artifactId><version>3.9.1</version></artifactItem>
                 <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>4.0.2</version></artifactItem>
-                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-streams</artifactId><version>4.0.2</version></artifactItem>
                 <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-clients</artifactId><version>${kafka.version}</version></artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+          <execution>
+            <id>old-streams</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/old-streams</outputDirectory>
+              <artifactItems>
+                <artifactItem><groupId>org.apache.kafka</groupId><artifactId>kafka-streams</artifactId><version>3.4.0</version></artifactItem>
+                <artifactItem><groupId>org.rocksdb</groupId><artifactId>rocksdbjni</artifactId><version>7.1.2</version></artifactItem>
               </artifactItems>
             </configuration>
           </execution>

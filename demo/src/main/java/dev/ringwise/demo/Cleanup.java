@@ -2,8 +2,8 @@ package dev.ringwise.demo;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.ringwise.cli.Failure;
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayDeque;
 import java.util.Deque;

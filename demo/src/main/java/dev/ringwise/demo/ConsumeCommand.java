@@ -1,8 +1,9 @@
 package dev.ringwise.demo;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
-import dev.ringwise.cli.Connection;
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.common.Text;
+import dev.ringwise.settings.Settings;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.util.ArrayList;
@@ -55,6 +56,12 @@ final class ConsumeCommand implements Callable<Integer> {
   @Option(names = "--assignor", paramLabel = "NAME", description = "Default: ${DEFAULT-VALUE}.")
   private String assignor = ConsistentHashAssignor.NAME;
 
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIRECTORY",
+      description = "Its ringwise.state.dir. Default: none.")
+  private @Nullable String stateDirectory;
+
   @Override
   public Integer call() throws IOException {
     System.setProperty("org.slf4j.simpleLogger.log.dev.ringwise", "info");
@@ -62,6 +69,9 @@ final class ConsumeCommand implements Callable<Integer> {
     Map<String, Object> settings = connection.properties();
     settings.putAll(protocol.settings(assignor));
     settings.putAll(Map.of("group.id", group, "group.instance.id", identity));
+    if (stateDirectory != null) {
+      settings.put(Settings.STATE_DIR, stateDirectory);
+    }
     connection.with(admin -> admin.describeCluster().clusterId().get());
 
     try (Cleanup cleanup = new Cleanup(spec.commandLine().getErr())) {

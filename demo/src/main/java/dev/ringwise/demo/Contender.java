@@ -4,13 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
+import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.Settings;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.StringJoiner;
+import java.util.function.Predicate;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +35,12 @@ final class Contender {
   double keysMoved;
   long recordsLost;
 
+  /** Long enough to restart the members with the gate before the keys move. */
+  private static final Duration NOTICE = Duration.ofSeconds(6);
+
+  private static final int BUSY_KEYS = 200;
+
+  private final boolean ours;
   private final Map<String, Object> settings;
   private Map<TopicPartition, String> owners = Map.of();
   private @Nullable DemoProducer producer;
@@ -36,16 +48,17 @@ final class Contender {
   Contender(Lane lane, Protocol protocol, String assignor) {
     this.lane = lane;
     this.assignor = assignor;
-    settings = protocol.settings(assignor);
+    ours = assignor.equals(ConsistentHashAssignor.NAME);
+    settings = new HashMap<>(protocol.settings(assignor));
+    if (ours && protocol == Protocol.CLASSIC) {
+      settings.put(Settings.STATE_DIR, lane.stateDirectory().toString());
+    }
   }
 
   /** Ringwise's group reads from Ringwise's partitioner, and the others from Kafka's default. */
   void start(List<String> members) {
     TOPICS.forEach(topic -> lane.createTopic(topic, PARTITIONS));
-    boolean ours = assignor.equals(ConsistentHashAssignor.NAME);
-    producer =
-        lane.produce(
-            ours ? Map.of("partitioner.class", ConsistentHashPartitioner.class) : Map.of(), 100);
+    produce(Map.of(), 100, DemoProducer.KEYS);
     members.forEach(this::join);
   }
 
@@ -69,14 +82,36 @@ final class Contender {
   }
 
   void restart() {
-    List<String> members = lane.members();
+    List<String> members = new ArrayList<>(lane.members());
     members.forEach(lane::stop);
+    Collections.reverse(members);
     members.forEach(this::join);
   }
 
+  /** The topic grows under traffic, while all members but one are behind. */
   void grow() {
     Map<String, Integer> before = whereKeysGo();
-    lane.grow(TOPICS.get(0), PARTITIONS + 1);
+    String topic = lane.topic(TOPICS.get(0));
+    produce(Map.of(Settings.PIN, topic + ":" + PARTITIONS), 1_000, BUSY_KEYS);
+    if (ours) {
+      lane.grow(TOPICS.get(0), PARTITIONS + 1);
+      Map<TopicPartition, String> grown = lane.settle();
+      GrowthStep step =
+          new GrowthStep(topic, PARTITIONS, PARTITIONS + 1, Instant.now().plus(NOTICE));
+      settings.putAll(Map.of(Settings.GROW, step.toString(), Settings.GROW_WAIT, 1_000));
+      lane.members().forEach(member -> lane.start(member, settings));
+      produce(Map.of(Settings.GROW, step.toString()), 1_000, BUSY_KEYS);
+      lane.settle();
+      lagUntil(
+          step.at.plusSeconds(2),
+          member -> !member.equals(grown.get(new TopicPartition(topic, PARTITIONS))),
+          () -> {});
+    } else {
+      lagUntil(
+          Instant.now().plus(NOTICE),
+          member -> !member.equals(lane.members().get(0)),
+          () -> lane.grow(TOPICS.get(0), PARTITIONS + 1));
+    }
     Map<String, Integer> after = whereKeysGo();
     keysMoved =
         before.keySet().stream()
@@ -108,6 +143,20 @@ final class Contender {
       digits.add(owner.substring(owner.length() - 1));
     }
     return digits.toString();
+  }
+
+  private void produce(Map<String, String> ifOurs, int perSecond, int keys) {
+    Map<String, Object> all = new HashMap<>(ifOurs);
+    all.put("partitioner.class", ConsistentHashPartitioner.class);
+    producer = lane.produce(ours ? all : Map.of(), perSecond, keys);
+  }
+
+  private void lagUntil(Instant end, Predicate<String> members, Runnable meanwhile) {
+    List<DemoConsumer> behind = lane.members().stream().filter(members).map(lane::member).toList();
+    behind.forEach(member -> member.lag(true));
+    meanwhile.run();
+    Lane.waitFor("the end of the lag").until(() -> Instant.now().isAfter(end));
+    behind.forEach(member -> member.lag(false));
   }
 
   private Map<String, Integer> whereKeysGo() {

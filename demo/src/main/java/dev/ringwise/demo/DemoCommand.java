@@ -1,8 +1,8 @@
 package dev.ringwise.demo;
 
-import dev.ringwise.cli.Connection;
-import dev.ringwise.cli.Failure;
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import dev.ringwise.growth.GrowthGate;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
@@ -15,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.CloseOptions.GroupMembershipOperation;
+import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -32,7 +34,8 @@ final class DemoConsumer implements AutoCloseable {
     default void owns(Set<TopicPartition> partitions, int generation) {}
   }
 
-  private final KafkaConsumer<String, String> consumer;
+  private final Consumer<String, String> consumer;
+  private volatile boolean lagging;
   private final Listener listener;
   private final CompletableFuture<@Nullable Void> ended;
   private volatile Set<TopicPartition> owned = Set.of();
@@ -47,7 +50,9 @@ final class DemoConsumer implements AutoCloseable {
     all.put("fetch.max.wait.ms", 100);
     all.putAll(settings);
     this.listener = listener;
-    consumer = new KafkaConsumer<>(all, new StringDeserializer(), new StringDeserializer());
+    consumer =
+        GrowthGate.wrap(
+            new KafkaConsumer<>(all, new StringDeserializer(), new StringDeserializer()), all);
     ended =
         CompletableFuture.runAsync(() -> run(topics), task -> new Thread(task, "consumer").start());
   }
@@ -73,6 +78,11 @@ final class DemoConsumer implements AutoCloseable {
     return text.toString();
   }
 
+  /** Makes the consumer fall behind, by pausing what it owns, or lets it catch up. */
+  void lag(boolean behind) {
+    lagging = behind;
+  }
+
   /** Closes as a static member normally does, keeping its place in the group. */
   void closeInPlace() {
     onClose = GroupMembershipOperation.DEFAULT;
@@ -89,6 +99,11 @@ final class DemoConsumer implements AutoCloseable {
     try {
       consumer.subscribe(topics, new Ownership());
       while (!closing) {
+        if (lagging) {
+          consumer.pause(owned);
+        } else {
+          consumer.resume(consumer.paused());
+        }
         consumer.poll(Duration.ofMillis(50)).forEach(listener::received);
       }
     } finally {

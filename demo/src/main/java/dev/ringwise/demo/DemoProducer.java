@@ -1,6 +1,6 @@
 package dev.ringwise.demo;
 
-import dev.ringwise.cli.Failure;
+import dev.ringwise.cli.common.Failure;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -31,10 +31,13 @@ final class DemoProducer implements AutoCloseable {
   private final List<String> topics;
   private final Listener listener;
   private final ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
-  private final AtomicLong sent = new AtomicLong();
+  private final AtomicLong sent;
   private final AtomicReference<@Nullable Exception> lastError = new AtomicReference<>();
 
-  DemoProducer(Map<String, Object> settings, List<String> topics, Listener listener) {
+  /** Takes its records' numbers from a counter, which may go on from an earlier producer's. */
+  DemoProducer(
+      Map<String, Object> settings, List<String> topics, AtomicLong sent, Listener listener) {
+    this.sent = sent;
     // On a partition that has only just been made, a second request in flight can overtake a first
     // that the broker refused, and the first is then never accepted.
     Map<String, Object> all =
@@ -46,21 +49,21 @@ final class DemoProducer implements AutoCloseable {
     this.listener = listener;
   }
 
-  /** Sends about so many records a second to each topic, until closed. */
+  /** Sends about so many records a second to each topic, with so many keys, until closed. */
   @SuppressWarnings("FutureReturnValueIgnored") // send catches everything.
-  DemoProducer run(int perSecond) {
+  DemoProducer run(int perSecond, int keys) {
     int burst = Math.max(1, perSecond / TICKS_PER_SECOND);
     clock.scheduleWithFixedDelay(
-        () -> send(burst), 0, 1_000_000L * burst / perSecond, TimeUnit.MICROSECONDS);
+        () -> send(burst, keys), 0, 1_000_000L * burst / perSecond, TimeUnit.MICROSECONDS);
     return this;
   }
 
   /** Sends the next records to each topic, and does not wait for them. */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback sees the outcome.
-  synchronized void send(int count) {
+  synchronized void send(int count, int keys) {
     for (int i = 0; i < count; i++) {
       long number = sent.getAndIncrement();
-      String key = "customer-" + number % KEYS;
+      String key = "customer-" + number % keys;
       for (String topic : topics) {
         try {
           producer.send(
@@ -81,7 +84,7 @@ final class DemoProducer implements AutoCloseable {
 
   /** Sends every key once, and waits for the answers. */
   void sendEveryKey() {
-    send(KEYS);
+    send(KEYS, KEYS);
     producer.flush();
   }
 

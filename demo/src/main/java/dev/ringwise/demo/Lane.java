@@ -3,7 +3,11 @@ package dev.ringwise.demo;
 import static java.util.Objects.requireNonNull;
 import static org.awaitility.Awaitility.await;
 
-import dev.ringwise.cli.Failure;
+import dev.ringwise.cli.common.Failure;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -14,6 +18,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
@@ -39,6 +44,8 @@ final class Lane implements AutoCloseable {
   private final Admin admin;
   private final Map<String, DemoConsumer> members = new ConcurrentSkipListMap<>();
   private final List<String> created = new ArrayList<>();
+  private final AtomicLong sent = new AtomicLong();
+  private @Nullable Path stateDirectory;
   private @Nullable DemoProducer producer;
   private volatile boolean closed;
 
@@ -65,11 +72,12 @@ final class Lane implements AutoCloseable {
   }
 
   /** Starts a producer to all the topics, in place of any that is running. */
-  synchronized DemoProducer produce(Map<String, ?> settings, int perSecond) {
+  synchronized DemoProducer produce(Map<String, ?> settings, int perSecond, int keys) {
     checkOpen();
     stopProducing();
     producer =
-        new DemoProducer(with(settings), List.copyOf(topics.keySet()), ledger).run(perSecond);
+        new DemoProducer(with(settings), List.copyOf(topics.keySet()), sent, ledger)
+            .run(perSecond, keys);
     return producer;
   }
 
@@ -90,6 +98,21 @@ final class Lane implements AutoCloseable {
   synchronized void stop(String name) {
     checkOpen();
     requireNonNull(members.remove(name), name).close();
+  }
+
+  DemoConsumer member(String name) {
+    return requireNonNull(members.get(name), name);
+  }
+
+  /** Returns a directory that lasts as long as the lane. */
+  synchronized Path stateDirectory() {
+    try {
+      stateDirectory =
+          stateDirectory == null ? Files.createTempDirectory("ringwise-state-") : stateDirectory;
+      return stateDirectory;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   List<String> members() {
@@ -130,6 +153,8 @@ final class Lane implements AutoCloseable {
     members.values().forEach(member -> steps.add(member::close));
     steps.add(() -> join(admin.deleteTopics(created).all()));
     steps.add(this::deleteGroup);
+    Optional.ofNullable(stateDirectory)
+        .ifPresent(directory -> steps.add(() -> LocalBroker.delete(directory)));
     steps.add(() -> admin.close(Duration.ZERO));
     RuntimeException first = null;
     for (Runnable step : steps) {

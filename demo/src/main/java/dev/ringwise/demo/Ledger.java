@@ -3,6 +3,7 @@ package dev.ringwise.demo;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 
@@ -12,6 +13,8 @@ final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
 
   private final Set<Id> acknowledged = ConcurrentHashMap.newKeySet();
   private final Set<Id> received = ConcurrentHashMap.newKeySet();
+  private final Map<String, Long> latest = new ConcurrentHashMap<>();
+  private final AtomicLong outOfOrder = new AtomicLong();
   private final Map<String, Map<String, Integer>> partitionOfKey = new ConcurrentHashMap<>();
 
   @Override
@@ -24,7 +27,16 @@ final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
 
   @Override
   public void received(ConsumerRecord<String, String> record) {
-    received.add(new Id(record.topic(), Long.parseLong(record.value())));
+    long number = Long.parseLong(record.value());
+    if (received.add(new Id(record.topic(), number))
+        && latest.merge(record.topic() + "/" + record.key(), number, Math::max) > number) {
+      outOfOrder.incrementAndGet();
+    }
+  }
+
+  /** Returns how many records were first received after a later record of their key. */
+  long outOfOrder() {
+    return outOfOrder.get();
   }
 
   int acknowledgedCount() {

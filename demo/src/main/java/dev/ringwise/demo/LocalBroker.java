@@ -3,7 +3,7 @@ package dev.ringwise.demo;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringwise.broker.ConsistentHashGroupAssignor;
-import dev.ringwise.cli.Failure;
+import dev.ringwise.cli.common.Failure;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
@@ -93,6 +93,9 @@ public final class LocalBroker implements AutoCloseable {
     settings.put("auto.create.topics.enable", "false");
     settings.put("offsets.topic.replication.factor", "1");
     settings.put("offsets.topic.num.partitions", "1");
+    settings.put("transaction.state.log.replication.factor", "1");
+    settings.put("transaction.state.log.min.isr", "1");
+    settings.put("transaction.state.log.num.partitions", "1");
     settings.put("group.initial.rebalance.delay.ms", "0");
     settings.put("group.min.session.timeout.ms", "1000");
     settings.put("group.consumer.assignors", ASSIGNORS);
@@ -124,6 +127,10 @@ public final class LocalBroker implements AutoCloseable {
   @Override
   public synchronized void close() {
     stop();
+    delete(directory);
+  }
+
+  static void delete(Path directory) {
     try (Stream<Path> files = Files.walk(directory)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
         Files.deleteIfExists(file);

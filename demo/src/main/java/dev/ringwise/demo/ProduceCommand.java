@@ -1,14 +1,15 @@
 package dev.ringwise.demo;
 
-import dev.ringwise.cli.Connection;
-import dev.ringwise.cli.Failure;
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.errors.TopicExistsException;
@@ -63,7 +64,10 @@ final class ProduceCommand implements Runnable {
         };
     try (Cleanup cleanup = new Cleanup(spec.commandLine().getErr())) {
       DemoProducer producer =
-          cleanup.open(() -> new DemoProducer(settings, List.of(topic), progress).run(rate));
+          cleanup.open(
+              () ->
+                  new DemoProducer(settings, List.of(topic), new AtomicLong(), progress)
+                      .run(rate, DemoProducer.KEYS));
       cleanup.repeatUntilStarted(producer::check);
     }
   }

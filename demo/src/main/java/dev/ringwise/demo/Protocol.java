@@ -2,7 +2,7 @@ package dev.ringwise.demo;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.broker.ConsistentHashGroupAssignor;
-import dev.ringwise.cli.Failure;
+import dev.ringwise.cli.common.Failure;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;

@@ -1,6 +1,6 @@
 package dev.ringwise.demo;
 
-import dev.ringwise.cli.Text;
+import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,9 +25,12 @@ final class Tour {
               Contender::roll),
           new Event(
               "restart",
-              "Full restart: all members leave, then return in order",
+              "Full restart: all members leave, then return in reverse order",
               Contender::restart),
-          new Event("growth", "Topic orders grows from 12 to 13 partitions", Contender::grow));
+          new Event(
+              "growth",
+              "Topic orders grows from 12 to 13 partitions under traffic, while members lag",
+              Contender::grow));
 
   private final List<Contender> contenders;
   private final PrintWriter out;
@@ -73,7 +76,7 @@ final class Tour {
             2 * Contender.PARTITIONS));
     List<List<?>> rows = new ArrayList<>();
     List<Object> heading = new ArrayList<>(EVENTS.stream().map(Event::column).toList());
-    heading.addAll(List.of("keys moved", "load gap", "records", "lost"));
+    heading.addAll(List.of("keys moved", "load gap", "records", "out of order", "lost"));
     rows.add(heading);
     for (Contender c : contenders) {
       List<Object> row = new ArrayList<>(c.moves);
@@ -83,13 +86,14 @@ final class Tour {
               Text.percent(c.keysMoved),
               c.loadGap,
               c.lane.ledger.acknowledgedCount(),
+              c.lane.ledger.outOfOrder(),
               c.recordsLost));
       rows.add(row);
     }
     Text.table(out, 1, rows);
     out.println();
     out.println(
-        "The first row's producer uses Ringwise's partitioner, and the others Kafka's default.");
+        "The first row has Ringwise's partitioner, memory and growth gate. The others have Kafka's defaults.");
   }
 
   private void inParallel(Consumer<Contender> action) {

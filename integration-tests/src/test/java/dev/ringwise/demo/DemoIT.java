@@ -8,6 +8,7 @@ import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -33,11 +34,11 @@ class DemoIT {
             .succeeds();
 
     assertThat(output)
-        .containsPattern("(?m)^consistent-hash +4 +4 +0 +0 +0 +[78]\\.\\d% +1 +\\d+ +0$")
-        .containsPattern("(?m)^cooperative-sticky +4 .* 9\\d\\.\\d% +1 +\\d+ +0$")
+        .containsPattern("(?m)^consistent-hash +4 +4 +0 +0 +0 +[78]\\.\\d% +1 +\\d+ +0 +0$")
+        .containsPattern("(?m)^cooperative-sticky +4 .* 9\\d\\.\\d% +1 +\\d+ +[1-9]\\d* +0$")
         .containsPattern("(?m)^range +6 +6 +0 +0 ")
         .doesNotContain("INFO", "WARN", "ERROR", "Exception");
-    assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-broker-*");
+    assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-{broker,state}-*");
   }
 
   @Test
@@ -108,6 +109,28 @@ class DemoIT {
         }
       }
       assertThat(locate.succeeds()).containsPattern("(9[7-9]|10[0-2])\\d\\d of 10000000 keys move");
+    }
+  }
+
+  @Test
+  void locate_onTheLargestKetamaRing_fitsASmallHeap_orSaysThatItDoesNot() {
+    Function<String, Jvm> run =
+        heap ->
+            new Jvm(
+                List.of(
+                    heap,
+                    "-jar",
+                    Jvm.TOOL.toString(),
+                    "locate",
+                    "--partitions",
+                    "100000",
+                    "--producer-property",
+                    "ringwise.layout=ketama",
+                    "k"));
+    assertThat(run.apply("-Xmx256m").succeeds()).containsPattern("k\t\\d+");
+    try (Jvm cramped = run.apply("-Xmx32m")) {
+      assertThat(cramped.exitCode()).isEqualTo(1);
+      assertThat(cramped.lines()).singleElement().asString().contains("Out of memory");
     }
   }
 }

@@ -57,7 +57,11 @@ final class FaultLog {
     return generations.size();
   }
 
-  /** A key that growth moved starts afresh on its new partition. Returns the pairs compared. */
+  Set<Integer> partitionsRead() {
+    return deliveries().map(Delivery::partition).collect(Collectors.toSet());
+  }
+
+  /** Order must hold across partitions too, as growth moves keys. Returns the pairs compared. */
   int assertFirstDeliveriesInOrder() {
     Set<Long> seen = new HashSet<>();
     Map<String, Long> latest = new HashMap<>();
@@ -65,7 +69,7 @@ final class FaultLog {
     for (Delivery delivery :
         deliveries().sorted(Comparator.comparingLong(Delivery::nanos)).toList()) {
       if (seen.add(delivery.number())) {
-        Long before = latest.put(delivery.key() + "@" + delivery.partition(), delivery.number());
+        Long before = latest.put(delivery.key(), delivery.number());
         if (before != null) {
           assertThat(delivery.number()).as(delivery.key()).isGreaterThan(before);
           compared++;

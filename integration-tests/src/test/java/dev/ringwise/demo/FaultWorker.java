@@ -1,7 +1,5 @@
 package dev.ringwise.demo;
 
-import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
-import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -11,8 +9,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -65,7 +66,10 @@ public final class FaultWorker {
     }
   }
 
-  /** Takes the broker, the protocol, a name and the marker file. Ends when its parent does. */
+  /**
+   * Takes the broker, the protocol, a name, the marker file and any settings as key=value. Ends
+   * when its parent does.
+   */
   public static void main(String[] args) {
     System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", "info");
     crashMarker = Path.of(args[3]);
@@ -91,6 +95,10 @@ public final class FaultWorker {
               "session.timeout.ms",
               FaultsIT.SESSION_MS));
     }
+    Stream.of(args)
+        .skip(4)
+        .map(setting -> setting.split("=", 2))
+        .forEach(pair -> settings.put(pair[0], pair[1]));
     DemoConsumer.Listener printer =
         new DemoConsumer.Listener() {
           @Override

@@ -1,15 +1,13 @@
 package dev.ringwise.demo;
 
+import static dev.ringwise.demo.Run.live;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.ringwise.cli.Cli;
+import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.ring.PartitionRing;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +15,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.consumer.RangeAssignor;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -27,13 +26,6 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** The commands that read a cluster. Their predictions are checked by then doing the thing. */
 class LiveCommandsIT {
   private static final String SECRET = "hunter2-Tr0ub4dor";
-
-  private record Run(int exitCode, String out, String err) {
-    JsonNode json() throws IOException {
-      assertThat(exitCode).as(err).isZero();
-      return new ObjectMapper().readTree(out);
-    }
-  }
 
   @ParameterizedTest
   @EnumSource
@@ -73,12 +65,12 @@ class LiveCommandsIT {
           .containsExactly(0, 0, 6);
 
       lane.start("worker-3", settings);
-      assertThat(lane.settle()).isEqualTo(applied(plan, before));
+      assertThat(lane.settle()).isEqualTo(applied(plan, "change", before));
 
       before = lane.settle();
       plan = live("plan", "--group", lane.group, "--remove", "worker-1", "--json").json();
       lane.stop("worker-1");
-      assertThat(lane.settle()).isEqualTo(applied(plan, before));
+      assertThat(lane.settle()).isEqualTo(applied(plan, "change", before));
     }
   }
 
@@ -92,14 +84,14 @@ class LiveCommandsIT {
           .contains(
               "assignor range",
               "load gap 2",
-              "Switching to Ringwise: 1 moves (minimum 1), load gap 1",
+              "(minimum 1), load gap 1",
               "cannot see weights",
               "\\u001b[2J")
           .doesNotContain("\u001b");
       assertThat(
               live("plan", "--group", lane.group, "--weight", "x=2", "--json")
                   .json()
-                  .at("/onSwitch/moves")
+                  .at("/onSwitch/minimum")
                   .asInt())
           .isZero();
       assertThat(live("plan", "--group", lane.group, "--weight", "w=2").err())
@@ -113,9 +105,83 @@ class LiveCommandsIT {
                   + "\t"
                   + owners.get(new TopicPartition(lane.topic("a"), partition))
                   + "\n");
-      assertThat(live("plan", "--topic", lane.topic("a"), "--partitions", "5").out())
-          .contains("ringwise.adopt=" + lane.topic("a") + ":4");
+      Run growth = live("plan", "--topic", lane.topic("a"), "--partitions", "5");
+      assertThat(growth.out()).contains("ringwise.adopt=" + lane.topic("a") + ":4");
+      assertThat(growth.err()).contains("WARNING", "They follow Ringwise over 4 partitions");
+      assertThat(live("plan", "--topic", lane.topic("a"), "--from", "3", "--partitions", "5").err())
+          .contains("--from says 3");
       assertThat(lane.settle()).isEqualTo(owners);
+    }
+  }
+
+  @Test
+  void plan_onAnEagerGroup_predictsTheSwitch() throws IOException {
+    try (Lane lane = TestBroker.busyLane(12)) {
+      IntStream.range(0, 4).forEach(i -> lane.start("w-" + i, Protocol.CLASSIC.settings("range")));
+      Map<TopicPartition, String> before = lane.settle();
+      JsonNode plan = live("plan", "--group", lane.group, "--json").json();
+      for (String member : lane.members()) {
+        lane.start(member, UpgradeIT.strategies(ConsistentHashAssignor.class, RangeAssignor.class));
+        lane.settle();
+      }
+      Lane.waitFor("the switch")
+          .until(
+              () ->
+                  TestBroker.describe(TestBroker.CONNECTION, lane.group)
+                      .partitionAssignor()
+                      .equals("consistent-hash"));
+      assertThat(lane.settle()).isEqualTo(applied(plan, "onSwitch", before)).isNotEqualTo(before);
+    }
+  }
+
+  @Test
+  void plan_countsPartitionsWithNoOwner_showsPods_andSaysWhenHomeIsUnknown() throws IOException {
+    try (Lane lane = new Lane(TestBroker.CONNECTION, "plan")) {
+      lane.createTopic("a", 4);
+      Map<String, Object> settings =
+          TestBroker.with(
+              Protocol.CLASSIC.settings("consistent-hash"),
+              "group.instance.id",
+              null,
+              "metadata.max.age.ms",
+              300_000);
+      List.of("1", "2")
+          .forEach(
+              n ->
+                  lane.start(
+                      n,
+                      TestBroker.with(
+                          settings,
+                          "client.id",
+                          "consumer-" + lane.group + "-" + n,
+                          "ringwise.member.id",
+                          "pod-" + n)));
+      lane.settle();
+      assertThat(live("plan", "--group", lane.group).out()).contains("distance from home unknown");
+      String first = "consumer-" + lane.group + "-1=pod";
+      assertThat(
+              live(
+                      "plan",
+                      "--group",
+                      lane.group,
+                      "--member-id",
+                      first,
+                      "--member-id",
+                      first.replace("-1=", "-2="))
+                  .out())
+          .containsPattern("\npod +2 +4 +4");
+
+      lane.grow("a", 8);
+      JsonNode plan =
+          Lane.waitFor("the new count")
+              .until(
+                  () -> live("plan", "--group", lane.group, "--json").json(),
+                  json -> json.get("partitions").asInt() == 8);
+      assertThat(
+              List.of(
+                  plan.get("unowned"), plan.at("/onSwitch/moves"), plan.at("/onSwitch/minimum")))
+          .map(JsonNode::asInt)
+          .containsOnly(4);
     }
   }
 
@@ -125,30 +191,23 @@ class LiveCommandsIT {
     assertFails(live("locate", "--topic", "nope", "k"), "no topic named nope");
     String closed = LocalBroker.HOST + ":" + LocalBroker.freePort(0);
     assertFails(
-        run("plan", "--group", "g", "--timeout", "1", "--bootstrap-server", closed),
+        Run.of("plan", "--group", "g", "--timeout", "1", "--bootstrap-server", closed),
         "No answer from " + closed);
-    assertFails(run("plan", "--group", "g", "--bootstrap-server", "no-port"), "no-port");
+    assertFails(Run.of("plan", "--group", "g", "--bootstrap-server", "no-port"), "no-port");
   }
 
   @Test
   void commandConfig_reachesASaslListener_andNeverShowsTheSecret(@TempDir Path directory)
       throws IOException {
-    String module =
-        "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"me\" password=";
-    Map<String, String> sasl =
-        Map.of(
-            "listener.security.protocol.map", "CLIENT:SASL_PLAINTEXT,CONTROLLER:PLAINTEXT",
-            "sasl.enabled.mechanisms", "PLAIN",
-            "sasl.mechanism.inter.broker.protocol", "PLAIN",
-            "listener.name.client.plain.sasl.jaas.config",
-                module + "\"%s\" user_me=\"%s\";".formatted(SECRET, SECRET));
-    try (LocalBroker broker = new LocalBroker(0, sasl)) {
+
+    try (LocalBroker broker = new LocalBroker(0, TestBroker.sasl(SECRET))) {
       Path file = directory.resolve("client.properties");
       String head =
-          "security.protocol=SASL_PLAINTEXT\r\nsasl.mechanism=PLAIN\r\nsasl.jaas.config=" + module;
+          "security.protocol=SASL_PLAINTEXT\r\nsasl.mechanism=PLAIN\r\nsasl.jaas.config="
+              + TestBroker.LOGIN;
       Supplier<Run> plan =
           () ->
-              run(
+              Run.of(
                   "plan",
                   "--group",
                   "g",
@@ -173,31 +232,14 @@ class LiveCommandsIT {
   }
 
   private static Map<TopicPartition, String> applied(
-      JsonNode plan, Map<TopicPartition, String> before) {
+      JsonNode plan, String outcome, Map<TopicPartition, String> before) {
     Map<TopicPartition, String> after = new HashMap<>(before);
-    for (JsonNode move : plan.at("/change/moved")) {
+    for (JsonNode move : plan.get(outcome).get("moved")) {
       TopicPartition partition =
           new TopicPartition(move.get("topic").asText(), move.get("partition").asInt());
       assertThat(after.put(partition, move.get("to").asText()))
           .isEqualTo(move.get("from").asText());
     }
     return after;
-  }
-
-  private static Run live(String... arguments) {
-    return run(
-        Stream.concat(Stream.of(arguments), Stream.of("--bootstrap-server", TestBroker.BOOTSTRAP))
-            .toArray(String[]::new));
-  }
-
-  private static Run run(String... arguments) {
-    StringWriter out = new StringWriter();
-    StringWriter err = new StringWriter();
-    int exitCode =
-        Cli.commandLine()
-            .setOut(new PrintWriter(out))
-            .setErr(new PrintWriter(err))
-            .execute(arguments);
-    return new Run(exitCode, out.toString(), err.toString());
   }
 }

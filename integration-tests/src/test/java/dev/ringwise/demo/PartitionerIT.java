@@ -86,7 +86,8 @@ class PartitionerIT {
   @ValueSource(strings = {"ringwise.adopt", "ringwise.pin"})
   void countAboveTheTopics_isThrownFromSend(String setting) {
     assertThatThrownBy(() -> send(TestBroker.with(RINGWISE, setting, topic + ":16"), 0, 12))
-        .hasMessageStartingWith(setting + " gives topic " + topic + " 16 partitions, but it has only 12");
+        .hasMessageStartingWith(
+            setting + " gives topic " + topic + " 16 partitions, but it has only 12");
   }
 
   @Test

@@ -6,10 +6,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.common.Uuid;
 
 /** A broker in a process of its own, formatted and started as Kafka's scripts do it. */
 final class PlainBroker {
+  private static final String CLUSTER_ID = "cmluZ3dpc2UtdGVzdHMtMQ";
+
   private PlainBroker() {}
 
   /** Ringwise reaches the broker only through the one jar. */
@@ -23,13 +24,7 @@ final class PlainBroker {
             directory.resolve("server.properties"),
             settings.entrySet().stream().map(Object::toString).toList());
     Jvm.main(
-            classpath,
-            "kafka.tools.StorageTool",
-            "format",
-            "-t",
-            Uuid.randomUuid().toString(),
-            "-c",
-            file.toString())
+            classpath, "kafka.tools.StorageTool", "format", "-t", CLUSTER_ID, "-c", file.toString())
         .succeeds();
     Jvm broker = Jvm.main(classpath, "kafka.Kafka", file.toString());
     try {

@@ -36,6 +36,7 @@ class RestartIT {
       assertThat(group.loadGap).isEqualTo(1);
       assertThat(group.keysMoved).isCloseTo(1 / 13.0, within(0.01));
       assertThat(lane.drain()).isZero();
+      assertThat(lane.ledger.outOfOrder()).isZero();
     }
   }
 

@@ -6,8 +6,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.serialization.StringSerializer;
 import org.testcontainers.kafka.KafkaContainer;
 import org.testcontainers.utility.MountableFile;
 
@@ -16,14 +23,47 @@ final class TestBroker {
   static final String BOOTSTRAP = Boolean.getBoolean("ringwise.docker") ? inDocker() : inProcess();
   static final Map<String, Object> CONNECTION = Map.of("bootstrap.servers", BOOTSTRAP);
 
+  static final String LOGIN =
+      "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"me\" password=";
+
   private TestBroker() {}
+
+  /** Returns the settings of a broker whose users "me" and "guest" log in with a password. */
+  static Map<String, String> sasl(String password) {
+    return new HashMap<>(
+        Map.of(
+            "listener.security.protocol.map",
+            "CLIENT:SASL_PLAINTEXT,CONTROLLER:PLAINTEXT",
+            "sasl.enabled.mechanisms",
+            "PLAIN",
+            "sasl.mechanism.inter.broker.protocol",
+            "PLAIN",
+            "listener.name.client.plain.sasl.jaas.config",
+            LOGIN + "\"%1$s\" user_me=\"%1$s\" user_guest=\"%1$s\";".formatted(password)));
+  }
+
+  /** Sends records, and waits for them. */
+  static void send(Map<String, ?> settings, Stream<ProducerRecord<String, String>> records) {
+    try (KafkaProducer<String, String> producer =
+        new KafkaProducer<>(
+            with(settings, "max.in.flight.requests.per.connection", 1),
+            new StringSerializer(),
+            new StringSerializer())) {
+      for (Future<RecordMetadata> sent : records.map(producer::send).toList()) {
+        sent.get();
+      }
+    } catch (InterruptedException | ExecutionException e) {
+      throw new AssertionError(e);
+    }
+  }
 
   /** Returns a lane with the topics "a" and "b", under traffic from Ringwise's partitioner. */
   static Lane busyLane(int partitionsEach) {
     Lane lane = new Lane(CONNECTION, "test");
     lane.createTopic("a", partitionsEach);
     lane.createTopic("b", partitionsEach);
-    lane.produce(Map.of("partitioner.class", ConsistentHashPartitioner.class), 200);
+    lane.produce(
+        Map.of("partitioner.class", ConsistentHashPartitioner.class), 200, DemoProducer.KEYS);
     return lane;
   }
 

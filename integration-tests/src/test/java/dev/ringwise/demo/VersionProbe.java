@@ -1,7 +1,9 @@
 package dev.ringwise.demo;
 
+import dev.ringwise.growth.GrowthGate;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -13,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
+import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -42,18 +45,27 @@ final class VersionProbe {
     }
 
     for (int opening = 0; opening < 2; opening++) {
-      try (KafkaConsumer<String, String> first = consumer(args[0], topic, opening, "w-0");
-          KafkaConsumer<String, String> second = consumer(args[0], topic, opening, "w:1")) {
+      try (Consumer<String, String> first = consumer(args[0], topic, opening, "w-0");
+          Consumer<String, String> second = consumer(args[0], topic, opening, "w:1")) {
         Set<String> records = new HashSet<>();
         long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(60);
         while (System.nanoTime() < deadline
             && (records.size() < 121
                 || first.assignment().size() != 6
                 || second.assignment().size() != 6)) {
-          for (KafkaConsumer<String, String> consumer : List.of(first, second)) {
+          for (Consumer<String, String> consumer : List.of(first, second)) {
             consumer
                 .poll(Duration.ofMillis(20))
-                .forEach(record -> records.add(record.partition() + "/" + record.offset()));
+                .forEach(
+                    record -> {
+                      // Partitions from 8 on are behind a gate, which opens once the others have
+                      // been read.
+                      if (record.partition() < 8
+                          || records.stream().filter(read -> read.matches("[0-7]/.*")).count()
+                              >= 80) {
+                        records.add(record.partition() + "/" + record.offset());
+                      }
+                    });
           }
         }
         System.out.println(
@@ -69,19 +81,24 @@ final class VersionProbe {
     }
   }
 
-  private static KafkaConsumer<String, String> consumer(
+  private static Consumer<String, String> consumer(
       String bootstrap, String topic, int opening, String name) {
     Map<String, Object> settings =
-        new HashMap<>(Map.of("bootstrap.servers", bootstrap, "group.id", topic));
+        new HashMap<>(Map.of("bootstrap.servers", bootstrap, "group.id", topic + opening));
     // The client id with a colon, which JMX must quote, takes its turn as the leader's.
     settings.put("client.id", opening == 0 ? name : name.replace('-', '='));
     settings.put("partition.assignment.strategy", "dev.ringwise.assignor.ConsistentHashAssignor");
     settings.put("auto.offset.reset", "earliest");
-    settings.put("enable.auto.commit", false);
+    settings.put("auto.commit.interval.ms", 100);
+    settings.put("ringwise.grow", topic + ":8:12:" + Instant.now());
+    settings.put("ringwise.grow.wait.ms", 0);
+    settings.put("ringwise.balance", opening == 0 ? "count" : "traffic");
     settings.put("heartbeat.interval.ms", 200);
     settings.put("client.rack", "east");
-    KafkaConsumer<String, String> consumer =
-        new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer());
+    Consumer<String, String> consumer =
+        GrowthGate.wrap(
+            new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()),
+            settings);
     consumer.subscribe(List.of(topic));
     return consumer;
   }
@@ -89,12 +106,15 @@ final class VersionProbe {
   private static List<String> metrics() throws JMException {
     MBeanServer server = ManagementFactory.getPlatformMBeanServer();
     List<String> found = new ArrayList<>();
-    for (ObjectName name : server.queryNames(new ObjectName("dev.ringwise:*"), null)) {
+    for (ObjectName name :
+        server.queryNames(new ObjectName("dev.ringwise:type=assignor,*"), null)) {
       found.add(
           "minimal="
               + server
                   .getAttribute(name, "Moves")
                   .equals(server.getAttribute(name, "MinimumMoves")));
+      found.add("weighed=" + !((Double) server.getAttribute(name, "TrafficImbalance")).isNaN());
+      found.add("standing by=" + ((String[]) server.getAttribute(name, "StandingBy")).length);
       found.add("gap=" + server.getAttribute(name, "LoadGap"));
       found.add("home=" + ((Double) server.getAttribute(name, "ShareAtHome") > 0));
       found.add("timed=" + ((Double) server.getAttribute(name, "TimeMillis") > 0));

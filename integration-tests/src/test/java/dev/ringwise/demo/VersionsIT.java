@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.ring.PartitionRing;
 import java.io.IOException;
+import java.lang.module.ModuleFinder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,14 +28,17 @@ class VersionsIT {
   void client_producesConsumesAndShowsMetrics(String version) {
     List<Path> classpath = new ArrayList<>(Jvm.classpath("test-classes|slf4j-api.*"));
     classpath.add(Path.of("target/clients/kafka-clients-" + version + ".jar"));
-    classpath.addAll(List.of(Jvm.plugIn("assignor"), Jvm.plugIn("producer-partitioner")));
+    classpath.addAll(
+        List.of(
+            Jvm.plugIn("assignor"), Jvm.plugIn("producer-partitioner"), Jvm.plugIn("growth-gate")));
     try (Lane lane = new Lane(TestBroker.CONNECTION, "versions")) {
       lane.createTopic("a", 12);
       String output =
           Jvm.main(classpath, VersionProbe.class.getName(), TestBroker.BOOTSTRAP, lane.topic("a"))
               .succeeds();
 
-      String open = "open [minimal=true, gap=0, home=true, timed=true]";
+      String open =
+          "open [minimal=true, weighed=false, standing by=0, gap=0, home=true, timed=true]";
       assertThat(output.lines().filter(line -> !line.startsWith("SLF4J")))
           .containsExactly(
               "keyed " + PartitionRing.balanced(12).partitionFor("customer-42".getBytes(UTF_8)),
@@ -42,7 +47,7 @@ class VersionsIT {
               open,
               "closed []",
               "consumed 121 on 6+6",
-              open,
+              open.replace("weighed=false", "weighed=true"),
               "closed []");
     }
   }
@@ -75,7 +80,13 @@ class VersionsIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"producer-partitioner, 55", "assignor, 55", "broker-assignor, 61"})
+  @CsvSource({
+    "producer-partitioner, 55",
+    "assignor, 55",
+    "broker-assignor, 61",
+    "streams, 55",
+    "growth-gate, 55"
+  })
   void allJar_holdsOnlyRingwiseClasses_ofTheRightVersion(String module, int classVersion)
       throws IOException {
     try (JarFile jar = new JarFile(Jvm.plugIn(module).toFile())) {
@@ -84,6 +95,8 @@ class VersionsIT {
       assertThat(classes)
           .allMatch(entry -> entry.getName().startsWith("dev/ringwise/"))
           .anyMatch(entry -> entry.getName().contains("/shaded/"));
+      assertThat(jar.getEntry("META-INF/licenses/hash4j.txt") != null)
+          .isEqualTo(classes.stream().anyMatch(entry -> entry.getName().contains("hash4j")));
       for (JarEntry entry : classes) {
         assertThat((int) jar.getInputStream(entry).readNBytes(8)[7])
             .as(entry.getName())
@@ -91,5 +104,21 @@ class VersionsIT {
       }
     }
     assertThat(Files.size(Jvm.plugIn(module))).isLessThan(500_000);
+  }
+
+  @Test
+  void allJars_resolveTogetherOnAModulePath_underTheirOwnNames() {
+    ModuleFinder jars =
+        ModuleFinder.of(
+            Stream.of(
+                    "producer-partitioner", "assignor", "broker-assignor", "streams", "growth-gate")
+                .map(Jvm::plugIn)
+                .toArray(Path[]::new));
+    List<String> names =
+        Stream.of("partitioner", "assignor", "broker", "streams", "growth")
+            .map(name -> "dev.ringwise." + name)
+            .toList();
+    assertThat(ModuleLayer.boot().configuration().resolve(jars, ModuleFinder.of(), names).modules())
+        .hasSize(5);
   }
 }

@@ -1,5 +1,6 @@
 package dev.ringwise.partitioner;
 
+import java.util.zip.CRC32;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

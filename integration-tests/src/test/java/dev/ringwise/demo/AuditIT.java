@@ -1,0 +1,122 @@
+package dev.ringwise.demo;
+
+import static dev.ringwise.demo.Run.live;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringwise.partitioner.ConsistentHashPartitioner;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class AuditIT {
+  private static final String RINGWISE =
+      "partitioner.class=" + ConsistentHashPartitioner.class.getName();
+
+  private final Lane lane = new Lane(TestBroker.CONNECTION, "audit");
+  private final String topic = lane.topic("orders");
+
+  @BeforeEach
+  void createTopic() {
+    lane.createTopic("orders", 6);
+  }
+
+  @AfterEach
+  void close() {
+    lane.close();
+  }
+
+  @Test
+  void topicsLife_fromEmptyThroughAdoptionAndGrowthToAMixture() throws IOException {
+    assertThat(audit(RINGWISE).out()).contains("The topic is empty", "would move none");
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        IntStream.range(0, 50).mapToObj(i -> new ProducerRecord<>(topic, "keyless")));
+    assertThat(audit().out()).contains("have no keys");
+
+    write(300);
+    String adopt = "ringwise.adopt=" + topic + ":6";
+    assertThat(audit().out())
+        .contains("Kafka's default (murmur2) over 6 partitions", "100.0%", "  " + adopt + "\n");
+    assertThat(audit(RINGWISE, adopt).exitCode()).isZero();
+    assertThat(audit(RINGWISE).exitCode()).isEqualTo(1);
+    Run misspelt = audit(RINGWISE, adopt.replace("orders", "Orders"));
+    assertThat(misspelt.exitCode()).isEqualTo(1);
+    assertThat(misspelt.err()).contains("but not " + topic, "would send");
+    assertThat(live("locate", "--topic", topic, "k").err()).contains("WARNING", "Kafka's default");
+
+    lane.grow("orders", 8);
+    Lane.waitFor("the new count")
+        .until(() -> audit().out().contains("ringwise.pin=" + topic + ":6"));
+    assertThat(audit("acks=all").exitCode()).isEqualTo(1);
+    assertThat(
+            audit(RINGWISE, adopt, "ringwise.grow=" + topic + ":6:8:9000-01-01T00:00:00Z")
+                .exitCode())
+        .isZero();
+    write(300, RINGWISE, adopt);
+    assertThat(audit(RINGWISE, adopt).out())
+        .contains("adopted at 6 from murmur2", "has grown", "would move none")
+        .doesNotContain("MIXTURE");
+
+    write(100, RINGWISE);
+    assertThat(live("audit", "--topic", topic, "--json").json().get("mixture").asBoolean())
+        .isTrue();
+    assertThat(audit(RINGWISE, adopt).exitCode()).isEqualTo(1);
+    try (Admin admin = Admin.create(TestBroker.CONNECTION)) {
+      assertThat(Lane.join(admin.listGroups().all()))
+          .noneMatch(group -> group.groupId().contains("audit"));
+    }
+  }
+
+  /** The offsets of compacted records, like those of transaction markers, hold nothing to read. */
+  @Test
+  void keysBehindOffsetsThatHoldNoRecord_areFound() throws IOException {
+    try (KafkaProducer<String, String> producer =
+        new KafkaProducer<>(
+            TestBroker.with(TestBroker.CONNECTION, "transactional.id", topic),
+            new StringSerializer(),
+            new StringSerializer())) {
+      producer.initTransactions();
+      producer.beginTransaction();
+      assertThat(
+              IntStream.range(0, 120)
+                  .mapToObj(i -> producer.send(new ProducerRecord<>(topic, "k" + i, "")))
+                  .toList())
+          .hasSize(120);
+      producer.commitTransaction();
+    }
+    JsonNode audit =
+        Lane.waitFor("the markers")
+            .until(
+                () -> live("audit", "--topic", topic, "--records", "5", "--json").json(),
+                json -> json.get("keyedRecords").asInt() == 30);
+    assertThat(audit.at("/mappings/0/mapping").asText()).startsWith("Kafka's default");
+  }
+
+  private void write(int keys, String... properties) {
+    Map<String, Object> settings = new HashMap<>(TestBroker.CONNECTION);
+    Stream.of(properties)
+        .map(property -> property.split("=", 2))
+        .forEach(pair -> settings.put(pair[0], pair[1]));
+    TestBroker.send(
+        settings,
+        IntStream.range(0, keys).mapToObj(i -> new ProducerRecord<>(topic, "key-" + i, "")));
+  }
+
+  private Run audit(String... properties) {
+    return live(
+        Stream.concat(
+                Stream.of("audit", "--topic", topic),
+                Stream.of(properties).map(property -> "--producer-property=" + property))
+            .toArray(String[]::new));
+  }
+}
