@@ -71,6 +71,25 @@ class RestartTest {
   }
 
   @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3})
+  void roll_ofANumberedGroupAtHomeInThreeRacks_leavesNothingElsewhere(int replicaRacks) {
+    Runs elsewhere = new Runs();
+    for (String shape : SHAPES) {
+      for (int members = 3; members <= 16; members++) {
+        Fleet fleet =
+            new Fleet(shape)
+                .withRacks(replicaRacks)
+                .join(Naming.FROM_0.members(members))
+                .rebalance();
+        Map<String, String> before = fleet.owners();
+        Naming.FROM_0.pods(members).forEach(fleet::restart);
+        elsewhere.add(fleet.percentElsewhere(before), shape + " on " + members);
+      }
+    }
+    assertThat(elsewhere.print("roll, at home, replica racks", replicaRacks).getMax()).isZero();
+  }
+
+  @ParameterizedTest
   @CsvSource({
     "numbered, switch, 0",
     "numbered, churn, 0",

@@ -8,6 +8,7 @@ import dev.ringwise.placement.spread.Spreader;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.transport.Transport;
 import dev.ringwise.placement.transport.Wishes;
+import java.util.List;
 
 /** Where each partition belongs. It is valid, balanced and as rack-local as can be. */
 public final class Home {
@@ -58,6 +59,14 @@ public final class Home {
   /** Returns whether a partition belongs to a member whose number is missing from the count. */
   public boolean isOfAnAbsentMember(int partition) {
     return numbering.isNumbered() && replayed[partition] == NOBODY;
+  }
+
+  /** Returns whether the members are numbered, and no number is missing. */
+  public boolean isWholeCount() {
+    return numbering.isNumbered()
+        && numbering.pods.stream()
+            .flatMap(List::stream)
+            .allMatch(joiner -> joiner.member != NOBODY);
   }
 
   /** Returns the place of a member's pod in the count, from 0, or -1 if it is not numbered. */

@@ -87,7 +87,21 @@ final class Newcomers {
     }
     int returning = returningPods.cardinality();
     return (moves <= fewestMoves + returning && !hadOthersThanHome(home))
-        || (returning > gapsFilled && movesOfOthers <= Math.max(returning, owners.length / 20));
+        || (returning > gapsFilled && movesOfOthers <= Math.max(returning, owners.length / 20))
+        || leftHomeJustNow(home);
+  }
+
+  /**
+   * With racks, a leave also makes the others trade, and undoing that may cost more than balance
+   * needs. That the group was at home shows in this: all that is elsewhere was borrowed.
+   */
+  private boolean leftHomeJustNow(Home home) {
+    return rules.locality.racksMatter()
+        && recall.lastRoundLent()
+        && members.stream().anyMatch(m -> home.ordinalOf(m) >= 0)
+        && home.isWholeCount()
+        && IntStream.range(0, owners.length)
+            .allMatch(p -> owners[p] == home.member[p] || owners[p] == NOBODY || recall.age(p) < 2);
   }
 
   /**
