@@ -54,4 +54,12 @@ class SpreadTest {
       }
     }
   }
+
+  @ParameterizedTest
+  @CsvSource({"2, 12", "0, 12", "2, 6"})
+  void join_justAfterATopicCameOrGrew_doesNotTakeAllThatIsNew(int topic, int added) {
+    Fleet fleet =
+        new Fleet("2x24").join(Naming.words(4, new Random(1))).addPartitions(topic, added);
+    assertThat(fleet.join("newcomer", 1).topicGap()).isLessThanOrEqualTo(3);
+  }
 }

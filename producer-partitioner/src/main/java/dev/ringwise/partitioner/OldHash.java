@@ -1,6 +1,5 @@
 package dev.ringwise.partitioner;
 
-import java.util.zip.CRC32;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

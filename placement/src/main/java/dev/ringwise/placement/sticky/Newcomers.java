@@ -5,6 +5,7 @@ import static dev.ringwise.placement.Group.NOBODY;
 import dev.ringwise.placement.home.Home;
 import dev.ringwise.placement.memory.Recall;
 import dev.ringwise.placement.problem.Roster;
+import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.support.Ints;
@@ -70,7 +71,22 @@ final class Newcomers {
                   && roster.member[m].memory().joined() >= roster.member[m].memory().generation();
       IntStream.range(0, loads.length).filter(isRecent).forEach(members::set);
     }
-    ageOfLoan = recall.ageOfLoan(sum(rules.shares.least), sum(rules.shares.most));
+    int age = recall.ageOfLoan(sum(rules.shares.least), sum(rules.shares.most));
+    ageOfLoan = age > 0 && areNewPartitions(age) ? -1 : age;
+  }
+
+  /** A new or grown topic arrives just as a loan does, but is nothing but the ends of topics. */
+  private boolean areNewPartitions(int below) {
+    boolean several = false;
+    for (TopicRange topic : rules.problem.topics) {
+      for (int p = topic.start; p + 1 < topic.end(); p++) {
+        if (recall.age(p) < below && recall.age(p + 1) >= below) {
+          return false;
+        }
+        several |= recall.age(p) < below;
+      }
+    }
+    return several && rules.problem.topics.size() > 1;
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.ringwise.placement.traffic;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.support.Ints;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
 
@@ -101,11 +102,16 @@ final class Leveller {
 
   private void weighSteps(int member, int other) {
     int[] returns = movable(other, member);
+    // No step relieves more for each unit of traffic than the first would, which rules most swaps
+    // out.
+    double slope = loads.steepestRelief(member, limit);
     for (int p : movable(member, other)) {
       weigh(member, other, p, NOBODY, loads.rate[p]);
+      double cost = disturbed(p, other) + STEP_COST * loads.best[member];
       for (int q : returns) {
-        if (loads.rate[q] < loads.rate[p]) {
-          weigh(member, other, p, q, loads.rate[p] - loads.rate[q]);
+        double traffic = loads.rate[p] - loads.rate[q];
+        if (traffic > 0 && slope * traffic > bestWorth * (cost + disturbed(q, member))) {
+          weigh(member, other, p, q, traffic);
         }
       }
       patience -= returns.length;
@@ -129,15 +135,16 @@ final class Leveller {
   }
 
   private int[] movable(int from, int to) {
-    return loads.held.get(from).stream()
-        .mapToInt(p -> p)
-        .filter(
-            p ->
-                !quiet.isQuiet(p)
-                    && loads.mayHold(to, p)
-                    && (!keepLocal
-                        || loads.rules.remoteness(p, to) <= loads.rules.remoteness(p, from)))
-        .toArray();
+    int[] movable = new int[loads.held.get(from).size()];
+    int count = 0;
+    for (int p : loads.held.get(from)) {
+      if (!quiet.isQuiet(p)
+          && loads.mayHold(to, p)
+          && (!keepLocal || loads.rules.remoteness(p, to) <= loads.rules.remoteness(p, from))) {
+        movable[count++] = p;
+      }
+    }
+    return Arrays.copyOf(movable, count);
   }
 
   /** Returns how much more traffic is away from its owner if a partition goes to a member. */

@@ -89,6 +89,13 @@ final class Loads {
         : relief;
   }
 
+  /** Returns the most {@link #relief} that each unit of traffic taken from a member can give. */
+  double steepestRelief(int member, double limit) {
+    int pod = rules.pods.of[member];
+    return 2 * Math.max(0, load[member] / best[member] - limit)
+        + (rules.pods.matter() ? 2 * Math.max(0, podLoad[pod] / podBest[pod] - limit) : 0);
+  }
+
   private static double reliefOf(
       double[] load, double[] best, int from, int to, double traffic, double limit) {
     double giver = load[from] - limit * best[from];
