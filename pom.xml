@@ -321,6 +321,8 @@
           <doclint>all,-missing</doclint>
           <quiet>true</quiet>
           <detectOfflineLinks>false</detectOfflineLinks>
+          <!-- Use the class path: no module name can be derived for the Kafka broker jar. -->
+          <legacyMode>true</legacyMode>
         </configuration>
         <executions>
           <execution>
