@@ -113,6 +113,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     history.record(assignment.partitions(), metadata.generationId());
     if (!led) {
       metrics.withdraw();
+      meter.keepForNextRound(false);
     }
     led = false;
   }

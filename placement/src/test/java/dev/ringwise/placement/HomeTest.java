@@ -128,6 +128,14 @@ class HomeTest {
   }
 
   @Test
+  void podsWithADigitInTheirName_areNotTakenForThreads() {
+    Fleet fleet =
+        new Fleet("3x110").join(IntStream.range(0, 99).mapToObj(i -> "k8s-app-" + i).toList());
+    assertThat(IntStream.range(99, 112))
+        .allMatch(i -> fleet.join("k8s-app-" + i, 1).last.shareAtHome() == 1);
+  }
+
+  @Test
   void unnumberedMembers_joinANumberedGroup_withoutRedrawingIt() {
     Fleet fleet = new Fleet("6x48", Policy.HOME).join(Naming.FROM_0.members(9));
     for (String name : List.of("cat", "dog", "eel", "ant", "bee", "fox", "gnu", "hen")) {

@@ -4,7 +4,9 @@ import dev.ringwise.placement.Member;
 import dev.ringwise.placement.support.Interner;
 import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -35,6 +37,7 @@ public final class Pods {
     String[] stem = new String[members.size()];
     // Threads are counted from 0 or 1, which tells their names from addresses such as ip-10-0-3-17.
     boolean counted = false;
+    Set<String> stems = new HashSet<>();
     for (int m = 0; m < stem.length; m++) {
       String identity = members.get(m).identity();
       Matcher thread =
@@ -42,9 +45,12 @@ public final class Pods {
       stem[m] = identity;
       if (thread != null && thread.matches()) {
         stem[m] = thread.group(1) + "-#";
+        stems.add(stem[m]);
         counted |= Integer.parseInt(thread.group(2)) <= 1;
       }
     }
+    // With only one stem, as in k8s-app-0 and k8s-app-1, the number more likely counts pods.
+    counted &= stems.size() > 1;
     Interner<String> names = new Interner<>();
     int[] of = new int[stem.length];
     for (int m = 0; m < of.length; m++) {

@@ -99,8 +99,7 @@ public final class Shares {
       double holdersShare = 0;
       BitSet readers = problem.audiences.get(a);
       for (int s = readers.nextSetBit(0); s >= 0; s = readers.nextSetBit(s + 1)) {
-        // Rounding alone would let a member at 3.5 take a partition from one at 1.5, giving 4 and
-        // 1.
+        // Rounding alone would let a member at 3.5 take from one at 1.5, giving 4 and 1.
         // Between 2.7 and 2.3 the same hand-over changes nothing, so it stays allowed.
         if (!equalWeights || roundedUp(levels, s) == roundedUp(levels, levels.peer[a])) {
           holders[a].set(s);

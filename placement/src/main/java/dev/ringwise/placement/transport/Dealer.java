@@ -47,7 +47,7 @@ final class Dealer {
     }
   }
 
-  /** Follows one partition of flow from a node, and returns the member at which it arrives. */
+  /** Follows one partition from a node, and returns the member at which it arrives. */
   int deal(int from) {
     int node = from;
     while (node < firstMember || node >= firstMember + members) {
