@@ -77,9 +77,8 @@ class AuditIT {
     }
   }
 
-  /** The offsets of compacted records, like those of transaction markers, hold nothing to read. */
   @Test
-  void keysBehindOffsetsThatHoldNoRecord_areFound() throws IOException {
+  void keysBehindTransactionMarkers_areFound() throws IOException {
     try (KafkaProducer<String, String> producer =
         new KafkaProducer<>(
             TestBroker.with(TestBroker.CONNECTION, "transactional.id", topic),
