@@ -102,13 +102,14 @@ class KeyedRecordsTest {
   @ParameterizedTest
   @EnumSource
   void adopt_onGrowth_movesAQuarterToTheNewPartitions(OldHash hash) {
-    Partitioner partitioner = partitioner(Map.of("ringwise.adopt", "orders:12:" + hash));
+    Partitioner before = partitioner(Map.of("ringwise.adopt", "orders:12:" + hash));
+    Partitioner after = partitioner(Map.of("ringwise.adopt", "orders:12:" + hash));
     Cluster small = cluster(12);
     Cluster large = cluster(16);
     int[] loads = new int[16];
     for (byte[] key : keys(320_000)) {
-      int partition = partitionOf(partitioner, key, large);
-      assertThat(partition >= 12 || partition == partitionOf(partitioner, key, small)).isTrue();
+      int partition = partitionOf(after, key, large);
+      assertThat(partition >= 12 || partition == partitionOf(before, key, small)).isTrue();
       loads[partition]++;
     }
     assertThat(Arrays.stream(loads, 12, 16).sum() / 320_000.0).isCloseTo(0.25, within(0.003));
