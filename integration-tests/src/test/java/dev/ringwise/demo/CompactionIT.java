@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
@@ -57,19 +58,22 @@ class CompactionIT {
       TestBroker.send(connection, Stream.of(new ProducerRecord<>("a", 1, "moved", "moved")));
 
       // Each record opens a segment, and so lets the cleaner at the one before.
+      // Once a late record has gone, so have all the early ones of its key.
+      AtomicInteger late = new AtomicInteger();
       Lane.waitFor("compaction")
           .pollDelay(Duration.ofMillis(300))
           .pollInterval(Duration.ofMillis(300))
           .until(
               () -> {
                 TestBroker.send(pinned, Stream.of(new ProducerRecord<>("a", "hot", "late")));
+                late.incrementAndGet();
                 return Run.of(
                         "audit", "--topic", "a", "--json", "--bootstrap-server", broker.bootstrap())
                     .json()
                     .get("keyedRecords")
                     .asInt();
               },
-              records -> records > 11 && records < 20);
+              records -> records > 11 && records < Math.min(20, 11 + late.get()));
 
       Map<String, Object> settings =
           TestBroker.with(
