@@ -70,9 +70,12 @@ public final class Placement {
         new Rules(
             problem, shares, p -> recall.claimant(p) == NOBODY ? owners[p] : recall.claimant(p));
     rules.dropForbidden(owners);
-    Home home = new Home(rules, owners, group.cache.replay);
-    Sticky sticky = new Sticky(rules, rollout, recall, home, owners);
     boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
+    Home home = new Home(rules, group.cache.replay);
+    if (!goHome) {
+      home.matchThreadsTo(owners);
+    }
+    Sticky sticky = new Sticky(rules, rollout, recall, home, owners);
     placement.record(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
     return placement;
   }
@@ -97,11 +100,13 @@ public final class Placement {
     }
     Recall recall = new Recall(problem, owners, member -> problem.partitions);
     Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
-    int[] home = new Home(rules, owners, group.cache.replay).member;
+    Home home = new Home(rules, group.cache.replay);
+    home.matchThreadsTo(owners);
     Traffic traffic =
-        new Traffic(rules, recall, rates, fresh && !recall.hasClaims() ? home : owners, owners);
+        new Traffic(
+            rules, recall, rates, fresh && !recall.hasClaims() ? home.member : owners, owners);
     Placement placement = new Placement(problem, rollout);
-    placement.record(rules, traffic.member, traffic.member, home);
+    placement.record(rules, traffic.member, traffic.member, home.member);
     placement.imbalance = rates == null ? Double.NaN : traffic.imbalance();
     return placement;
   }

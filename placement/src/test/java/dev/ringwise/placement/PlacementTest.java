@@ -31,6 +31,21 @@ class PlacementTest {
   }
 
   @Test
+  void threadsWithOneIdentity_holdingEachOthersHomes_tradeOnlyUnderPolicyHome() {
+    Group group =
+        new Group(
+            List.of(member("app-0", BOTH), member("app-0", BOTH)), List.of(new Topic("a", 6)));
+    Placement fresh = Placement.of(group, Policy.HOME, false);
+    IntStream.range(0, 6).forEach(p -> group.setOwner(0, p, 1 - fresh.owner(0, p)));
+
+    Placement sticky = Placement.of(group, Policy.STICKY, false);
+    assertThat(sticky.moves()).isZero();
+    assertThat(sticky.shareAtHome()).isEqualTo(1);
+    Placement home = Placement.of(group, Policy.HOME, false);
+    assertThat(IntStream.range(0, 6)).allMatch(p -> home.owner(0, p) == fresh.owner(0, p));
+  }
+
+  @Test
   void unequalSubscriptions_balanceThroughAChain() {
     // Only "one gives to two, two gives to three" evens this out.
     Group group =

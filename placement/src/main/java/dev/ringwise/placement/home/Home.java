@@ -15,17 +15,15 @@ public final class Home {
   /** Each partition's member. */
   public final int[] member;
 
+  private final Rules rules;
   private final Numbering numbering;
 
   /** What the replay gave to members that are present and suit it. */
   private final int[] replayed;
 
-  /**
-   * Finds home. Both methods are best efforts, which {@link Transport} makes exact if it must.
-   *
-   * @param owners they decide only which of the members that share an identity is which
-   */
-  public Home(Rules rules, int[] owners, LastReplay lastReplay) {
+  /** Finds home. Both methods are best efforts, which {@link Transport} makes exact if it must. */
+  public Home(Rules rules, LastReplay lastReplay) {
+    this.rules = rules;
     numbering = new Numbering(rules);
     replayed =
         numbering.isNumbered()
@@ -44,6 +42,10 @@ public final class Home {
       Spreader.spreadHome(rules, placed, numbering.isNumbered() ? replayed : nearest);
     }
     member = placed;
+  }
+
+  /** Lets the present owners decide which of the threads that share an identity is which. */
+  public void matchThreadsTo(int[] owners) {
     int[] renamed = SharedIdentities.matched(rules, member, owners);
     for (int p = 0; p < member.length; p++) {
       member[p] = renamed[member[p]];
