@@ -19,7 +19,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** The engine alone, as groups grow and with each feature. The heap is 1 GB, input included. */
+/** The engine alone, as groups grow and with each feature. The heap is 256 MB, input included. */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MILLISECONDS)
@@ -27,7 +27,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @Measurement(iterations = 2, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 @Fork(
     value = 1,
-    jvmArgsAppend = {"-Xms1g", "-Xmx1g"})
+    jvmArgsAppend = {"-Xms256m", "-Xmx256m"})
 @SuppressWarnings("NullAway.Init") // JMH sets the fields.
 public class PlacementBenchmark {
   /** See {@link Workload}. */

@@ -3,6 +3,7 @@ package dev.ringwise.placement.home;
 import dev.ringwise.placement.support.Ints;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A count of partitions in the replay, and the share that it must stay within one of. Shares fall
@@ -58,6 +59,14 @@ class Holding {
       this.number = number;
       this.joiner = joiner;
       this.pod = pod;
+    }
+
+    /** Most of what a member took goes on to later ones, so this bounds the replay's heap. */
+    void forgetEmptyHoldings() {
+      if (count < holdings.length * 3 / 4) {
+        holdings = Stream.of(holdings).filter(each -> each.count > 0).toArray(OfTopic[]::new);
+        topics = Stream.of(holdings).mapToInt(each -> each.topic).toArray();
+      }
     }
 
     /** Returns whether it can give, and leave its pod enough for the threads that must. */

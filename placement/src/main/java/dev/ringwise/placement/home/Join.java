@@ -103,6 +103,9 @@ final class Join {
       askEveryone(this::takeThroughAChain);
     }
     askEveryone(this::takeTheLeastHarmful);
+    for (int i = 0; i < count; i++) {
+      sources[i].member.forgetEmptyHoldings();
+    }
     // Unequal weights can leave too few who may give. Home is then balanced after the replay.
     return count == picks.length ? picks : Arrays.copyOf(picks, count);
   }

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -51,10 +52,8 @@ final class Replay {
   /** No pod or member is above its share before the total weight has reached this. */
   private long podsDueAt;
 
-  /** By topic: the holdings that may yet be too large, and the same bound for them. */
-  private final List<List<OfTopic>> crowded = new ArrayList<>();
-
-  private final long[] topicDueAt;
+  /** The holdings that may yet be too large, by the total weight before which they cannot be. */
+  private final TreeMap<Long, List<OfTopic>> crowded = new TreeMap<>();
 
   /** Scratch space for one member's holdings, by topic. It is left empty. */
   private final @Nullable OfTopic[] byTopic;
@@ -65,8 +64,6 @@ final class Replay {
     this.topicOf = topicOf;
     topicSize = Ints.histogram(topicOf, topics);
     holding = new OfTopic[positions.length];
-    topicDueAt = new long[topics];
-    IntStream.range(0, topics).forEach(t -> crowded.add(new ArrayList<>()));
   }
 
   /** Returns the problem's partitions in ring order. */
@@ -119,17 +116,13 @@ final class Replay {
   /** Returns the holdings of one topic that are above their shares. */
   private List<OfTopic> overdue() {
     List<OfTopic> overdue = new ArrayList<>();
-    for (int t = 0; t < topicDueAt.length; t++) {
-      if (totalWeight >= topicDueAt[t]) {
-        List<OfTopic> watched = crowded.set(t, new ArrayList<>(crowded.get(t).size()));
-        topicDueAt[t] = Long.MAX_VALUE;
-        for (OfTopic each : watched) {
-          if (each.count > 0 && each.isOverdue(totalWeight)) {
-            // It is watched again once the join has taken from it.
-            overdue.add(each);
-          } else {
-            watch(each);
-          }
+    while (!crowded.isEmpty() && crowded.firstKey() <= totalWeight) {
+      for (OfTopic each : crowded.pollFirstEntry().getValue()) {
+        if (each.count > 0 && each.isOverdue(totalWeight)) {
+          // It is watched again once the join has taken from it.
+          overdue.add(each);
+        } else {
+          watch(each);
         }
       }
     }
@@ -254,11 +247,8 @@ final class Replay {
 
   private void watch(OfTopic each) {
     if (each.count > 0 && each.inPod.count > 1) {
-      crowded.get(each.topic).add(each);
-      // The test spares most holdings a division.
-      if (topicDueAt[each.topic] == Long.MAX_VALUE || each.isOverdue(topicDueAt[each.topic] - 1)) {
-        topicDueAt[each.topic] = Math.min(each.dueAt(), each.inPod.dueAt());
-      }
+      long dueAt = Math.min(each.dueAt(), each.inPod.dueAt());
+      crowded.computeIfAbsent(dueAt, weight -> new ArrayList<>()).add(each);
     }
   }
 }
