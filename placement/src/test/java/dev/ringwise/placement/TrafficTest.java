@@ -17,6 +17,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class TrafficTest {
@@ -117,6 +118,24 @@ class TrafficTest {
           .isLessThanOrEqualTo(1.5);
     }
     wobble.print("Zipf", exponent, "percent of runs in which a wobble moved something");
+  }
+
+  /** A third of the members are five times as busy, and it takes many small moves to even that. */
+  @ParameterizedTest
+  @CsvSource({"3, 1, 10000", "20, 1, 10000", "24, 2, 5000", "200, 1, 10000", "200, 2, 10000"})
+  void largeGroup_farFromLevel_isLevelled(int members, int threads, int partitions) {
+    Fleet fleet =
+        new Fleet("1x" + partitions)
+            .join((threads == 1 ? Naming.FROM_0 : Naming.THREADS_FROM_0).members(members));
+    List<String> busy = fleet.members().subList(0, members / 3);
+    Map<String, String> owners = fleet.owners();
+    double[] rates =
+        IntStream.range(0, partitions)
+            .mapToDouble(
+                p -> random.nextDouble(1, 2) * (busy.contains(owners.get("0/" + p)) ? 5 : 1))
+            .toArray();
+    assertThat(imbalance(fleet, rates, threads)).isGreaterThan(2);
+    assertThat(imbalance(weighed(fleet, rates), rates, threads)).isLessThanOrEqualTo(1.06);
   }
 
   @Test

@@ -3,7 +3,6 @@ package dev.ringwise.placement.traffic;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.support.Ints;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.stream.IntStream;
 
@@ -23,6 +22,9 @@ final class Leveller {
    * Any step costs as if it disturbed this part of a member's load more, which favours fewer steps.
    */
   private static final double STEP_COST = 0.25;
+
+  /** A partner that does not help by taking this part of a member's load can help with no more. */
+  private static final double TRIFLE = 1e-6;
 
   private final Loads loads;
   private final Quiet quiet;
@@ -81,11 +83,12 @@ final class Leveller {
   private boolean relieve(int member, int[] byStrain, int lightest) {
     bestWorth = 1e-9;
     given = NOBODY;
+    loads.held.get(member).sort(Comparator.comparingDouble(p -> -loads.rate[p]));
     for (int i = 0;
         i < byStrain.length && patience > 0 && (i < FIRST_PARTNERS || given == NOBODY);
         i++) {
       int other = byStrain[(lightest + i) % byStrain.length];
-      if (other != member) {
+      if (other != member && loads.relief(member, other, TRIFLE * loads.best[member], limit) > 0) {
         weighSteps(member, other);
       }
     }
@@ -101,22 +104,31 @@ final class Leveller {
   }
 
   private void weighSteps(int member, int other) {
-    int[] returns = movable(other, member);
-    // No step relieves more for each unit of traffic than the first would, which rules most swaps
-    // out.
-    double slope = loads.steepestRelief(member, limit);
-    for (int p : movable(member, other)) {
-      weigh(member, other, p, NOBODY, loads.rate[p]);
-      double cost = disturbed(p, other) + STEP_COST * loads.best[member];
-      for (int q : returns) {
-        double traffic = loads.rate[p] - loads.rate[q];
-        if (traffic > 0 && slope * traffic > bestWorth * (cost + disturbed(q, member))) {
-          weigh(member, other, p, q, traffic);
+    for (int p : loads.held.get(member)) {
+      double rate = loads.rate[p];
+      patience--;
+      if (loads.mostRelief(member, rate, limit) <= bestWorth * STEP_COST * loads.best[member]) {
+        // The rest are cooler, so they cannot do better either.
+        return;
+      }
+      if (isMovable(p, member, other)) {
+        weigh(member, other, p, NOBODY, rate);
+        // Taking something in return helps only if the move alone goes too far.
+        if (loads.relief(member, other, 0.99 * rate, limit)
+            > loads.relief(member, other, rate, limit)) {
+          weighSwaps(member, other, p);
         }
       }
-      patience -= returns.length;
     }
-    patience -= loads.held.get(member).size() + returns.length + 1;
+  }
+
+  private void weighSwaps(int member, int other, int p) {
+    for (int q : loads.held.get(other)) {
+      if (loads.rate[q] < loads.rate[p] && isMovable(q, other, member)) {
+        weigh(member, other, p, q, loads.rate[p] - loads.rate[q]);
+      }
+    }
+    patience -= loads.held.get(other).size();
   }
 
   private void weigh(int member, int other, int p, int q, double traffic) {
@@ -134,17 +146,10 @@ final class Leveller {
     }
   }
 
-  private int[] movable(int from, int to) {
-    int[] movable = new int[loads.held.get(from).size()];
-    int count = 0;
-    for (int p : loads.held.get(from)) {
-      if (!quiet.isQuiet(p)
-          && loads.mayHold(to, p)
-          && (!keepLocal || loads.rules.remoteness(p, to) <= loads.rules.remoteness(p, from))) {
-        movable[count++] = p;
-      }
-    }
-    return Arrays.copyOf(movable, count);
+  private boolean isMovable(int p, int from, int to) {
+    return !quiet.isQuiet(p)
+        && loads.mayHold(to, p)
+        && (!keepLocal || loads.rules.remoteness(p, to) <= loads.rules.remoteness(p, from));
   }
 
   /** Returns how much more traffic is away from its owner if a partition goes to a member. */

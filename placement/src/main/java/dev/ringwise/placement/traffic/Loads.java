@@ -89,19 +89,21 @@ final class Loads {
         : relief;
   }
 
-  /** Returns the most {@link #relief} that each unit of traffic taken from a member can give. */
-  double steepestRelief(int member, double limit) {
-    int pod = rules.pods.of[member];
-    return 2 * Math.max(0, load[member] / best[member] - limit)
-        + (rules.pods.matter() ? 2 * Math.max(0, podLoad[pod] / podBest[pod] - limit) : 0);
+  /** Returns what {@link #relief} would be if the traffic strained nobody else. */
+  double mostRelief(int from, double traffic, double limit) {
+    int pod = rules.pods.of[from];
+    return fall(load[from], best[from], traffic, limit)
+        + (rules.pods.matter() ? fall(podLoad[pod], podBest[pod], traffic, limit) : 0);
   }
 
   private static double reliefOf(
       double[] load, double[] best, int from, int to, double traffic, double limit) {
-    double giver = load[from] - limit * best[from];
-    double taker = load[to] - limit * best[to];
-    return (squared(giver) - squared(giver - traffic)) / best[from]
-        + (squared(taker) - squared(taker + traffic)) / best[to];
+    return fall(load[from], best[from], traffic, limit) + fall(load[to], best[to], -traffic, limit);
+  }
+
+  private static double fall(double load, double best, double traffic, double limit) {
+    double excess = load - limit * best;
+    return (squared(excess) - squared(excess - traffic)) / best;
   }
 
   private static double squared(double excess) {
