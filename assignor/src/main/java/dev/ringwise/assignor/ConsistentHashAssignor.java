@@ -53,6 +53,9 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private RebalanceMetrics metrics = new RebalanceMetrics("", "");
   private String groupId = "";
 
+  /** The topics that were taken up in a round that held partitions back, for the next to spread. */
+  private Set<String> takenUp = Set.of();
+
   private boolean led;
 
   /** Kafka calls this. */
@@ -87,11 +90,12 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
     long start = System.nanoTime();
     Rebalance rebalance =
-        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache);
+        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache, takenUp);
     GroupAssignment assignment = rebalance.assignment();
     long nanos = System.nanoTime() - start;
 
     meter.keepForNextRound(rebalance.heldBack() > 0);
+    takenUp = rebalance.heldBack() > 0 ? rebalance.newTopics() : Set.of();
     advice.review(rebalance);
     LOG.info(
         "Group {}: {}; {} held back until revoked; took {} ms",

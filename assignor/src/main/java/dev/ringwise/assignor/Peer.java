@@ -66,8 +66,7 @@ final class Peer {
     return new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
         .withPod(pod)
         .withRevision(extras.revision)
-        .withMemory(memory)
-        .withNewTopics(Set.copyOf(extras.newTopics));
+        .withMemory(memory);
   }
 
   /** Returns what Kafka calls the member, less the part that changes at each restart. */

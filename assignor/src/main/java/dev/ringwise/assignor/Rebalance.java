@@ -9,8 +9,10 @@ import dev.ringwise.placement.Policy;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -44,7 +46,8 @@ final class Rebalance {
       Map<String, Subscription> subscriptions,
       BrokerRacks racks,
       TrafficMeter meter,
-      HomeCache cache) {
+      HomeCache cache,
+      Set<String> takenUp) {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
@@ -56,7 +59,7 @@ final class Rebalance {
 
     racks.observe(cluster);
     catalog = new Catalog(cluster, peers, racks);
-    Group group = new Group(members(), catalog.topics);
+    Group group = new Group(members(takenUp), catalog.topics);
     group.setCache(cache);
     claims = new Claims(group, catalog, peers);
     placement =
@@ -65,7 +68,7 @@ final class Rebalance {
             : Placement.of(group, policy, copartition);
   }
 
-  private List<Member> members() {
+  private List<Member> members(Set<String> takenUp) {
     boolean byProcess =
         peers.stream()
                 .mapToLong(peer -> peer.data.extras.process)
@@ -78,10 +81,21 @@ final class Rebalance {
     boolean cooperative = peers.stream().anyMatch(peer -> !peer.held().isEmpty());
     List<Member> members = new ArrayList<>(peers.size());
     for (int m = 0; m < peers.size(); m++) {
+      Peer peer = peers.get(m);
+      Set<String> newTopics = new HashSet<>(takenUp);
+      newTopics.addAll(peer.data.extras.newTopics);
       members.add(
-          peers.get(m).toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative));
+          peer.toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative)
+              .withNewTopics(newTopics));
     }
     return members;
+  }
+
+  /** Returns the topics that members have subscribed to since their last assignment. */
+  Set<String> newTopics() {
+    return peers.stream()
+        .flatMap(peer -> peer.data.extras.newTopics.stream())
+        .collect(Collectors.toSet());
   }
 
   /** Says who stands by, and why. */

@@ -46,6 +46,11 @@ final class ClassicGroup {
   final Map<String, Client> clients = new TreeMap<>();
   final Set<Integer> offline = new HashSet<>();
 
+  /** If set, it leads every round, as a leader does in Kafka for as long as it stays. */
+  Client leader;
+
+  int maxRounds = 2;
+
   private final boolean cooperative;
   private final Random random;
   private int generation;
@@ -79,7 +84,7 @@ final class ClassicGroup {
   int settle() {
     int rounds = 1;
     while (round()) {
-      assertThat(++rounds).as("rounds").isLessThanOrEqualTo(2);
+      assertThat(++rounds).as("rounds").isLessThanOrEqualTo(maxRounds);
     }
     Set<TopicPartition> subscribed = new HashSet<>();
     for (Client client : clients.values()) {
@@ -149,9 +154,10 @@ final class ClassicGroup {
               ConsumerProtocol.deserializeSubscription(
                   ConsumerProtocol.serializeSubscription(sent)));
         });
-    Client leader = List.copyOf(clients.values()).get(random.nextInt(clients.size()));
+    Client leading =
+        leader != null ? leader : List.copyOf(clients.values()).get(random.nextInt(clients.size()));
     Map<String, Assignment> result =
-        leader.assignor.assign(cluster(), new GroupSubscription(subscriptions)).groupAssignment();
+        leading.assignor.assign(cluster(), new GroupSubscription(subscriptions)).groupAssignment();
     assertThat(result.keySet()).isEqualTo(clients.keySet());
 
     generation++;

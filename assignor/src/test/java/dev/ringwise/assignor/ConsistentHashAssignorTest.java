@@ -203,6 +203,29 @@ class ConsistentHashAssignorTest {
   }
 
   @Test
+  void topicOfAnySize_takenUpInTurn_isStillSpreadAfterTheSecondRound() {
+    Random random = new Random(1);
+    for (int run = 0; run < 150; run++) {
+      Map<String, Integer> topics = new HashMap<>();
+      IntStream.range(0, 1 + run % 4).forEach(t -> topics.put("old" + t, 1 + random.nextInt(100)));
+      ClassicGroup group = new ClassicGroup(topics);
+      IntStream.range(0, 2 + run % 11).forEach(m -> group.leader = group.add("app-" + m));
+      group.settle();
+      group.maxRounds = 3;
+      group.topics.put("new", 1 + random.nextInt(100));
+      for (ClassicGroup.Client client : group.clients.values()) {
+        client.topics = List.copyOf(group.topics.keySet());
+        group.settle();
+      }
+      double share = (double) group.topics.get("new") / group.clients.size();
+      assertThat(group.clients.values())
+          .as("%s", group.topics)
+          .map(client -> client.owned.stream().filter(p -> p.topic().equals("new")).count())
+          .allMatch(held -> Math.abs(held - share) < 1);
+    }
+  }
+
+  @Test
   void slips_areWarnedOf() {
     new ConsistentHashAssignor()
         .configure(Map.of("ringwise.member.id", "${POD_NAME}", "ringwise.weights", "a:2"));

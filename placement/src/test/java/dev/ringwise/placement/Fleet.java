@@ -164,6 +164,10 @@ final class Fleet {
     return identities;
   }
 
+  List<String> topicNames() {
+    return IntStream.range(0, sizes.size()).mapToObj(t -> "t" + t).toList();
+  }
+
   int partitions() {
     return sizes.stream().mapToInt(size -> size).sum();
   }
@@ -210,6 +214,10 @@ final class Fleet {
     for (int round = 0; !members.isEmpty(); round++) {
       assertThat(round).as("rounds").isLessThan(maxRounds);
       boolean revoked = round();
+      if (round > 0 || !revoked) {
+        // The leader tells the second round which topics were new in the first.
+        members.stream().map(this::client).forEach(client -> client.topicsBefore = client.topics);
+      }
       minimum += round == 0 ? last.minimumMoves() - unplaced : 0;
       if (!revoked) {
         handovers +=
@@ -254,7 +262,6 @@ final class Fleet {
       Client client = client(members.get(m));
       client.memory = client.memory.after(generation, numbers);
       client.memory = files ? client.memory : client.memory.withoutLosses();
-      client.topicsBefore = client.topics;
     }
     return owners.size() < IntStream.range(0, members.size()).map(last::load).sum();
   }

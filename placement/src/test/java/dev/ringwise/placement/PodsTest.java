@@ -60,17 +60,28 @@ class PodsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"2x12, 6", "2x2, 2", "1x120+1x12, 6", "1x3+1x7, 5", "1x48+1x5, 9", "1x1+1x30, 4"})
+  @CsvSource({
+    "2x12, 6",
+    "2x2, 2",
+    "1x120+1x12, 6",
+    "1x3+1x7, 5",
+    "1x48+1x5, 9",
+    "1x1+1x30, 4",
+    "1x148+1x13, 11",
+    "4x80+1x44, 10"
+  })
   void topicThatMembersTakeUpInTurn_endsSpread(String shape, int count) {
     List<String> names = Naming.FROM_0.members(count);
     Fleet fleet = new Fleet(shape);
-    names.forEach(name -> fleet.client(name).topics = Set.of("t0"));
-    fleet.join(names);
+    List<String> topics = fleet.topicNames();
+    int last = topics.size() - 1;
+    names.forEach(name -> fleet.client(name).topics = Set.copyOf(topics.subList(0, last)));
+    fleet.join(names).maxRounds = 3;
     for (String name : names) {
-      fleet.client(name).topics = Set.of("t0", "t1");
+      fleet.client(name).topics = Set.copyOf(topics);
       fleet.rebalance();
     }
-    assertThat(fleet.topicGap(names.stream().map(List::of).toList(), 1)).isLessThanOrEqualTo(1);
+    assertThat(fleet.topicGap(names.stream().map(List::of).toList(), last)).isLessThanOrEqualTo(1);
     assertThat(fleet.last.loadGap()).isLessThanOrEqualTo(1);
   }
 
