@@ -220,7 +220,7 @@ public final class Memory {
   /**
    * Kafka deleted the group and counts from the start again. Only the batches' order still holds.
    */
-  private Memory ofAFormerGroup(int generation) {
+  public Memory ofAFormerGroup(int generation) {
     List<Batch> held = new ArrayList<>();
     int before = Math.min(generation, 0) - 1;
     for (Batch batch : withoutLosses().batches) {

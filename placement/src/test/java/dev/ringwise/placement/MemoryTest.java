@@ -51,8 +51,6 @@ class MemoryTest {
         Map<String, String> before = fleet.owners();
         fleet.handovers = 0;
         fleet.minimum = 0;
-        // More rounds are needed where one member's return overlaps another's, or racks are hidden.
-        fleet.maxRounds = feature.equals("offline") ? 6 : 3;
         for (Restart restart : Restart.values()) {
           restart(fleet, pods, restart, random);
           if (fleet.elsewhere(before) > 0) {
@@ -84,7 +82,6 @@ class MemoryTest {
         Fleet fleet = new Fleet(shape).withFiles();
         pods.forEach(fleet::join);
         Map<String, String> before = fleet.owners();
-        fleet.maxRounds = 3;
         stopAndStart(
             fleet.leave(stoppedTogether ? fleet.members() : List.of()),
             pods,
@@ -94,7 +91,7 @@ class MemoryTest {
       }
       assertThat(
               elsewhere.print("group deleted, stopped together", stoppedTogether, shape).getMax())
-          .isLessThanOrEqualTo(stoppedTogether ? 0 : 10);
+          .isZero();
     }
   }
 

@@ -33,19 +33,20 @@ final class Claims {
    */
   static int @Nullable [] of(Problem problem, IntUnaryOperator room) {
     Member[] members = problem.members.member;
-    int generation = lastAttendedByAll(members);
+    Memory[] memories = memoriesOf(members);
+    int generation = lastAttendedByAll(memories);
     if (generation == Integer.MAX_VALUE) {
       return null;
     }
     // What was lost to a member that has joined since then was not lost to an absence.
-    boolean undoLosses = Stream.of(members).allMatch(m -> m.memory().reachesBackTo(generation));
+    boolean undoLosses = Stream.of(memories).allMatch(m -> m.reachesBackTo(generation));
     List<Claim> all = new ArrayList<>();
     for (int m = 0; m < members.length; m++) {
       int place = 0;
-      for (Batch batch : members[m].memory().batches()) {
+      for (Batch batch : memories[m].batches()) {
         if (batch.first() <= generation
             && generation <= batch.last()
-            && (undoLosses || members[m].memory().isOwn(batch))) {
+            && (undoLosses || memories[m].isOwn(batch))) {
           all.add(new Claim(m, members[m], batch, place));
           place += batch.size();
         }
@@ -73,17 +74,32 @@ final class Claims {
     return claimant;
   }
 
-  private static int lastAttendedByAll(Member[] members) {
+  /** A file from a later generation than the running members have seen is of a former group. */
+  private static Memory[] memoriesOf(Member[] members) {
+    int latest =
+        Stream.of(members)
+            .map(Member::memory)
+            .filter(memory -> !memory.isEmpty() && memory.presence() != Memory.Presence.RETURNING)
+            .mapToInt(Memory::generation)
+            .max()
+            .orElse(Integer.MAX_VALUE);
+    return Stream.of(members)
+        .map(Member::memory)
+        .map(memory -> memory.generation() > latest ? memory.ofAFormerGroup(latest) : memory)
+        .toArray(Memory[]::new);
+  }
+
+  private static int lastAttendedByAll(Memory[] memories) {
     int generation = Integer.MAX_VALUE;
-    for (Member member : members) {
-      if (member.memory().presence() != Memory.Presence.SETTLED) {
-        generation = Math.min(generation, member.memory().leftAfter());
+    for (Memory memory : memories) {
+      if (memory.presence() != Memory.Presence.SETTLED) {
+        generation = Math.min(generation, memory.leftAfter());
       }
     }
     for (int before = Integer.MAX_VALUE; generation < before; ) {
       before = generation;
-      for (Member member : members) {
-        generation = member.memory().lastAttended(generation);
+      for (Memory memory : memories) {
+        generation = memory.lastAttended(generation);
       }
     }
     return generation;
