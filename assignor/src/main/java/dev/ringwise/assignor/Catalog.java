@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -46,6 +47,12 @@ final class Catalog {
         topics.add(new Topic(name, size, racks.of(cluster, name)));
       }
     }
+  }
+
+  boolean isSameAs(Catalog other) {
+    return names.equals(other.names)
+        && Arrays.equals(sizes, other.sizes)
+        && subscriptions.equals(other.subscriptions);
   }
 
   int size(int topic) {

@@ -18,6 +18,7 @@ import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscrip
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.Configurable;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -53,9 +54,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private RebalanceMetrics metrics = new RebalanceMetrics("", "");
   private String groupId = "";
 
-  /** The topics that were taken up in a round that held partitions back, for the next to spread. */
-  private Set<String> takenUp = Set.of();
-
+  private @Nullable Plan unfinished;
   private boolean led;
 
   /** Kafka calls this. */
@@ -90,12 +89,11 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
     long start = System.nanoTime();
     Rebalance rebalance =
-        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache, takenUp);
+        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache, unfinished);
     GroupAssignment assignment = rebalance.assignment();
     long nanos = System.nanoTime() - start;
 
-    meter.keepForNextRound(rebalance.heldBack() > 0);
-    takenUp = rebalance.heldBack() > 0 ? rebalance.newTopics() : Set.of();
+    unfinished = rebalance.unfinished();
     advice.review(rebalance);
     LOG.info(
         "Group {}: {}; {} held back until revoked; took {} ms",
@@ -117,7 +115,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     history.record(assignment.partitions(), metadata.generationId());
     if (!led) {
       metrics.withdraw();
-      meter.keepForNextRound(false);
+      unfinished = null;
     }
     led = false;
   }

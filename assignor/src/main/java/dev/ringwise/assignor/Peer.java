@@ -66,7 +66,8 @@ final class Peer {
     return new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
         .withPod(pod)
         .withRevision(extras.revision)
-        .withMemory(memory);
+        .withMemory(memory)
+        .withNewTopics(Set.copyOf(extras.newTopics));
   }
 
   /** Returns what Kafka calls the member, less the part that changes at each restart. */

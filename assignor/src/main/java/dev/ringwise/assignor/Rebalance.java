@@ -9,10 +9,8 @@ import dev.ringwise.placement.Policy;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -21,6 +19,7 @@ import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignme
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
 /** One round of assignment on the leader. */
 final class Rebalance {
@@ -47,7 +46,7 @@ final class Rebalance {
       BrokerRacks racks,
       TrafficMeter meter,
       HomeCache cache,
-      Set<String> takenUp) {
+      @Nullable Plan unfinished) {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
@@ -59,16 +58,19 @@ final class Rebalance {
 
     racks.observe(cluster);
     catalog = new Catalog(cluster, peers, racks);
-    Group group = new Group(members(takenUp), catalog.topics);
+    Group group = new Group(members(), catalog.topics);
     group.setCache(cache);
     claims = new Claims(group, catalog, peers);
-    placement =
-        byTraffic
-            ? Placement.byTraffic(group, meter.rates(catalog.topics), copartition)
-            : Placement.of(group, policy, copartition);
+    if (unfinished != null && unfinished.canBeFinished(peers, catalog, group)) {
+      placement = unfinished.placement;
+    } else if (byTraffic) {
+      placement = Placement.byTraffic(group, meter.rates(catalog.topics), copartition);
+    } else {
+      placement = Placement.of(group, policy, copartition);
+    }
   }
 
-  private List<Member> members(Set<String> takenUp) {
+  private List<Member> members() {
     boolean byProcess =
         peers.stream()
                 .mapToLong(peer -> peer.data.extras.process)
@@ -81,21 +83,10 @@ final class Rebalance {
     boolean cooperative = peers.stream().anyMatch(peer -> !peer.held().isEmpty());
     List<Member> members = new ArrayList<>(peers.size());
     for (int m = 0; m < peers.size(); m++) {
-      Peer peer = peers.get(m);
-      Set<String> newTopics = new HashSet<>(takenUp);
-      newTopics.addAll(peer.data.extras.newTopics);
       members.add(
-          peer.toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative)
-              .withNewTopics(newTopics));
+          peers.get(m).toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative));
     }
     return members;
-  }
-
-  /** Returns the topics that members have subscribed to since their last assignment. */
-  Set<String> newTopics() {
-    return peers.stream()
-        .flatMap(peer -> peer.data.extras.newTopics.stream())
-        .collect(Collectors.toSet());
   }
 
   /** Says who stands by, and why. */
@@ -146,6 +137,11 @@ final class Rebalance {
       assignments.put(peers.get(m).memberId, new Assignment(lists.get(m)));
     }
     return new GroupAssignment(assignments);
+  }
+
+  /** Returns what the next round is to finish, or null if {@link #assignment} left nothing. */
+  @Nullable Plan unfinished() {
+    return heldBack == 0 ? null : new Plan(peers, catalog, placement);
   }
 
   /** Returns how many partitions {@link #assignment} left for the next round. */

@@ -49,8 +49,6 @@ final class ClassicGroup {
   /** If set, it leads every round, as a leader does in Kafka for as long as it stays. */
   Client leader;
 
-  int maxRounds = 2;
-
   private final boolean cooperative;
   private final Random random;
   private int generation;
@@ -84,7 +82,7 @@ final class ClassicGroup {
   int settle() {
     int rounds = 1;
     while (round()) {
-      assertThat(++rounds).as("rounds").isLessThanOrEqualTo(maxRounds);
+      assertThat(++rounds).as("rounds").isLessThanOrEqualTo(2);
     }
     Set<TopicPartition> subscribed = new HashSet<>();
     for (Client client : clients.values()) {

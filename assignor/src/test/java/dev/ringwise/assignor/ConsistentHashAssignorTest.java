@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.ByteBuffer;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -211,7 +212,6 @@ class ConsistentHashAssignorTest {
       ClassicGroup group = new ClassicGroup(topics);
       IntStream.range(0, 2 + run % 11).forEach(m -> group.leader = group.add("app-" + m));
       group.settle();
-      group.maxRounds = 3;
       group.topics.put("new", 1 + random.nextInt(100));
       for (ClassicGroup.Client client : group.clients.values()) {
         client.topics = List.copyOf(group.topics.keySet());
@@ -223,6 +223,37 @@ class ConsistentHashAssignorTest {
           .map(client -> client.owned.stream().filter(p -> p.topic().equals("new")).count())
           .allMatch(held -> Math.abs(held - share) < 1);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"join", "leave", "replace", "grow", "subscribe", "unsubscribe", "keep"})
+  void changeBetweenTheRounds_isNotLostToTheFirstRoundsPlan(String change) {
+    ClassicGroup group = new ClassicGroup(Map.of("a", 12, "b", 12), "w", "x", "y");
+    group.leader = group.clients.get("w");
+    group.settle();
+    ClassicGroup.Client other = group.clients.get("x");
+    List<TopicPartition> held = other.owned;
+    group.add("z");
+    assertThat(group.round()).isTrue();
+
+    switch (change) {
+      case "join" -> group.add("v");
+      case "leave" -> group.clients.remove("x");
+      case "replace" -> {
+        group.clients.remove("x");
+        group.add("v").topics = List.of("b");
+      }
+      case "grow" -> group.topics.put("a", 16);
+      case "subscribe" -> {
+        group.topics.put("c", 4);
+        other.topics = List.of("a", "b", "c");
+      }
+      case "unsubscribe" -> other.topics = List.of("a");
+      default -> other.owned = held;
+    }
+    group.settle();
+    assertThat(Collections.max(group.loads()) - Collections.min(group.loads()))
+        .isLessThanOrEqualTo(1);
   }
 
   @Test

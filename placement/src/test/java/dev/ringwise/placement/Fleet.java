@@ -1,7 +1,6 @@
 package dev.ringwise.placement;
 
 import static dev.ringwise.placement.Group.NOBODY;
-import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.Collections;
@@ -14,6 +13,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -39,7 +39,6 @@ final class Fleet {
 
   int minimum;
   Placement last;
-  int maxRounds = 2;
   boolean byTraffic;
   double[][] rates;
   String offlineRack = "";
@@ -209,27 +208,24 @@ final class Fleet {
   }
 
   Fleet rebalance() {
-    Map<String, String> before = new HashMap<>(owners);
-    int unplaced = partitions() - before.size();
-    for (int round = 0; !members.isEmpty(); round++) {
-      assertThat(round).as("rounds").isLessThan(maxRounds);
-      boolean revoked = round();
-      if (round > 0 || !revoked) {
-        // The leader tells the second round which topics were new in the first.
-        members.stream().map(this::client).forEach(client -> client.topicsBefore = client.topics);
-      }
-      minimum += round == 0 ? last.minimumMoves() - unplaced : 0;
-      if (!revoked) {
-        handovers +=
-            (int)
-                before.keySet().stream().filter(p -> !before.get(p).equals(owners.get(p))).count();
-        break;
-      }
+    if (members.isEmpty()) {
+      return this;
     }
+    Map<String, String> before = new HashMap<>(owners);
+    Group group = group();
+    last =
+        byTraffic ? Placement.byTraffic(group, rates, false) : Placement.of(group, policy, false);
+    minimum += last.minimumMoves() - (partitions() - before.size());
+    handOut((t, p) -> group.owner(t, p) == NOBODY || group.owner(t, p) == last.owner(t, p));
+    if (owners.size() < IntStream.range(0, members.size()).map(last::load).sum()) {
+      handOut((t, p) -> true);
+    }
+    handovers +=
+        (int) before.keySet().stream().filter(p -> !before.get(p).equals(owners.get(p))).count();
     return this;
   }
 
-  private boolean round() {
+  private Group group() {
     List<Topic> topics = new ArrayList<>();
     sizes.forEach(size -> topics.add(new Topic("t" + topics.size(), size, this::racksOf)));
     Set<String> all = topics.stream().map(Topic::name).collect(Collectors.toSet());
@@ -240,15 +236,18 @@ final class Fleet {
     members.forEach(name -> indexes.put(name, indexes.size()));
     forEachPartition(
         (t, p) -> group.setOwner(t, p, indexes.getOrDefault(owners.get(t + "/" + p), NOBODY)));
-    last =
-        byTraffic ? Placement.byTraffic(group, rates, false) : Placement.of(group, policy, false);
+    return group;
+  }
+
+  /** Ends a round, in which members get those of their partitions that are free. */
+  private void handOut(BiPredicate<Integer, Integer> isFree) {
     owners = new HashMap<>();
     List<Map<String, List<Integer>>> assigned =
         members.stream().<Map<String, List<Integer>>>map(name -> new TreeMap<>()).toList();
     forEachPartition(
         (t, p) -> {
           int member = last.owner(t, p);
-          if (member != NOBODY && (group.owner(t, p) == NOBODY || group.owner(t, p) == member)) {
+          if (member != NOBODY && isFree.test(t, p)) {
             owners.put(t + "/" + p, members.get(member));
             assigned.get(member).computeIfAbsent("t" + t, topic -> new ArrayList<>()).add(p);
           }
@@ -262,8 +261,8 @@ final class Fleet {
       Client client = client(members.get(m));
       client.memory = client.memory.after(generation, numbers);
       client.memory = files ? client.memory : client.memory.withoutLosses();
+      client.topicsBefore = client.topics;
     }
-    return owners.size() < IntStream.range(0, members.size()).map(last::load).sum();
   }
 
   private static Member describe(Client client, Set<String> all) {

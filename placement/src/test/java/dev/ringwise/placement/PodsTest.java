@@ -76,7 +76,7 @@ class PodsTest {
     List<String> topics = fleet.topicNames();
     int last = topics.size() - 1;
     names.forEach(name -> fleet.client(name).topics = Set.copyOf(topics.subList(0, last)));
-    fleet.join(names).maxRounds = 3;
+    fleet.join(names);
     for (String name : names) {
       fleet.client(name).topics = Set.copyOf(topics);
       fleet.rebalance();

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Deployments, whose pods get new names. Fleet fails if a round leaves a partition out. */
+/** Deployments, whose pods get new names. */
 class RolloutTest {
   private final Random random = new Random(1);
   private final Deque<List<String>> pods = new ArrayDeque<>();
@@ -135,7 +135,6 @@ class RolloutTest {
   private void start(String shape, int count) {
     fleet = new Fleet(shape);
     pods.clear();
-    fleet.maxRounds = 3;
     fleet.join(Stream.generate(() -> newPod("first")).limit(count).flatMap(List::stream).toList());
   }
 

@@ -138,6 +138,22 @@ class TrafficTest {
     assertThat(imbalance(weighed(fleet, rates), rates, threads)).isLessThanOrEqualTo(1.06);
   }
 
+  /** Some member must hold two of the hot partitions, before the join and after it. */
+  @ParameterizedTest
+  @ValueSource(ints = {4, 9, 30})
+  void join_whereTheLimitIsOutOfReach_doesNotReshuffle(int members) {
+    double[] rates =
+        IntStream.range(0, 6 * members)
+            .mapToDouble(p -> random.nextDouble(1, 1.1) * (p < members + 2 ? 100 : 3))
+            .toArray();
+    Fleet fleet =
+        weighed(new Fleet("1x" + rates.length).join(Naming.words(members, random)), rates);
+    Map<String, String> before = fleet.owners();
+    assertThat(moved(fleet.join("newcomer", 1), before, rates))
+        .isLessThanOrEqualTo(1.5 * Arrays.stream(rates).sum() / (members + 1));
+    assertThat(imbalance(fleet, rates, 1)).isGreaterThan(1.15);
+  }
+
   @Test
   void quietPartitions_areSharedEvenly_andNoTrafficIsAsCount() {
     double[] rates = new double[40];
@@ -221,7 +237,6 @@ class TrafficTest {
 
   private static Fleet weighed(Fleet fleet, double[] rates) {
     fleet.byTraffic = true;
-    fleet.maxRounds = 4;
     fleet.rates = new double[][] {rates};
     return fleet.rebalance();
   }

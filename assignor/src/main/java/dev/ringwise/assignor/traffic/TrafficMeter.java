@@ -41,7 +41,6 @@ public final class TrafficMeter {
   private @Nullable Thread thread;
   private @Nullable Reading last;
   private boolean failing;
-  private boolean keep;
 
   /** Reads the settings, and connects to nothing yet. */
   public TrafficMeter(Map<String, ?> configs, Consumer<String> warn) {
@@ -76,15 +75,8 @@ public final class TrafficMeter {
 
   /** Returns the rates by topic and partition, or null if they cannot be had in time. */
   public double @Nullable [][] rates(List<Topic> topics) {
-    if (!keep) {
-      measure(topics);
-    }
+    measure(topics);
     return failing || last == null ? null : last.rates(topics, costs);
-  }
-
-  /** Says whether the next round only completes this one, and so must see the same rates. */
-  public void keepForNextRound(boolean keep) {
-    this.keep = keep && (last != null || failing);
   }
 
   private void measure(List<Topic> topics) {

@@ -26,8 +26,6 @@ import org.jspecify.annotations.Nullable;
  * learns from its surroundings, and so cannot be told here: its members' pods, and their traffic.
  */
 public final class Engine implements Strategy {
-  private static final int MAX_ROUNDS = 10;
-
   private final RingwiseOptions options;
   private final @Nullable Function<Cluster, double[][]> rates;
   private final Map<String, Memory> memories = new HashMap<>();
@@ -57,28 +55,32 @@ public final class Engine implements Strategy {
     Set<String> ids = members.stream().map(MemberSpec::id).collect(Collectors.toSet());
     memories.keySet().removeIf(id -> !ids.contains(id) && !options.keepsState());
     memories.replaceAll((id, memory) -> present.contains(id) ? memory : memory.restarted());
-    boolean heldBack = true;
-    for (int round = 0; heldBack && round < MAX_ROUNDS; round++) {
-      Group group = groupOf(members, owners, cluster, memories);
-      Placement placement =
-          rates == null
-              ? Placement.of(group, options.policy, options.copartition)
-              : Placement.byTraffic(group, rates.apply(cluster), options.copartition);
-      Map<TopicPartition, String> next = new HashMap<>();
-      heldBack = false;
-      for (int t = 0; t < group.topics().size(); t++) {
-        for (int p = 0; p < group.topics().get(t).partitions(); p++) {
-          int member = placement.owner(t, p);
-          if (group.owner(t, p) != NOBODY && group.owner(t, p) != member) {
-            heldBack = true;
-          } else if (member != NOBODY) {
-            next.put(new TopicPartition(group.topics().get(t).name(), p), members.get(member).id());
+    Group group = groupOf(members, owners, cluster, memories);
+    Placement placement =
+        rates == null
+            ? Placement.of(group, options.policy, options.copartition)
+            : Placement.byTraffic(group, rates.apply(cluster), options.copartition);
+    Map<TopicPartition, String> atOnce = new HashMap<>();
+    Map<TopicPartition, String> all = new HashMap<>();
+    for (int t = 0; t < group.topics().size(); t++) {
+      for (int p = 0; p < group.topics().get(t).partitions(); p++) {
+        int member = placement.owner(t, p);
+        if (member != NOBODY) {
+          TopicPartition partition = new TopicPartition(group.topics().get(t).name(), p);
+          all.put(partition, members.get(member).id());
+          if (group.owner(t, p) == NOBODY || group.owner(t, p) == member) {
+            atOnce.put(partition, members.get(member).id());
           }
         }
       }
-      owners = new Owners(next);
+    }
+    if (atOnce.size() < all.size()) {
+      // What must be revoked takes a round more.
+      owners = new Owners(atOnce);
       remember(members);
     }
+    owners = new Owners(all);
+    remember(members);
     return owners;
   }
 

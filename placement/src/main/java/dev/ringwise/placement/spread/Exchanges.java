@@ -33,9 +33,6 @@ final class Exchanges {
   /** How many partitions have been looked at so far. */
   long steps;
 
-  /** Whether the topics that are worth moves may now cost them. Free exchanges come first. */
-  boolean mayPay;
-
   private final Rules rules;
   private final Limits limits;
   private final int[] holders;
@@ -74,15 +71,10 @@ final class Exchanges {
 
   /** Begins the exchanges that even out one topic. */
   void turnTo(TopicRange topic) {
-    paid = mayPay && limits.isWorthMoves(topic);
+    paid = limits.isWorthMoves(topic);
   }
 
-  /** Returns whether a member that has too few of a topic might get one more at no extra move. */
-  boolean mayTake(int member) {
-    return involves(member) || load[member] < rules.shares.most[member];
-  }
-
-  /** Returns false for a member that can swap nothing without an extra move. */
+  /** Returns false for a member that no exchange can start from without an extra move. */
   boolean involves(int member) {
     return paid || gives[member] || receives[member];
   }

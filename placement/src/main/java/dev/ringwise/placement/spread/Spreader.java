@@ -71,12 +71,7 @@ public final class Spreader {
    */
   public static void spreadMoves(
       Rules rules, Limits limits, int[] holders, int[] owners, int[] home) {
-    Exchanges exchanges = new Exchanges(rules, limits, holders, owners, home);
-    new Spreader(rules, holders, exchanges, 2).run();
-    if (rules.problem.topics.stream().anyMatch(limits::isWorthMoves)) {
-      exchanges.mayPay = true;
-      new Spreader(rules, holders, exchanges, 2).run();
-    }
+    new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home), 2).run();
   }
 
   private void run() {
@@ -99,7 +94,7 @@ public final class Spreader {
     boolean thin = shares.isThin(topic);
     for (int i = 0, end = thin ? topic.size : rules.members; i < end; i++) {
       int member = thin ? holders[topic.start + i] : i;
-      while (patience > 0 && exchanges.mayTake(member) && relieve(topic, member)) {
+      while (patience > 0 && exchanges.involves(member) && relieve(topic, member)) {
         changed = true;
       }
     }
@@ -114,7 +109,7 @@ public final class Spreader {
    */
   private boolean relieve(TopicRange topic, int member) {
     int side = sideOf(topic, member);
-    if (side == 0 || (side > 0 && !exchanges.involves(member))) {
+    if (side == 0) {
       return false;
     }
     long stepsBefore = exchanges.steps;

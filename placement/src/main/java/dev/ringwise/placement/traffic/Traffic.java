@@ -61,16 +61,11 @@ public final class Traffic {
     if (!repaid) {
       arrivals.fillNewcomers();
     }
-    int[] before = loads.holder.clone();
-    double strain = loads.worstStrain();
+
     // A join moves partitions anyway, so it is the time to get well clear of the limit.
     boolean joins = Stream.of(rules.problem.members.member).anyMatch(m -> m.memory().isEmpty());
-    if (rates != null && strain > (joins && needed > 0 ? LEVELLED : TOLERATED)) {
+    if (rates != null && loads.worstStrain() > (joins && needed > 0 ? LEVELLED : TOLERATED)) {
       level(new Leveller(loads, quiet, owners), needed);
-      if (loads.worstStrain() > Math.max(TOLERATED, strain / WORTHWHILE)
-          && Arrays.equals(before, owners)) {
-        IntStream.range(0, before.length).forEach(p -> loads.give(p, before[p]));
-      }
     }
     member = loads.holder;
   }
@@ -88,15 +83,37 @@ public final class Traffic {
   }
 
   private void level(Leveller leveller, double needed) {
-    double budget = needed > 0 ? BUDGET * needed : Double.POSITIVE_INFINITY;
-    leveller.level(LEVELLED, true, budget);
+    Worthwhile worthwhile = new Worthwhile();
+    leveller.level(LEVELLED, true, needed > 0 ? BUDGET * needed : Double.POSITIVE_INFINITY);
+    worthwhile.keepIfBetter();
     // Balance outranks the budget, and then racks.
     for (boolean keepLocal : new boolean[] {true, false}) {
       for (double limit : new double[] {TOLERATED - 0.01, LEVELLED, 0.9, TOLERATED - 0.01}) {
         if (loads.worstStrain() > TOLERATED) {
           leveller.level(limit, keepLocal, Double.POSITIVE_INFINITY);
+          worthwhile.keepIfBetter();
         }
       }
+    }
+    worthwhile.undoTheRest();
+  }
+
+  /** The last placement that was worth its moves. Where the limit is out of reach, few are. */
+  private final class Worthwhile {
+    private int[] holders = loads.holder.clone();
+    private double strain = loads.worstStrain();
+
+    void keepIfBetter() {
+      if (loads.worstStrain() <= Math.max(TOLERATED, strain / WORTHWHILE)) {
+        holders = loads.holder.clone();
+        strain = loads.worstStrain();
+      }
+    }
+
+    void undoTheRest() {
+      IntStream.range(0, holders.length)
+          .filter(p -> loads.holder[p] != holders[p])
+          .forEach(p -> loads.give(p, holders[p]));
     }
   }
 
