@@ -114,12 +114,10 @@ final class Arrivals {
       double worth = rate <= spare ? rate : -rate;
       if (worth > bestWorth
           && !quiet.isQuiet(p)
-          && loads.mayHold(member, p)
+          && loads.mayTake(member, p, keepLocal)
           && (loads.load[member] + rate) / loads.best[member]
               < loads.load[giver] / loads.best[giver] - 1e-9
-          && loads.load[member] + rate <= Traffic.TOLERATED * loads.share[member]
-          && (!keepLocal
-              || loads.rules.remoteness(p, member) <= loads.rules.remoteness(p, giver))) {
+          && loads.load[member] + rate <= Traffic.TOLERATED * loads.share[member]) {
         best = p;
         bestWorth = worth;
       }

@@ -111,7 +111,7 @@ final class Leveller {
         // The rest are cooler, so they cannot do better either.
         return;
       }
-      if (isMovable(p, member, other)) {
+      if (isMovable(p, other)) {
         weigh(member, other, p, NOBODY, rate);
         // Taking something in return helps only if the move alone goes too far.
         if (loads.relief(member, other, 0.99 * rate, limit)
@@ -124,7 +124,7 @@ final class Leveller {
 
   private void weighSwaps(int member, int other, int p) {
     for (int q : loads.held.get(other)) {
-      if (loads.rate[q] < loads.rate[p] && isMovable(q, other, member)) {
+      if (loads.rate[q] < loads.rate[p] && isMovable(q, member)) {
         weigh(member, other, p, q, loads.rate[p] - loads.rate[q]);
       }
     }
@@ -146,10 +146,8 @@ final class Leveller {
     }
   }
 
-  private boolean isMovable(int p, int from, int to) {
-    return !quiet.isQuiet(p)
-        && loads.mayHold(to, p)
-        && (!keepLocal || loads.rules.remoteness(p, to) <= loads.rules.remoteness(p, from));
+  private boolean isMovable(int p, int to) {
+    return !quiet.isQuiet(p) && loads.mayTake(to, p, keepLocal);
   }
 
   /** Returns how much more traffic is away from its owner if a partition goes to a member. */

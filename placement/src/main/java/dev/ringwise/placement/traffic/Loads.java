@@ -53,6 +53,14 @@ final class Loads {
     return rules.problem.subscribes(member, topicOf[partition]);
   }
 
+  /** Returns whether a member may take a held partition, and if asked is no further from it. */
+  boolean mayTake(int member, int partition, boolean keepLocal) {
+    return mayHold(member, partition)
+        && (!keepLocal
+            || rules.remoteness(partition, member)
+                <= rules.remoteness(partition, holder[partition]));
+  }
+
   /** Gives a partition to a member, or to nobody. */
   void give(int partition, int to) {
     int from = holder[partition];
