@@ -1,5 +1,7 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
@@ -8,6 +10,7 @@ import dev.ringwise.settings.Slips;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
@@ -49,8 +52,9 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private final BrokerRacks racks = new BrokerRacks();
   private final HomeCache cache = new HomeCache();
   private final Advice advice = new Advice(LOG::warn);
-  private History history = new History(Profile.UNKNOWN, new Settings(Map.of()), LOG::warn);
-  private TrafficMeter meter = new TrafficMeter(Map.of(), LOG::warn);
+  private final Host host;
+  private History history;
+  private Meter meter = topics -> null;
   private RebalanceMetrics metrics = new RebalanceMetrics("", "");
   private String groupId = "";
 
@@ -58,14 +62,22 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private boolean led;
 
   /** Kafka calls this. */
-  public ConsistentHashAssignor() {}
+  public ConsistentHashAssignor() {
+    this(Host.REAL);
+  }
+
+  /** For Ringwise's own simulations. */
+  public ConsistentHashAssignor(Host host) {
+    this.host = host;
+    history = new History(host, Profile.UNKNOWN, new Settings(Map.of()), LOG::warn);
+  }
 
   @Override
   public void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
     Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
-    history = new History(Profile.of(settings), settings, LOG::warn);
-    meter = new TrafficMeter(configs, LOG::warn);
+    history = new History(host, Profile.of(settings), settings, LOG::warn);
+    meter = Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn));
     groupId = settings.text("group.id");
     metrics = new RebalanceMetrics(groupId, settings.text("client.id"));
   }

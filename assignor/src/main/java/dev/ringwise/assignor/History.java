@@ -1,10 +1,9 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.host.Host;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.settings.Settings;
 import java.nio.file.InvalidPathException;
-import java.nio.file.Path;
-import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,13 +18,13 @@ import org.jspecify.annotations.Nullable;
 
 /** What this member has been assigned so far, and how it tells the leader. */
 final class History {
-  /** The same for all consumers of this JVM, and so of this pod. */
-  private static final long PROCESS = new SecureRandom().nextLong() | 1;
 
   /**
    * After this long, what a Deployment's pod took over is its own: that was no start of a rollout.
    */
-  private static final long LOAN_NANOS = TimeUnit.MINUTES.toNanos(10);
+  private static final long LOAN_MILLIS = TimeUnit.MINUTES.toMillis(10);
+
+  private final Host host;
 
   private final Profile profile;
   private final String revision;
@@ -42,7 +41,8 @@ final class History {
 
   private Set<String> topics = Set.of();
 
-  History(Profile profile, Settings settings, Consumer<String> warn) {
+  History(Host host, Profile profile, Settings settings, Consumer<String> warn) {
+    this.host = host;
     this.profile = profile;
     revision = settings.text(Settings.REVISION);
     String directory = settings.text(Settings.STATE_DIR);
@@ -58,7 +58,11 @@ final class History {
           directory.isEmpty() || !profile.stable
               ? null
               : new StateFile(
-                  Path.of(directory), settings.text("group.id"), profile.identity, warn);
+                  host,
+                  host.files.getPath(directory),
+                  settings.text("group.id"),
+                  profile.identity,
+                  warn);
     } catch (InvalidPathException e) {
       throw Settings.invalid(Settings.STATE_DIR, directory, "the path of a directory");
     }
@@ -72,7 +76,7 @@ final class History {
       topicsBefore = saved.topics;
       loaded = true;
     }
-    if (file == null && !revision.isEmpty() && System.nanoTime() - assignedAt > LOAN_NANOS) {
+    if (file == null && !revision.isEmpty() && host.clock.millis() - assignedAt > LOAN_MILLIS) {
       memory = memory.asOneBatch(assigned);
     }
     Set<String> added = new TreeSet<>(memory.isEmpty() ? Set.of() : topics);
@@ -81,7 +85,7 @@ final class History {
         profile,
         generation,
         assigned,
-        new UserData.Extras(PROCESS, revision, new ArrayList<>(added), memory));
+        new UserData.Extras(host.process, revision, new ArrayList<>(added), memory));
   }
 
   void record(List<TopicPartition> partitions, int newGeneration) {
@@ -94,7 +98,7 @@ final class History {
             sorted.put(topic, numbers.stream().mapToInt(n -> n).sorted().toArray()));
     assigned = sorted;
     generation = newGeneration;
-    assignedAt = System.nanoTime();
+    assignedAt = host.clock.millis();
     topicsBefore = new ArrayList<>(new TreeSet<>(topics));
     if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
       // Static threads that restart in place keep their own partitions, and this file was

@@ -16,6 +16,9 @@ final class Peer {
   private static final Pattern UUID_SUFFIX =
       Pattern.compile("-\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}$");
 
+  /** What Kafka's client and Kafka Connect call a consumer that nobody has named. */
+  private static final Pattern GENERATED = Pattern.compile("(connector-)?consumer-.*-\\d+");
+
   final String memberId;
   final Subscription subscription;
   final Profile profile;
@@ -63,11 +66,20 @@ final class Peer {
         byProcess && extras.process != UserData.Extras.UNKNOWN_PROCESS
             ? "process " + extras.process
             : profile.stable ? null : memberId;
-    return new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
-        .withPod(pod)
-        .withRevision(extras.revision)
-        .withMemory(memory)
-        .withNewTopics(Set.copyOf(extras.newTopics));
+    Member member =
+        new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
+            .withPod(pod)
+            .withRevision(extras.revision)
+            .withMemory(memory)
+            .withNewTopics(Set.copyOf(extras.newTopics));
+    return isAnonymous() ? member.asAnonymous() : member;
+  }
+
+  /** Connect passes its task's name as a client id, so to the member it looks chosen. */
+  private boolean isAnonymous() {
+    return lacksStableIdentity()
+        || ((!isReadable() || identity().startsWith("connector-"))
+            && GENERATED.matcher(identity()).matches());
   }
 
   /** Returns what Kafka calls the member, less the part that changes at each restart. */

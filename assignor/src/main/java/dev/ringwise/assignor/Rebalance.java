@@ -1,6 +1,6 @@
 package dev.ringwise.assignor;
 
-import dev.ringwise.assignor.traffic.TrafficMeter;
+import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
@@ -44,7 +44,7 @@ final class Rebalance {
       Cluster cluster,
       Map<String, Subscription> subscriptions,
       BrokerRacks racks,
-      TrafficMeter meter,
+      Meter meter,
       HomeCache cache,
       @Nullable Plan unfinished) {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));

@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.host.Host;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.ring.SectorRing;
 import dev.ringwise.settings.Settings;
@@ -13,7 +14,6 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -42,9 +42,6 @@ final class StateFile {
   private static final byte VERSION = 1;
   private static final int MAX_THREADS = 1_000;
 
-  /** Who last took each file in this JVM. Also the lock for choosing one. */
-  private static final Map<Path, WeakReference<StateFile>> TAKEN = new HashMap<>();
-
   /** What a file holds. */
   static final class Saved {
     static final Saved NOTHING = new Saved(List.of(), Memory.NONE);
@@ -58,6 +55,7 @@ final class StateFile {
     }
   }
 
+  private final Map<Path, WeakReference<Object>> taken;
   private final Path directory;
   private final String group;
   private final String identity;
@@ -67,7 +65,8 @@ final class StateFile {
   private volatile boolean written;
   private boolean failing;
 
-  StateFile(Path directory, String group, String identity, Consumer<String> warn) {
+  StateFile(Host host, Path directory, String group, String identity, Consumer<String> warn) {
+    taken = host.takenFiles;
     this.directory = directory.toAbsolutePath().normalize();
     this.group = group;
     this.identity = identity;
@@ -82,8 +81,8 @@ final class StateFile {
 
   /** Takes one of the identity's files, best one with these topics, and returns what it holds. */
   Saved load(Set<String> topics) {
-    synchronized (TAKEN) {
-      TAKEN.values().removeIf(taker -> taker.get() == null);
+    synchronized (taken) {
+      taken.values().removeIf(taker -> taker.get() == null);
       Map<Path, Saved> found =
           readAll(
               file -> {
@@ -96,10 +95,10 @@ final class StateFile {
               .min(
                   Comparator.<Map.Entry<Path, Saved>, Boolean>comparing(
                           file -> Collections.disjoint(file.getValue().topics, topics))
-                      .thenComparing(file -> TAKEN.containsKey(file.getKey()))
+                      .thenComparing(file -> taken.containsKey(file.getKey()))
                       .thenComparingLong(
                           file ->
-                              (TAKEN.containsKey(file.getKey()) ? 1L : -1L)
+                              (taken.containsKey(file.getKey()) ? 1L : -1L)
                                   * file.getValue().memory.generation()));
       // Another listener's file is not ours, but a damaged one is free to be written again.
       best =
@@ -115,13 +114,13 @@ final class StateFile {
 
   /** Takes the identity's file that passes a test, if there is one, whoever has it now. */
   Optional<Saved> exchangeFor(Predicate<Saved> wanted) {
-    synchronized (TAKEN) {
+    synchronized (taken) {
       Optional<Map.Entry<Path, Saved>> match =
           readAll(file -> true).entrySet().stream()
               .filter(file -> wanted.test(file.getValue()))
               .findFirst();
       if (match.isPresent()) {
-        TAKEN.values().removeIf(taker -> equals(taker.get()));
+        taken.values().removeIf(taker -> equals(taker.get()));
         take(match.get().getKey());
       }
       return match.map(Map.Entry::getValue);
@@ -133,7 +132,7 @@ final class StateFile {
   void save(Saved saved) {
     try {
       Path file;
-      synchronized (TAKEN) {
+      synchronized (taken) {
         file = path != null && takerOf(path) == this ? path : take(unusedFile());
       }
       Files.createDirectories(directory);
@@ -229,13 +228,13 @@ final class StateFile {
 
   private Path take(Path file) {
     path = file;
-    TAKEN.put(file, new WeakReference<>(this));
+    taken.put(file, new WeakReference<>(this));
     return file;
   }
 
-  private static @Nullable StateFile takerOf(Path file) {
-    WeakReference<StateFile> taker = TAKEN.get(file);
-    return taker == null ? null : taker.get();
+  private @Nullable StateFile takerOf(Path file) {
+    WeakReference<Object> taker = taken.get(file);
+    return taker == null ? null : (StateFile) taker.get();
   }
 
   private static int checksum(byte[] bytes, int length) {

@@ -3,6 +3,7 @@ package dev.ringwise.assignor;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.host.Host;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.ring.SectorRing;
 import java.io.IOException;
@@ -112,7 +113,11 @@ class StateFileTest {
   void unwritableDirectory_getsOneWarning() throws IOException {
     StateFile file =
         new StateFile(
-            Files.createFile(directory.resolve("file")).resolve("below"), "g", "w", warnings::add);
+            Host.REAL,
+            Files.createFile(directory.resolve("file")).resolve("below"),
+            "g",
+            "w",
+            warnings::add);
     assertThat(file.load(Set.of("a")).memory.isEmpty()).isTrue();
     file.save(SAVED);
     file.save(SAVED);
@@ -171,7 +176,7 @@ class StateFileTest {
   }
 
   private StateFile file(String group, String identity) {
-    return new StateFile(directory, group, identity, warnings::add);
+    return new StateFile(Host.REAL, directory, group, identity, warnings::add);
   }
 
   private List<Path> files() throws IOException {

@@ -68,7 +68,8 @@ final class Snapshot {
       allStatic &= instanceId.isPresent();
       double weight = instanceId.isPresent() ? weights.weightOf(instanceId.get()) : 1;
       String rack = subscription.rackId().orElse(null);
-      members.add(new Member(instanceId.orElse(memberId), weight, rack, subscribed));
+      Member member = new Member(instanceId.orElse(memberId), weight, rack, subscribed);
+      members.add(instanceId.isPresent() ? member : member.asAnonymous().withPod(memberId));
     }
 
     previous = new MemberAssignment[memberIds.size()];

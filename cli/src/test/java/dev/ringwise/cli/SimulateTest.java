@@ -162,4 +162,18 @@ class SimulateTest {
         .map(outcome -> outcome.get(field).asInt())
         .toList();
   }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 3})
+  void unnamedMembers_joinAndLeave_withTheMinimumOfMoves(int threads) throws IOException {
+    JsonNode report =
+        Run.of(
+                "simulate --topics a:24 --members 2 --events +1,+1,+1,+1,-1,-2 --unnamed --json --threads",
+                threads)
+            .json();
+    assertThat(report.get("events"))
+        .hasSize(7)
+        .allSatisfy(
+            event -> assertThat(event.at("/strategies/0/moves")).isEqualTo(event.get("minimum")));
+  }
 }

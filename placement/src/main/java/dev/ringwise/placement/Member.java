@@ -15,6 +15,7 @@ public final class Member {
   private String revision = "";
   private Memory memory = Memory.NONE;
   private Set<String> newTopics = Set.of();
+  private boolean anonymous;
 
   /**
    * Describes a member.
@@ -72,6 +73,17 @@ public final class Member {
     return copy;
   }
 
+  /** Says that nobody chose the identity, so that a number in it counts nothing. */
+  public Member asAnonymous() {
+    Member copy = copy();
+    copy.anonymous = true;
+    return copy;
+  }
+
+  public boolean isAnonymous() {
+    return anonymous;
+  }
+
   public String identity() {
     return identity;
   }
@@ -110,6 +122,7 @@ public final class Member {
     copy.revision = revision;
     copy.memory = memory;
     copy.newTopics = newTopics;
+    copy.anonymous = anonymous;
     return copy;
   }
 }

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * settings. Even making an admin client can block, on DNS or a login, so each reading has a thread,
  * which closes its client and ends. The leader waits for it no longer than the deadline.
  */
-public final class TrafficMeter {
+public final class TrafficMeter implements Meter {
   /** How far back traffic is measured, unless a setting says otherwise. */
   public static final Duration DEFAULT_WINDOW = Duration.ofMinutes(15);
 
@@ -73,7 +73,7 @@ public final class TrafficMeter {
     return costs;
   }
 
-  /** Returns the rates by topic and partition, or null if they cannot be had in time. */
+  @Override
   public double @Nullable [][] rates(List<Topic> topics) {
     measure(topics);
     return failing || last == null ? null : last.rates(topics, costs);

@@ -1,10 +1,12 @@
 package dev.ringwise.cli.group;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.assignor.host.Host;
 import dev.ringwise.broker.ConsistentHashGroupAssignor;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Settings;
 import java.math.BigDecimal;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
@@ -31,22 +33,27 @@ public final class RingwiseOptions {
     return !stateDirectory.isEmpty();
   }
 
-  public ConsumerPartitionAssignor assignorFor(MemberSpec member) {
-    ConsistentHashAssignor assignor = new ConsistentHashAssignor();
-    assignor.configure(
-        Map.of(
-            Settings.MEMBER_ID,
-            member.identity(),
-            Settings.WEIGHT,
-            member.weight(),
-            Settings.POLICY,
-            policy,
-            Settings.COPARTITION,
-            copartition,
-            Settings.REVISION,
-            member.revision(),
-            Settings.STATE_DIR,
-            stateDirectory));
+  /** Whether the members have nothing but the client ids that Kafka generates. */
+  public boolean unnamed;
+
+  /**
+   * Returns a member's assignor.
+   *
+   * @param thread how many consumers its process has made, this one included
+   */
+  public ConsumerPartitionAssignor assignorFor(MemberSpec member, Host host, int thread) {
+    Map<String, Object> settings = new HashMap<>();
+    settings.put("group.id", "group");
+    settings.put("client.id", "consumer-group-" + thread);
+    settings.put(Settings.MEMBER_ID, unnamed ? "" : member.identity());
+    settings.put(Settings.WEIGHT, member.weight());
+    settings.put(Settings.POLICY, policy);
+    settings.put(Settings.COPARTITION, copartition);
+    settings.put(Settings.REVISION, member.revision());
+    settings.put(Settings.STATE_DIR, stateDirectory);
+    settings.put(Settings.BALANCE, host.meter == null ? "count" : "traffic");
+    ConsistentHashAssignor assignor = new ConsistentHashAssignor(host);
+    assignor.configure(settings);
     return assignor;
   }
 

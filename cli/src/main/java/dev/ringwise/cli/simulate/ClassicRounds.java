@@ -36,6 +36,7 @@ final class ClassicRounds implements Strategy {
   private final Random random = new Random(0);
 
   private final Map<String, Client> clients = new LinkedHashMap<>();
+  private final boolean areStatic;
   private int generation;
   private List<String> topics = List.of();
 
@@ -53,7 +54,8 @@ final class ClassicRounds implements Strategy {
     }
   }
 
-  ClassicRounds(Function<MemberSpec, ConsumerPartitionAssignor> assignors) {
+  ClassicRounds(Function<MemberSpec, ConsumerPartitionAssignor> assignors, boolean areStatic) {
+    this.areStatic = areStatic;
     this.assignors = assignors;
   }
 
@@ -88,7 +90,9 @@ final class ClassicRounds implements Strategy {
           id ->
               new Client(
                   member,
-                  id + "-" + new UUID(random.nextLong(), random.nextLong()),
+                  (areStatic ? id : "consumer-group-1")
+                      + "-"
+                      + new UUID(random.nextLong(), random.nextLong()),
                   assignors.apply(member)));
     }
   }
@@ -110,7 +114,7 @@ final class ClassicRounds implements Strategy {
               client.owned,
               client.generation,
               Optional.ofNullable(client.spec.rack()));
-      subscription.setGroupInstanceId(Optional.of(client.spec.id()));
+      subscription.setGroupInstanceId(Optional.of(client.spec.id()).filter(id -> areStatic));
       subscriptions.put(client.memberId, subscription);
     }
     Map<String, Assignment> result =

@@ -39,7 +39,7 @@ final class PlainRingAssignor implements ConsumerPartitionAssignor {
     return ByteBuffer.allocate(Double.BYTES).putDouble(0, weight);
   }
 
-  /** Every member must be static and subscribe to every topic, as they do in a simulation. */
+  /** Every member must subscribe to every topic, as they do in a simulation. */
   @Override
   public GroupAssignment assign(Cluster cluster, GroupSubscription group) {
     Map<String, Subscription> members = group.groupSubscription();
@@ -48,7 +48,7 @@ final class PlainRingAssignor implements ConsumerPartitionAssignor {
     double unit = Math.max(1, members.keySet().stream().mapToDouble(weightOf).max().orElse(1) / 8);
     HashRing<String> ring =
         HashRing.<String>empty(
-                RingLayout.standard(), id -> subscription.apply(id).groupInstanceId().orElseThrow())
+                RingLayout.standard(), id -> subscription.apply(id).groupInstanceId().orElse(id))
             .withAll(members.keySet(), id -> weightOf.applyAsDouble(id) / unit);
 
     Map<String, Assignment> assignments = new HashMap<>();

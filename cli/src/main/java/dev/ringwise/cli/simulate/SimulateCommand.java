@@ -92,6 +92,11 @@ public final class SimulateCommand implements Runnable {
       description = "Give the members a ringwise.state.dir: a temporary one.")
   private boolean keepState;
 
+  @Option(
+      names = "--unnamed",
+      description = "Members are not static, and have only the client ids that Kafka generates.")
+  private boolean unnamed;
+
   @Option(names = "--no-revision", description = "Deploy without ringwise.revision.")
   private boolean noRevision;
 
@@ -112,6 +117,13 @@ public final class SimulateCommand implements Runnable {
     if (replicas < 1) {
       throw Failure.usage("--replicas must be at least 1, not " + replicas);
     }
+    if (unnamed
+        && (keepState
+            || events.stream().anyMatch(event -> event.trim().equalsIgnoreCase("bounce")))) {
+      throw Failure.usage(
+          "--unnamed goes with neither --state-dir nor bounce, which need names that last");
+    }
+    options.unnamed = unnamed;
     Scenario scenario =
         new Scenario(
             topics,

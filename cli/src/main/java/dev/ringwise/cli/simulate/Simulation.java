@@ -77,13 +77,15 @@ final class Simulation {
     this.scenario = scenario;
 
     this.skew = skew;
-    strategies.put(ConsistentHashAssignor.NAME, new ClassicRounds(options::assignorFor));
+    boolean named = !options.unnamed;
     strategies.put(
-        "plain-ring", new ClassicRounds(member -> new PlainRingAssignor(member.weight())));
+        ConsistentHashAssignor.NAME, new ClassicRounds(new Processes(options, null), named));
     strategies.put(
-        "cooperative-sticky", new ClassicRounds(member -> new CooperativeStickyAssignor()));
-    strategies.put("range", new ClassicRounds(member -> new RangeAssignor()));
-    strategies.put("roundrobin", new ClassicRounds(member -> new RoundRobinAssignor()));
+        "plain-ring", new ClassicRounds(member -> new PlainRingAssignor(member.weight()), named));
+    strategies.put(
+        "cooperative-sticky", new ClassicRounds(member -> new CooperativeStickyAssignor(), named));
+    strategies.put("range", new ClassicRounds(member -> new RangeAssignor(), named));
+    strategies.put("roundrobin", new ClassicRounds(member -> new RoundRobinAssignor(), named));
     strategies.put("uniform", new Uniform());
     if (skew != null) {
       strategies.put(

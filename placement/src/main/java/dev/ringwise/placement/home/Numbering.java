@@ -4,6 +4,7 @@ import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.problem.Identity;
 import dev.ringwise.placement.problem.Pods;
+import dev.ringwise.placement.problem.Roster;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.ring.SectorRing;
@@ -13,6 +14,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -64,7 +66,9 @@ final class Numbering {
       while (to < names.length && names[to].hasFormOf(names[from])) {
         to++;
       }
-      if (to - from > 1 && names[from].numbers.length > 0) {
+      if (to - from > 1
+          && names[from].numbers.length > 0
+          && tellPodsApart(rules.problem.members, from, to)) {
         count(from, to);
       }
     }
@@ -92,6 +96,23 @@ final class Numbering {
 
   boolean isNumbered() {
     return numbered;
+  }
+
+  /**
+   * Returns whether the numbers in names of one form could count pods. They do not if Kafka made
+   * them up, if two pods have the same, as {@code app-0} in every pod, or if all are in one pod of
+   * several, as {@code ant-0, ant-1} beside {@code bee-0, bee-1}.
+   */
+  private boolean tellPodsApart(Roster roster, int from, int to) {
+    int[] pod = roster.actualPods.of;
+    IntPredicate isShared =
+        m ->
+            m > from
+                && pod[m] != pod[m - 1]
+                && Arrays.equals(names[m].numbers, names[m - 1].numbers);
+    return IntStream.range(from, to).noneMatch(isShared.or(m -> roster.member[m].isAnonymous()))
+        && (roster.actualPods.size() == 1
+            || IntStream.range(from, to).anyMatch(m -> pod[m] != pod[from]));
   }
 
   /** Adds the pods of the members from one to another, which have one form, if they are a count. */

@@ -1,11 +1,22 @@
 package dev.ringwise.placement.problem;
 
 import java.util.Arrays;
+import java.util.regex.Pattern;
 
-/** A name read as text with numbers in it: {@code app-3-0} has the form {@code app-#-#}. */
+/**
+ * A name read as text with numbers in it: {@code app-3-0} has the form {@code app-#-#}. An IP
+ * address counts nothing, so {@code ip-10-0-3-17} has the form {@code ip-@} and no numbers.
+ */
 public final class Identity implements Comparable<Identity> {
   /** A longer run of digits would overflow a long, so its head counts as text. */
   private static final int MAX_DIGITS = 18;
+
+  /**
+   * A private address, or any after Amazon's prefixes. Others could be versions, as in app-1-2-3-0.
+   */
+  private static final Pattern ADDRESS =
+      Pattern.compile(
+          "(?<!\\d)(10|100|172|192|(?<=ip-|ec2-)\\d{1,3})([-.])\\d{1,3}\\2\\d{1,3}\\2\\d{1,3}(?!\\d)");
 
   public final String name;
   public final String form;
@@ -13,7 +24,11 @@ public final class Identity implements Comparable<Identity> {
 
   public Identity(String name) {
     this.name = name;
-    char[] text = name.toCharArray();
+    String plain =
+        name.chars().filter(Character::isDigit).count() < 5
+            ? name
+            : ADDRESS.matcher(name).replaceAll("@");
+    char[] text = plain.toCharArray();
     long[] found = new long[(text.length + 1) / 2];
     int length = 0;
     int count = 0;
@@ -25,7 +40,7 @@ public final class Identity implements Comparable<Identity> {
       if (end == at || end - at > MAX_DIGITS) {
         text[length++] = text[at++];
       } else {
-        found[count++] = Long.parseLong(name, at, end, 10);
+        found[count++] = Long.parseLong(plain, at, end, 10);
         text[length++] = '#';
         at = end;
       }

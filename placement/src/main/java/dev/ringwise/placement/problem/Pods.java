@@ -35,13 +35,16 @@ public final class Pods {
   /** Goes by the pod that a member names, and else by its identity. */
   public static Pods of(List<Member> members) {
     String[] stem = new String[members.size()];
-    // Threads are counted from 0 or 1, which tells their names from addresses such as ip-10-0-3-17.
+    // Threads are counted from 0 or 1, which tells their names from those of hosts such as
+    // rack7-23.
     boolean counted = false;
     Set<String> stems = new HashSet<>();
     for (int m = 0; m < stem.length; m++) {
       String identity = members.get(m).identity();
       Matcher thread =
-          members.get(m).pod() == null && endsInADigit(identity) ? THREAD.matcher(identity) : null;
+          members.get(m).pod() == null && new Identity(identity).form.endsWith("#")
+              ? THREAD.matcher(identity)
+              : null;
       stem[m] = identity;
       if (thread != null && thread.matches()) {
         stem[m] = thread.group(1) + "-#";
@@ -74,9 +77,5 @@ public final class Pods {
    */
   public boolean matter() {
     return size() > 1 && size() < of.length;
-  }
-
-  private static boolean endsInADigit(String name) {
-    return !name.isEmpty() && Character.isDigit(name.charAt(name.length() - 1));
   }
 }

@@ -23,6 +23,10 @@ public final class Roster {
 
   public final Member[] member;
   public final Identity[] identity;
+
+  /** The pods as they are, and as they are balanced. */
+  public final Pods actualPods;
+
   public final Pods pods;
   public final int[] rack;
   public final Interner<String> racks = new Interner<>();
@@ -66,8 +70,9 @@ public final class Roster {
       rack[m] = rackName == null ? NO_RACK : racks.idOf(rackName);
       subscription[m] = subscriptions.idOf(topics[given[m]]);
     }
+    actualPods = Pods.of(Arrays.asList(member));
     // In a rollout, pods hand over thread by thread, so their totals mean nothing yet.
-    pods = rollout.isUnderWay() ? Pods.oneEach(size) : Pods.of(Arrays.asList(member));
+    pods = rollout.isUnderWay() ? Pods.oneEach(size) : actualPods;
   }
 
   private static BitSet bits(Set<String> names, Interner<String> sortedTopics) {
