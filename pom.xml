@@ -16,6 +16,7 @@
     <module>producer-partitioner</module>
     <module>assignor</module>
     <module>broker-assignor</module>
+    <module>simulator</module>
     <module>growth-gate</module>
     <module>streams</module>
     <module>cli</module>

@@ -1,0 +1,198 @@
+package dev.ringwise.simulator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The manual's figures, which each test prints. Every bound is one that the manual states. */
+class FiguresTest {
+  private final Random random = new Random(1);
+  private final Setup setup = new Setup();
+
+  @Test
+  void rollout_ofPodsWithTwoListeners_movesEachPartitionOnce() {
+    setup.revisions = true;
+    setup.pods = 5;
+    setup.listeners = List.of(List.of(60), List.of(10));
+    World world = new World(setup, random);
+    new Episodes(world).deploy(1, 0);
+    assertThat(List.of(world.handovers, world.busiest)).containsExactly(70, 14);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"count, 0, 1.05", "count, 0.25, 1.4", "traffic, 0, 1.05", "traffic, 0.25, 1.4"})
+  void rollouts_withAnyListeners_costLittle_andOverloadNoPod(
+      String balance, double unavailable, double most) {
+    setup.revisions = true;
+    setup.balance = balance;
+    List<Double> busiest = new ArrayList<>();
+    DoubleSummaryStatistics cost =
+        measure("hand-overs a partition", balance, unavailable)
+            .apply(
+                () -> {
+                  setup.protocol =
+                      Setup.oneOf(random, Setup.Protocol.COOPERATIVE, Setup.Protocol.EAGER);
+                  setup.pods = 2 + random.nextInt(11);
+                  setup.threads = 1 + random.nextInt(3);
+                  setup.threadByThread = random.nextInt(4) == 0;
+                  setup.listeners =
+                      Stream.generate(() -> List.of(1 + random.nextInt(120)))
+                          .limit(1 + random.nextInt(3))
+                          .toList();
+                  World world = new World(setup, random);
+                  int before = world.busiest;
+                  int away = (int) (unavailable * setup.pods);
+                  new Episodes(world).deploy((setup.pods + 3) / 4, away);
+                  int due = (int) Math.ceil((double) before * setup.pods / (setup.pods - away));
+                  busiest.add((world.busiest - 1.0) / due);
+                  return (double) world.handovers / world.topics.partitions();
+                });
+    System.out.println(
+        "  the busiest pod, less one, over its due: "
+            + Collections.max(busiest)
+            + " "
+            + busiest.stream().filter(b -> b > 1.35).count());
+    assertThat(cost.getAverage()).isLessThanOrEqualTo(most);
+    assertThat(busiest).allMatch(load -> load <= 1.35 || !setup.byCount());
+  }
+
+  @Test
+  void oldPodsThatCrashBesideANewOne_shareWithItWhenTheyReturn() {
+    setup.revisions = true;
+    setup.pods = 4;
+    World world = new World(setup, random);
+    Episodes episodes = new Episodes(world);
+    episodes.crashAllBut(episodes.startStalledPod());
+    assertThat(world.podLoads(world.ours).values()).allMatch(load -> load <= 24 / 3);
+  }
+
+  @Test
+  void statefulSet_thatGrowsAndRestartsInPlaceWithANewRevision_isEven() {
+    setup.revisions = true;
+    setup.isStatic = true;
+    setup.naming = Naming.NUMBERED;
+    World world = new World(setup, random);
+    Episodes episodes = new Episodes(world);
+    episodes.newRevision();
+    world.start(world.newPod());
+    episodes.bounce();
+    assertThat(world.podLoads(world.ours).values()).containsOnly(6);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"hurried", "deleted", "coordinator"})
+  void restarts_ofMembersThatAreRemembered_areExact(String kind) {
+    setup.naming = Naming.WORDS;
+    setup.isStatic = kind.equals("coordinator");
+    setup.files = !setup.isStatic;
+    setup.protocol = setup.isStatic ? Setup.Protocol.BROKER : Setup.Protocol.COOPERATIVE;
+    DoubleSummaryStatistics elsewhere =
+        measure("percent elsewhere", kind)
+            .apply(
+                () -> {
+                  setup.pods = 2 + random.nextInt(10);
+                  setup.listeners = List.of(Setup.topics(random));
+                  Episodes episodes = afterChurn();
+                  return episodes.elsewhereAfter(
+                      switch (kind) {
+                        case "hurried" -> episodes::restartInAHurry;
+                        case "deleted" -> () -> episodes.restartAll(true);
+                        default -> episodes::failOver;
+                      });
+                });
+    assertThat(elsewhere.getMax()).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "NUMBERED, 1, 6, 0, 2",
+    "NUMBERED, 1, 24, 0, 2",
+    "NUMBERED, 6, 48, 0, 2",
+    "NUMBERED, 1, 24, 1, 2",
+    "NUMBERED, 1, 24, 2, 2",
+    "NUMBERED, 6, 48, 1, 2",
+    "NUMBERED, 6, 48, 2, 2",
+    "WORDS, 1, 6, 0, 100",
+    "WORDS, 1, 24, 0, 100",
+    "WORDS, 6, 48, 0, 5"
+  })
+  void roll_withNoFile_awayFromHome(
+      Naming naming, int topics, int partitions, int replicas, double most) {
+    setup.naming = naming;
+    setup.replicas = replicas;
+    setup.listeners = List.of(Collections.nCopies(topics, partitions));
+    DoubleSummaryStatistics elsewhere =
+        measure(
+                "percent elsewhere after a roll",
+                naming,
+                topics + "x" + partitions,
+                "replicas",
+                replicas)
+            .apply(
+                () -> {
+                  setup.pods = 4 + random.nextInt(13);
+                  World world = new World(setup, random);
+                  world.switchFromTheBuiltIn();
+                  Episodes episodes = new Episodes(world);
+                  return episodes.elsewhereAfter(episodes::roll);
+                });
+    assertThat(elsewhere.getAverage()).isLessThanOrEqualTo(most);
+  }
+
+  @Test
+  void unnamedMembersThatComeAndGo_mostlyLeaveEachTopicWithinOne() {
+    List<Integer> gaps = new ArrayList<>();
+    for (int run = 0; run < 60; run++) {
+      setup.pods = 3 + random.nextInt(8);
+      setup.listeners =
+          List.of(
+              Collections.nCopies(2 + random.nextInt(7), Setup.oneOf(random, 6, 12, 18, 24, 48)));
+      World world = new World(setup, random);
+      for (int change = 0; change < 30; change++) {
+        new Episodes(world).scale();
+        gaps.add(new Promises(world).topicGap());
+      }
+    }
+    double uneven = 100.0 * gaps.stream().filter(gap -> gap > 1).count() / gaps.size();
+    System.out.printf(
+        Locale.ROOT,
+        "changes that leave a topic gap above one: %.1f%%; widest %d%n",
+        uneven,
+        Collections.max(gaps));
+    assertThat(uneven).isLessThanOrEqualTo(35);
+  }
+
+  private Episodes afterChurn() {
+    Episodes episodes = new Episodes(new World(setup, random));
+    IntStream.range(0, 4).forEach(change -> episodes.scale());
+    return episodes;
+  }
+
+  /** Runs an experiment 100 times, and prints its results. */
+  private static Function<Supplier<Double>, DoubleSummaryStatistics> measure(Object... title) {
+    return experiment -> {
+      DoubleSummaryStatistics results =
+          Stream.generate(experiment).limit(100).mapToDouble(result -> result).summaryStatistics();
+      System.out.printf(
+          Locale.ROOT,
+          "%s: mean %.2f, worst %.2f%n",
+          List.of(title),
+          results.getAverage(),
+          results.getMax());
+      return results;
+    };
+  }
+}
