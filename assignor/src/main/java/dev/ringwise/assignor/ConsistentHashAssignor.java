@@ -107,6 +107,12 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
     unfinished = rebalance.unfinished();
     advice.review(rebalance);
+    if (rebalance.placement.failure() != null) {
+      LOG.error(
+          "Group {}: placing it failed, so it gets a plain, balanced, sticky placement. Please report this",
+          groupId,
+          rebalance.placement.failure());
+    }
     LOG.info(
         "Group {}: {}; {} held back until revoked; took {} ms",
         groupId,
@@ -124,7 +130,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public void onAssignment(Assignment assignment, ConsumerGroupMetadata metadata) {
-    history.record(assignment.partitions(), metadata.generationId());
+    history.record(assignment.partitions(), metadata.generationId(), metadata.memberId(), led);
     if (!led) {
       metrics.withdraw();
       unfinished = null;

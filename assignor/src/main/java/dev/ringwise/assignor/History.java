@@ -35,6 +35,8 @@ final class History {
   private Map<String, int[]> assigned = Map.of();
   private int generation = UserData.NO_GENERATION;
   private long assignedAt;
+  private String memberId = "";
+  private UserData.Absence absence = UserData.Absence.NONE;
 
   /** What it subscribed to at its last assignment, and what it does now. */
   private List<String> topicsBefore = List.of();
@@ -73,6 +75,7 @@ final class History {
     if (file != null && !loaded && !topics.isEmpty()) {
       StateFile.Saved saved = file.load(topics);
       memory = saved.memory.restarted();
+      absence = new UserData.Absence(memory.generation(), saved.writtenAt, 0);
       topicsBefore = saved.topics;
       loaded = true;
     }
@@ -85,10 +88,16 @@ final class History {
         profile,
         generation,
         assigned,
-        new UserData.Extras(host.process, revision, new ArrayList<>(added), memory));
+        new UserData.Extras(host.process, revision, new ArrayList<>(added), memory),
+        absence);
   }
 
-  void record(List<TopicPartition> partitions, int newGeneration) {
+  /**
+   * Takes note of an assignment.
+   *
+   * @param led whether this member made it, which a static one that restarts in place never does
+   */
+  void record(List<TopicPartition> partitions, int newGeneration, String newMemberId, boolean led) {
     Map<String, List<Integer>> byTopic = new TreeMap<>();
     partitions.forEach(
         p -> byTopic.computeIfAbsent(p.topic(), topic -> new ArrayList<>()).add(p.partition()));
@@ -108,12 +117,24 @@ final class History {
                   saved.memory.generation() == generation && saved.memory.holdsExactly(assigned))
           .ifPresent(saved -> memory = saved.memory);
     }
+    if (!memberId.isEmpty() && !memberId.equals(newMemberId)) {
+      // Kafka expelled this member, and has taken it back as a new one.
+      memory = memory.restarted();
+    }
+    memberId = newMemberId;
+    if (!memory.isEmpty()
+        && generation <= memory.generation()
+        && (generation < memory.generation() || led || !memory.holdsExactly(assigned))) {
+      // Kafka has deleted the group, and counts from the start again.
+      memory = memory.ofAFormerGroup(generation);
+      absence = new UserData.Absence(absence.leftAfter, absence.leftAt, assignedAt);
+    }
     memory = memory.after(generation, assigned);
     if (file == null) {
-      memory = memory.withoutLosses();
+      memory = memory.withoutOldLosses();
     } else {
       loaded = true;
-      file.save(new StateFile.Saved(topicsBefore, memory));
+      file.save(new StateFile.Saved(topicsBefore, memory, assignedAt));
     }
   }
 }

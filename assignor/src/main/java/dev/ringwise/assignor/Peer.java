@@ -50,15 +50,22 @@ final class Peer {
    *
    * @param byProcess whether the group runs in more than one process, so that those are its pods
    * @param latest the last generation that any member remembers
-   * @param cooperative whether any member still holds a partition
+   * @param eager whether the members let go of everything to rejoin, so that one round was enough
+   * @param recountedAt when a member first saw Kafka count the generations anew, or 0
    */
-  Member toMember(Set<String> topics, boolean byProcess, int latest, boolean cooperative) {
+  Member toMember(
+      Set<String> topics, boolean byProcess, int latest, boolean eager, long recountedAt) {
     UserData.Extras extras = data.extras;
     Memory memory = extras.memory;
-    if (held().isEmpty() && memory.generation() < latest && memory.held() > 0) {
+    UserData.Absence absence = data.absence;
+    if (absence.leftAt > 0 && absence.leftAt < recountedAt && absence.recountedAt == 0) {
+      // The new count had passed its old one when it returned, so it could not tell by itself.
+      memory = memory.recountedAfter(absence.leftAfter);
+    }
+    if (memory.generation() < latest && generation() < latest && memory.held() > 0) {
       // It has kept running, but the group went on without it.
       memory = memory.restarted();
-    } else if (!cooperative) {
+    } else if (eager) {
       memory = memory.settled();
     }
     // Generated client ids are the same in every process, so they say nothing of pods.
@@ -72,6 +79,7 @@ final class Peer {
             .withRevision(extras.revision)
             .withMemory(memory)
             .withNewTopics(Set.copyOf(extras.newTopics));
+    member = subscription.groupInstanceId().isPresent() ? member.asStatic() : member;
     return isAnonymous() ? member.asAnonymous() : member;
   }
 

@@ -63,10 +63,15 @@ final class Rebalance {
     claims = new Claims(group, catalog, peers);
     if (unfinished != null && unfinished.canBeFinished(peers, catalog, group)) {
       placement = unfinished.placement;
-    } else if (byTraffic) {
-      placement = Placement.byTraffic(group, meter.rates(catalog.topics), copartition);
     } else {
-      placement = Placement.of(group, policy, copartition);
+      placement =
+          Placement.orPlain(
+              group,
+              copartition,
+              () ->
+                  byTraffic
+                      ? Placement.byTraffic(group, meter.rates(catalog.topics), copartition)
+                      : Placement.of(group, policy, copartition));
     }
   }
 
@@ -80,11 +85,22 @@ final class Rebalance {
             > 1;
     int latest =
         peers.stream().mapToInt(peer -> peer.data.generation).max().orElse(UserData.NO_GENERATION);
-    boolean cooperative = peers.stream().anyMatch(peer -> !peer.held().isEmpty());
+    boolean eager =
+        peers.stream().allMatch(peer -> peer.held().isEmpty())
+            && peers.stream()
+                .anyMatch(peer -> peer.data.generation == latest && !peer.data.assigned.isEmpty());
+    long recountedAt =
+        peers.stream()
+            .mapToLong(peer -> peer.data.absence.recountedAt)
+            .filter(at -> at > 0)
+            .min()
+            .orElse(0);
     List<Member> members = new ArrayList<>(peers.size());
     for (int m = 0; m < peers.size(); m++) {
       members.add(
-          peers.get(m).toMember(catalog.subscriptions.get(m), byProcess, latest, cooperative));
+          peers
+              .get(m)
+              .toMember(catalog.subscriptions.get(m), byProcess, latest, eager, recountedAt));
     }
     return members;
   }

@@ -37,4 +37,11 @@ public interface RebalanceMXBean {
   default double getTrafficImbalance() {
     return Double.NaN;
   }
+
+  /**
+   * Returns in how many of this leader's rounds the engine failed, and a plain placement was used.
+   */
+  default long getFallbacks() {
+    return 0;
+  }
 }

@@ -94,15 +94,22 @@ final class RebalanceMetrics implements NotificationListener {
 
     private List<String> standingBy = List.of();
     private double trafficImbalance;
+    private long fallbacks;
 
     synchronized void set(Placement placement, List<String> standingBy, long nanos) {
       this.standingBy = standingBy;
       trafficImbalance = placement.trafficImbalance();
+      fallbacks += placement.failure() == null ? 0 : 1;
       moves = placement.moves();
       minimumMoves = placement.minimumMoves();
       loadGap = placement.loadGap();
       shareAtHome = placement.shareAtHome();
       timeMillis = nanos / 1e6;
+    }
+
+    @Override
+    public synchronized long getFallbacks() {
+      return fallbacks;
     }
 
     @Override

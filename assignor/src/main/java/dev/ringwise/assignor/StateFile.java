@@ -39,17 +39,21 @@ final class StateFile {
   /** "RNGS" in ASCII. */
   private static final int MAGIC = 0x524e4753;
 
-  private static final byte VERSION = 1;
+  private static final byte VERSION = 2;
   private static final int MAX_THREADS = 1_000;
 
   /** What a file holds. */
   static final class Saved {
-    static final Saved NOTHING = new Saved(List.of(), Memory.NONE);
+    static final Saved NOTHING = new Saved(List.of(), Memory.NONE, 0);
 
     final List<String> topics;
     final Memory memory;
 
-    Saved(List<String> topics, Memory memory) {
+    /** In milliseconds since 1970. */
+    final long writtenAt;
+
+    Saved(List<String> topics, Memory memory, long writtenAt) {
+      this.writtenAt = writtenAt;
       this.topics = topics;
       this.memory = memory;
     }
@@ -166,6 +170,7 @@ final class StateFile {
               Wire.writeText(out, identity);
               Wire.writeTexts(out, saved.topics);
               Wire.writeMemory(out, saved.memory, saved.topics);
+              out.writeLong(saved.writtenAt);
             });
     return ByteBuffer.allocate(body.length + Integer.BYTES)
         .put(body)
@@ -197,14 +202,18 @@ final class StateFile {
       byte[] bytes = Files.readAllBytes(file);
       ByteBuffer in = ByteBuffer.wrap(bytes);
       int end = bytes.length - Integer.BYTES;
-      if (in.getInt() != MAGIC || in.get() == 0 || in.getInt(end) != checksum(bytes, end)) {
+      int version = in.getInt() == MAGIC ? in.get() & 0xff : 0;
+      if (version == 0 || in.getInt(end) != checksum(bytes, end)) {
         throw new IOException("it is damaged, or is not a state file");
       }
       if (!Wire.readText(in).equals(group) || !Wire.readText(in).equals(identity)) {
         throw new IOException("another member wrote it");
       }
       List<String> topics = Wire.readTexts(in);
-      return new Saved(topics, Wire.readMemory(in, topics));
+      return new Saved(
+          topics,
+          Wire.readMemory(in, topics),
+          version >= 2 ? in.getLong() : Files.getLastModifiedTime(file).toMillis());
     } catch (IOException | RuntimeException e) {
       warn.accept(
           "Ignoring the state file "

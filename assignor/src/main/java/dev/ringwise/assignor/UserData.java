@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * What a member tells the leader. <b>A stored format</b>, laid out in docs/compatibility.md: old
  * and new members share a group, so later versions may only add flags and append fields.
  *
- * <p>The bytes come from other processes, so nothing here throws. It is read in three parts, and
+ * <p>The bytes come from other processes, so nothing here throws. It is read in four parts, and
  * damage costs only the part that it is in and those after it.
  */
 final class UserData {
@@ -27,7 +27,7 @@ final class UserData {
   /** "RNGW" in ASCII. */
   private static final int MAGIC = 0x524e4757;
 
-  private static final byte VERSION = 2;
+  private static final byte VERSION = 3;
   private static final int STABLE = 1;
   private static final int HOME = 2;
   private static final int COPARTITION = 4;
@@ -40,6 +40,7 @@ final class UserData {
   final Map<String, int[]> assigned;
 
   final Extras extras;
+  final Absence absence;
 
   /** What version 2 added. */
   static final class Extras {
@@ -59,7 +60,36 @@ final class UserData {
     }
   }
 
+  /** What version 3 added, to tell the generations of a deleted group from its successor's. */
+  static final class Absence {
+    static final Absence NONE = new Absence(NO_GENERATION, 0, 0);
+
+    /** The last generation in the state file that the member started from, and when that was. */
+    final int leftAfter;
+
+    final long leftAt;
+
+    /** When it saw the generation go backwards, or 0. */
+    final long recountedAt;
+
+    Absence(int leftAfter, long leftAt, long recountedAt) {
+      this.leftAfter = leftAfter;
+      this.leftAt = leftAt;
+      this.recountedAt = recountedAt;
+    }
+  }
+
   UserData(Profile profile, int generation, Map<String, int[]> assigned, Extras extras) {
+    this(profile, generation, assigned, extras, Absence.NONE);
+  }
+
+  UserData(
+      Profile profile,
+      int generation,
+      Map<String, int[]> assigned,
+      Extras extras,
+      Absence absence) {
+    this.absence = absence;
     this.profile = profile;
     this.generation = generation;
     this.assigned = assigned;
@@ -92,6 +122,9 @@ final class UserData {
               Wire.writeText(out, extras.revision);
               Wire.writeTexts(out, extras.newTopics);
               Wire.writeMemory(out, extras.memory, assigned.keySet());
+              out.writeInt(absence.leftAfter);
+              out.writeLong(absence.leftAt);
+              out.writeLong(absence.recountedAt);
             }));
   }
 
@@ -127,6 +160,10 @@ final class UserData {
                 Wire.readTexts(in),
                 Wire.readMemory(in, new ArrayList<>(read.assigned.keySet())));
         read = new UserData(profile, read.generation, read.assigned, extras);
+      }
+      if (version >= 3) {
+        Absence absence = new Absence(in.getInt(), in.getLong(), in.getLong());
+        read = new UserData(profile, read.generation, read.assigned, read.extras, absence);
       }
       return read;
     } catch (BufferUnderflowException | IllegalArgumentException e) {

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -58,17 +59,15 @@ class StateFileTest {
 
   private static final Map<String, int[]> HELD = Map.of("a", new int[] {0, 200});
   private static final StateFile.Saved SAVED =
-      new StateFile.Saved(List.of("a"), Memory.NONE.after(9, HELD));
+      new StateFile.Saved(List.of("a"), Memory.NONE.after(9, HELD), 7);
 
   private final List<String> warnings = new ArrayList<>();
   private final Random random = new Random(1);
   @TempDir private Path directory;
 
   @Test
-  void save_writesVersion1_andLoadReadsIt() throws IOException {
+  void save_writesVersion2_andLoadReadsEitherVersion() throws IOException {
     file("g", "w").save(SAVED);
-    CRC32 crc = new CRC32();
-    crc.update(HexFormat.of().parseHex(VERSION_1));
     assertThat(files())
         .singleElement()
         .satisfies(
@@ -77,10 +76,23 @@ class StateFileTest {
                   .hasFileName(
                       "g_w-" + HexFormat.of().toHexDigits(SectorRing.hash("1:gw")) + ".0.state");
               assertThat(HexFormat.of().formatHex(Files.readAllBytes(file)))
-                  .isEqualTo(VERSION_1 + HexFormat.of().toHexDigits((int) crc.getValue()));
+                  .isEqualTo(
+                      withChecksum(VERSION_1.replaceFirst("5301", "5302") + "0000000000000007"));
             });
-    assertThat(file("g", "w").load(Set.of("a")).memory.holdsExactly(HELD)).isTrue();
+    assertThat(file("g", "w").load(Set.of("a")).writtenAt).isEqualTo(7);
+    Path old = Files.write(files().get(0), HexFormat.of().parseHex(withChecksum(VERSION_1)));
+    Host restarted = new Host(1, Clock.systemUTC(), directory.getFileSystem(), null);
+    StateFile.Saved saved =
+        new StateFile(restarted, directory, "g", "w", warnings::add).load(Set.of("a"));
+    assertThat(saved.memory.holdsExactly(HELD)).isTrue();
+    assertThat(saved.writtenAt).isEqualTo(Files.getLastModifiedTime(old).toMillis());
     assertThat(warnings).isEmpty();
+  }
+
+  private static String withChecksum(String hex) {
+    CRC32 crc = new CRC32();
+    crc.update(HexFormat.of().parseHex(hex));
+    return hex + HexFormat.of().toHexDigits((int) crc.getValue());
   }
 
   @Test

@@ -72,12 +72,14 @@ public sealed class ConsistentHashGroupAssignor
   @Override
   public final GroupAssignment assign(GroupSpec spec, SubscribedTopicDescriber describer) {
     Snapshot snapshot = new Snapshot(spec, describer, weights);
-    GroupMemory memory = memories.find(snapshot);
+    GroupMemory memory = memories.find(snapshot).orFromTargets(snapshot);
     List<Member> members = memory.recall(snapshot);
     Group group = snapshot.toGroup(members);
     HomeCache cache = memory.cache();
     group.setCache(cache);
-    Placement placement = Placement.of(group, policy, copartition);
+    Placement placement =
+        Placement.orPlain(group, copartition, () -> Placement.of(group, policy, copartition));
+    Fallbacks.review(placement);
     Targets targets = new Targets(snapshot, group, placement);
     memories.store(memory.after(snapshot, members, targets, cache));
     LOG.info("{}: {}", name(), placement);

@@ -4,6 +4,7 @@ import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -21,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * itself.
  */
 final class GroupMemory {
-  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of(), null);
+  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of(), null, 0);
 
   /** Beyond so many, the instance ids that have been away longest are forgotten. */
   static final int MAX_ABSENT = 2_000;
@@ -39,12 +40,17 @@ final class GroupMemory {
   private final int generation;
   private final @Nullable HomeCache cache;
 
+  /** How many partitions were left by members that went before this memory began. */
+  private final int leftByStrangers;
+
   private GroupMemory(
       int generation,
       Map<String, Entry> byInstanceId,
       Set<String> memberIds,
       Set<String> topics,
-      @Nullable HomeCache cache) {
+      @Nullable HomeCache cache,
+      int leftByStrangers) {
+    this.leftByStrangers = leftByStrangers;
     this.cache = cache;
     this.generation = generation;
     this.byInstanceId = byInstanceId;
@@ -54,6 +60,27 @@ final class GroupMemory {
         memberIds.size()
             + topics.size()
             + byInstanceId.values().stream().mapToLong(entry -> 4 + entry.size()).sum();
+  }
+
+  /** A new coordinator takes the targets that it is shown for the generation before its first. */
+  GroupMemory orFromTargets(Snapshot snapshot) {
+    int held = Arrays.stream(snapshot.previousLoad).sum();
+    if (!byInstanceId.isEmpty() || held == 0) {
+      return this;
+    }
+    int vacant =
+        IntStream.range(0, snapshot.topicIds.size()).map(snapshot::partitions).sum() - held;
+    Map<String, Entry> shown = new HashMap<>();
+    for (int m = 0; m < snapshot.members.size(); m++) {
+      Member member = snapshot.members.get(m);
+      shown.put(
+          member.identity(),
+          new Entry(
+              Memory.NONE.after(0, snapshot.inNames(snapshot.previous[m])),
+              member.topics(),
+              snapshot.previousLoad[m]));
+    }
+    return new GroupMemory(0, shown, Set.of(), Set.of(), null, vacant);
   }
 
   /** Returns the members with what is remembered of them. */
@@ -72,6 +99,10 @@ final class GroupMemory {
       IdentityHashMap<Set<String>, IdentityHashMap<Set<String>, Set<String>>> newTopics) {
     Entry entry = byInstanceId.get(member.identity());
     if (entry == null) {
+      return leftByStrangers > 0 && !member.isAnonymous() ? member.asReturning() : member;
+    }
+    if (generation == 0 && !hasTarget && leftByStrangers == 0) {
+      // No leave caused this first round, so perhaps this member's join did.
       return member;
     }
     Set<String> added =
@@ -117,9 +148,12 @@ final class GroupMemory {
   /** Returns this memory after a round. */
   GroupMemory after(Snapshot snapshot, List<Member> recalled, Targets targets, HomeCache used) {
     Map<String, Entry> next = new HashMap<>(byInstanceId);
+    int stillLeft = leftByStrangers;
     for (int m = 0; m < snapshot.members.size(); m++) {
       Member member = recalled.get(m);
-      Memory memory = member.memory();
+      Entry before = byInstanceId.get(member.identity());
+      Memory memory =
+          member.memory().isEmpty() && before != null ? before.memory() : member.memory();
       boolean same =
           !targets.changed[m]
               && memory.presence() == Memory.Presence.SETTLED
@@ -129,6 +163,7 @@ final class GroupMemory {
           same
               ? memory.unchangedAfter(generation + 1)
               : memory.after(generation + 1, snapshot.inNames(targets.byIndex[m])).settled();
+      stillLeft -= member.isReturning() ? memory.held() : 0;
       next.put(
           member.identity(),
           new Entry(
@@ -144,6 +179,11 @@ final class GroupMemory {
           .forEach(next::remove);
     }
     return new GroupMemory(
-        generation + 1, next, new HashSet<>(snapshot.memberIds), snapshot.topicNames(), used);
+        generation + 1,
+        next,
+        new HashSet<>(snapshot.memberIds),
+        snapshot.topicNames(),
+        used,
+        generation < Memory.REACH ? stillLeft : 0);
   }
 }

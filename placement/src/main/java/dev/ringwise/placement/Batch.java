@@ -40,6 +40,11 @@ public final class Batch {
     return last;
   }
 
+  /** Returns whether a generation lies between the batch's first and its last. */
+  public boolean covers(int generation) {
+    return first <= generation && generation <= last;
+  }
+
   public boolean isHeld() {
     return last == HELD;
   }

@@ -16,6 +16,8 @@ public final class Member {
   private Memory memory = Memory.NONE;
   private Set<String> newTopics = Set.of();
   private boolean anonymous;
+  private boolean isStatic;
+  private boolean returning;
 
   /**
    * Describes a member.
@@ -80,6 +82,28 @@ public final class Member {
     return copy;
   }
 
+  /** Says that the member can restart, and change its revision, without any rebalance. */
+  public Member asStatic() {
+    Member copy = copy();
+    copy.isStatic = true;
+    return copy;
+  }
+
+  /** Says that a member with no memory is likely to be one that has left the group lately. */
+  public Member asReturning() {
+    Member copy = copy();
+    copy.returning = true;
+    return copy;
+  }
+
+  public boolean isStatic() {
+    return isStatic;
+  }
+
+  public boolean isReturning() {
+    return returning;
+  }
+
   public boolean isAnonymous() {
     return anonymous;
   }
@@ -123,6 +147,8 @@ public final class Member {
     copy.memory = memory;
     copy.newTopics = newTopics;
     copy.anonymous = anonymous;
+    copy.isStatic = isStatic;
+    copy.returning = returning;
     return copy;
   }
 }

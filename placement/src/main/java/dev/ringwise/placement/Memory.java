@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntUnaryOperator;
 
 /**
  * What one member has held, and when. Time is the group's generation, which counts its rounds of
@@ -21,6 +22,12 @@ public final class Memory {
 
   /** The most runs that a memory tells apart. */
   public static final int MAX_RUNS = 8;
+
+  /** How many generations the group looks back for a member that returns with no memory. */
+  public static final int REACH = 24;
+
+  /** How far the generations of a deleted group lie before those of its successor. */
+  private static final int ERA = 1 << 30;
 
   /** How far a member has come since it was last absent. */
   public enum Presence {
@@ -88,23 +95,23 @@ public final class Memory {
     if (!isEmpty() && generation <= generation()) {
       return ofAFormerGroup(generation).after(generation, assigned);
     }
+    // A member keeps its partitions through rounds that are cut short, but not through an absence.
+    int before = presence == Presence.RETURNING ? generation() : generation - 1;
     List<Batch> next = new ArrayList<>();
     Batch arrived = new Batch(generation, Batch.HELD, assigned);
     for (Batch batch : batches) {
       if (isOwn(batch)) {
         next.add(batch.select(assigned, true, Batch.HELD));
-        next.add(batch.select(assigned, false, Math.min(batch.last(), generation())));
+        next.add(batch.select(assigned, false, Math.min(batch.last(), before)));
         arrived = arrived.select(batch.partitions(), false, Batch.HELD);
       } else {
         next.add(batch);
       }
     }
-    // A round that is cut short also skips a generation, but takes nothing away.
-    boolean expelled =
-        generation > generation() + 1 && sizeOf(batches, true) > 0 && sizeOf(next, true) == 0;
+
     next.add(arrived);
     next.removeIf(batch -> batch.size() == 0);
-    return presence == Presence.RETURNING || expelled
+    return presence == Presence.RETURNING
         ? new Memory(next, runsWith(generation, true), Presence.JUST_BACK)
         : new Memory(trimmed(next), runsWith(generation, false), Presence.SETTLED);
   }
@@ -130,10 +137,21 @@ public final class Memory {
     return batch.isHeld() || (presence == Presence.JUST_BACK && batch.last() == leftAfter());
   }
 
-  /** Returns this memory without what the member has lost, which only a return can need. */
+  /** Returns this memory without what the member has lost. */
   public Memory withoutLosses() {
-    List<Batch> held = new ArrayList<>(batches);
-    return held.removeIf(batch -> !isOwn(batch)) ? new Memory(held, runs, presence) : this;
+    return withoutLossesBefore(Batch.HELD);
+  }
+
+  /** Returns this memory without the losses that only a member with a file can still need. */
+  public Memory withoutOldLosses() {
+    return withoutLossesBefore(generation() - REACH);
+  }
+
+  private Memory withoutLossesBefore(int generation) {
+    List<Batch> kept = new ArrayList<>(batches);
+    return kept.removeIf(batch -> !isOwn(batch) && batch.last() < generation)
+        ? new Memory(kept, runs, presence)
+        : this;
   }
 
   /**
@@ -217,16 +235,29 @@ public final class Memory {
     return Arrays.copyOfRange(next, Math.max(0, length - 2 * MAX_RUNS), length);
   }
 
-  /**
-   * Kafka deleted the group and counts from the start again. Only the batches' order still holds.
-   */
+  /** Returns this memory for a member that returns to a group which Kafka has deleted since. */
   public Memory ofAFormerGroup(int generation) {
-    List<Batch> held = new ArrayList<>();
-    int before = Math.min(generation, 0) - 1;
-    for (Batch batch : withoutLosses().batches) {
-      held.add(new Batch(before - batches.size() + held.size(), Batch.HELD, batch.partitions()));
+    return restarted().recountedAfter(Integer.MAX_VALUE);
+  }
+
+  /**
+   * Kafka deleted the group after a generation, and counted from the start again. Every member
+   * moves the old count below zero by the same amount, so their memories of it still agree. A count
+   * from before that is forgotten.
+   */
+  public Memory recountedAfter(int last) {
+    IntUnaryOperator moved = g -> g > last || g == Batch.HELD ? g : Math.max(g, 0) - ERA;
+    List<Batch> kept = new ArrayList<>();
+    for (Batch batch : batches) {
+      if (batch.last() >= 0) {
+        kept.add(
+            new Batch(
+                moved.applyAsInt(batch.first()),
+                moved.applyAsInt(batch.last()),
+                batch.partitions()));
+      }
     }
-    return new Memory(held, new int[] {before, before}, Presence.RETURNING);
+    return new Memory(kept, Arrays.stream(runs).map(moved).toArray(), presence);
   }
 
   /**
@@ -234,7 +265,7 @@ public final class Memory {
    * over, and one that is large or was held briefly was only borrowed, so those go first.
    */
   private List<Batch> trimmed(List<Batch> all) {
-    long now = generation() + 2L;
+
     for (long over = sizeOf(all, false) - 8L * sizeOf(all, true) - 16; over > 0; ) {
       Batch dropped =
           Collections.max(
@@ -244,12 +275,21 @@ public final class Memory {
                       b.isHeld()
                           ? Double.NEGATIVE_INFINITY
                           : b.size()
-                              * (now - b.last())
-                              / Math.max(1.0, b.last() + 1.0 - b.first())));
+                              * (2 + attendedSince(b.last()))
+                              / Math.max(
+                                  1.0, attendedSince(b.first()) - attendedSince(b.last()) + 1)));
       all.remove(dropped);
       over -= dropped.size();
     }
     return all;
+  }
+
+  private double attendedSince(int generation) {
+    double rounds = 0;
+    for (int i = 0; i < runs.length; i += 2) {
+      rounds += Math.max(0, runs[i + 1] - Math.max(runs[i] - 1.0, generation));
+    }
+    return rounds;
   }
 
   private static int sizeOf(List<Batch> batches, boolean held) {

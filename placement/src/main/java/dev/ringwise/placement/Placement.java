@@ -3,19 +3,24 @@ package dev.ringwise.placement;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.home.Home;
-import dev.ringwise.placement.memory.Recall;
+import dev.ringwise.placement.home.LastReplay;
+import dev.ringwise.placement.memory.LookBack;
 import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.rules.Shares;
+import dev.ringwise.placement.rules.Weights;
 import dev.ringwise.placement.sticky.Sticky;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.traffic.Traffic;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,8 +34,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>Rack-local, where racks are known.
  *   <li>A returning member gets back what it had.
  *   <li>The fewest moves from the current owners.
- *   <li>What arrived last leaves first; then home, and each topic spread evenly. If home meets the
- *       other five, it is the answer.
+ *   <li>Each topic spread evenly, and then home. If home meets the other five, it is the answer.
  * </ol>
  *
  * <p>A move is a partition that gets a new owner, whether or not it has one now. Under
@@ -39,8 +43,9 @@ import org.jspecify.annotations.Nullable;
 public final class Placement {
   private final int[][] owners;
   private final int[] loads;
-  private final Rollout rollout;
-  private final boolean evenlyJoined;
+  private final BitSet standingBy = new BitSet();
+  private boolean evenlyJoined = true;
+  private @Nullable RuntimeException failure;
   private int partitions;
   private int moves;
   private int minimumMoves;
@@ -57,58 +62,118 @@ public final class Placement {
    * @param copartition whether partition n of all topics with the same subscribers has one owner
    */
   public static Placement of(Group group, Policy policy, boolean copartition) {
-    Rollout rollout = policy == Policy.HOME ? Rollout.NONE : new Rollout(group);
-    Problem problem = new Problem(group, rollout, copartition);
-    Placement placement = new Placement(problem, rollout);
-    if (problem.partitions == 0) {
-      return placement;
-    }
-    int[] owners = problem.owners();
-    Shares shares = new Shares(problem);
-    Recall recall = new Recall(problem, owners, member -> shares.most[member]);
-    Rules rules =
-        new Rules(
-            problem, shares, p -> recall.claimant(p) == NOBODY ? owners[p] : recall.claimant(p));
-    rules.dropForbidden(owners);
-    boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
-    Home home = new Home(rules, group.cache.replay);
-    if (!goHome) {
-      home.matchThreadsTo(owners);
-    }
-    Sticky sticky = new Sticky(rules, rollout, recall, home, owners);
-    placement.record(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
-    return placement;
+    Rollout rollout = new Rollout(policy == Policy.HOME ? new Group(List.of(), List.of()) : group);
+    return inRollout(group, rollout, copartition, problem -> byCount(problem, rollout, policy));
   }
 
   /**
    * Places a group by traffic: the busiest member and pod stay near the best possible, whatever
-   * their counts. With no traffic at all, the result is that of {@link #of} under {@link
-   * Policy#STICKY}.
+   * their counts. With no traffic at all, or none measured, only what has no owner is placed, and
+   * only newcomers take from others. If {@link #of} moves no more than that, its result is taken.
    *
-   * @param rates by topic and partition, in any one unit. Null if they could not be measured: then
-   *     only what has no owner is placed, and only newcomers take from others.
+   * @param rates by topic and partition, in any one unit. Null if they could not be measured.
    * @throws IllegalArgumentException if the rates do not match the topics, or one is negative or
    *     not finite
    */
   public static Placement byTraffic(Group group, double @Nullable [][] rates, boolean copartition) {
     Rollout rollout = new Rollout(group);
-    Problem problem = new Problem(group, rollout, copartition);
-    int[] owners = problem.owners();
-    boolean fresh = Arrays.stream(owners).allMatch(owner -> owner == NOBODY);
-    if (rates == null ? fresh : !hasTraffic(problem, rates)) {
-      return of(group, Policy.STICKY, copartition);
+    return inRollout(
+        group,
+        rollout,
+        copartition,
+        problem -> {
+          if (rates != null && hasTraffic(problem, rates)) {
+            return byRates(problem, rollout, rates);
+          }
+          Placement counted = byCount(problem, rollout, Policy.STICKY);
+          Placement calm = byRates(problem, rollout, null);
+          return counted.moves <= calm.moves ? counted : calm;
+        });
+  }
+
+  /**
+   * Returns the engine's placement, or a plain one that is balanced and sticky if the engine throws
+   * or its result is not valid. An exception would stall the whole group. See {@link #failure}.
+   */
+  public static Placement orPlain(Group group, boolean copartition, Supplier<Placement> engine) {
+    try {
+      Placement placement = engine.get();
+      Plain.checkValid(group, placement.owners);
+      return placement;
+    } catch (RuntimeException e) {
+      Placement plain = new Placement(group);
+      Plain.place(group, copartition, plain.owners);
+      plain.count(group);
+      plain.minimumMoves = plain.moves;
+      plain.shareAtHome = Double.NaN;
+      plain.failure = e;
+      return plain;
     }
-    Recall recall = new Recall(problem, owners, member -> problem.partitions);
+  }
+
+  /** Returns why {@link #orPlain} did not take the engine's placement, or null if it did. */
+  public @Nullable RuntimeException failure() {
+    return failure;
+  }
+
+  /** Places the group without those that stand by, and again whenever that calls some up. */
+  private static Placement inRollout(
+      Group group, Rollout rollout, boolean copartition, Function<Problem, Placement> place) {
+    Placement placement;
+    do {
+      Problem problem =
+          new Problem(group, rollout.isUnderWay() ? rollout.standingBy : null, copartition);
+      placement = problem.partitions == 0 ? new Placement(group) : place.apply(problem);
+    } while (rollout.callsUp(placement.loads));
+    placement.standingBy.or(rollout.standingBy);
+    return placement;
+  }
+
+  private static Placement byCount(Problem problem, Rollout rollout, Policy policy) {
+    int[] owners = problem.owners();
+    Shares shares = new Shares(problem);
+    LookBack back = new LookBack(problem, owners, m -> shares.least[m], rollout.calledUp);
+    Rules rules =
+        new Rules(
+            problem,
+            shares,
+            p -> back.remembered && back.holder(p) != NOBODY ? back.holder(p) : owners[p]);
+    rules.dropForbidden(owners);
+    boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
+    Home home = homeOf(rules);
+    if (!goHome) {
+      home.matchThreadsTo(owners);
+    }
+    Sticky sticky = new Sticky(rules, rollout, back, home, owners);
+    return new Placement(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
+  }
+
+  private static Placement byRates(Problem problem, Rollout rollout, double @Nullable [][] rates) {
+    int[] owners = problem.owners();
+    LookBack back = new LookBack(problem, owners, m -> 1, rollout.calledUp);
     Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
-    Home home = new Home(rules, group.cache.replay);
+    Home home = homeOf(rules);
     home.matchThreadsTo(owners);
+    boolean fresh = !back.isFound() && Ints.count(owners, NOBODY) == owners.length;
+    // Levelling at each step of a rollout would be undone by the next.
+    boolean changing =
+        Ints.count(owners, NOBODY) > 0
+            || problem.group.members.stream().anyMatch(m -> m.memory().isEmpty());
     Traffic traffic =
         new Traffic(
-            rules, recall, rates, fresh && !recall.hasClaims() ? home.member : owners, owners);
-    Placement placement = new Placement(problem, rollout);
-    placement.record(rules, traffic.member, traffic.member, home.member);
+            rules,
+            back,
+            rates,
+            fresh ? home.member : owners,
+            owners,
+            rates != null && !(rollout.isUnderWay() && changing));
+    Placement placement = new Placement(rules, traffic.member, traffic.member, home.member);
     placement.imbalance = rates == null ? Double.NaN : traffic.imbalance();
     return placement;
+  }
+
+  private static Home homeOf(Rules rules) {
+    return new Home(rules, rules.problem.group.cache.get(LastReplay.class, LastReplay::new));
   }
 
   /**
@@ -116,7 +181,7 @@ public final class Placement {
    * traffic.
    */
   public static double trafficImbalance(Group group, double[][] rates, boolean copartition) {
-    Problem problem = new Problem(group, Rollout.NONE, copartition);
+    Problem problem = new Problem(group, null, copartition);
     return hasTraffic(problem, rates)
         ? Traffic.imbalanceOf(
             new Rules(problem, new Shares(problem), p -> NOBODY), rates, problem.owners())
@@ -148,41 +213,50 @@ public final class Placement {
     return any;
   }
 
-  private Placement(Problem problem, Rollout rollout) {
-    this.rollout = rollout;
-    owners = new int[problem.group.owners.length][];
-    Arrays.setAll(owners, t -> Ints.filled(problem.group.owners[t].length, NOBODY));
-    loads = new int[problem.group.members.size()];
-    evenlyJoined = problem.topics.size() <= 1;
+  private Placement(Group group) {
+    owners = new int[group.owners.length][];
+    Arrays.setAll(owners, t -> Ints.filled(group.owners[t].length, NOBODY));
+    loads = new int[group.members.size()];
   }
 
-  /** Writes the result in the caller's terms, and counts. */
-  private void record(Rules rules, int[] chosen, int[] cheapest, int[] home) {
+  /** Writes a result in the caller's terms. */
+  private Placement(Rules rules, int[] chosen, int[] cheapest, int[] home) {
+    this(rules.problem.group);
     int[] given = rules.problem.members.given;
     int atHome = 0;
     for (TopicRange range : rules.problem.topics) {
       for (int topic : range.given) {
         int[] before = rules.problem.group.owners[topic];
-        int[] after = owners[topic];
         for (int p = range.start, number = range.firstNumber; p < range.end(); p++, number++) {
-          after[number] = given[chosen[p]];
-          loads[after[number]]++;
-          moves += after[number] == before[number] ? 0 : 1;
+          owners[topic][number] = given[chosen[p]];
           minimumMoves += given[cheapest[p]] == before[number] ? 0 : 1;
           atHome += chosen[p] == home[p] ? 1 : 0;
         }
-        partitions += range.size;
       }
     }
+    count(rules.problem.group);
     minimumMoves = Math.min(moves, minimumMoves);
-    long[] weight = rules.shares.weight;
+    shareAtHome = rules.locality.racksHidden() ? Double.NaN : (double) atHome / partitions;
+    evenlyJoined = rules.problem.topics.size() <= 1;
+  }
+
+  private void count(Group group) {
+    for (int t = 0; t < owners.length; t++) {
+      for (int p = 0; p < owners[t].length; p++) {
+        if (owners[t][p] != NOBODY) {
+          partitions++;
+          loads[owners[t][p]]++;
+          moves += owners[t][p] == group.owners[t][p] ? 0 : 1;
+        }
+      }
+    }
+    long[] weight = Weights.whole(group.members, partitions);
     double perWeight = (double) partitions / Arrays.stream(weight).sum();
     DoubleSummaryStatistics above =
-        IntStream.range(0, given.length)
-            .mapToDouble(m -> loads[given[m]] - perWeight * weight[m])
+        IntStream.range(0, loads.length)
+            .mapToDouble(m -> loads[m] - perWeight * weight[m])
             .summaryStatistics();
-    loadGap = (int) (above.getMax() - above.getMin() + Shares.ROUNDING);
-    shareAtHome = rules.locality.racksHidden() ? Double.NaN : (double) atHome / partitions;
+    loadGap = partitions == 0 ? 0 : (int) (above.getMax() - above.getMin() + Shares.ROUNDING);
   }
 
   /** Returns who should own a partition; {@link Group#NOBODY} if its topic has no subscriber. */
@@ -197,7 +271,7 @@ public final class Placement {
 
   /** Returns whether a member is of a later revision, and waits for a holding to take over. */
   public boolean standsBy(int member) {
-    return rollout.standsBy(member);
+    return standingBy.get(member);
   }
 
   /** Returns how many partitions get a new owner. */
@@ -212,7 +286,8 @@ public final class Placement {
 
   /**
    * Returns the partitions of the fullest member less those of the emptiest, each counted from its
-   * share by weight, and rounded down. Members that stand by are left out.
+   * share by weight, and rounded down. Members that stand by count too, so it shows what that
+   * costs.
    */
   public int loadGap() {
     return loadGap;
@@ -242,7 +317,7 @@ public final class Placement {
             minimumMoves,
             loadGap,
             Double.isNaN(shareAtHome)
-                ? "unknown while a broker is offline"
+                ? failure == null ? "unknown while a broker is offline" : "unknown"
                 : String.format(Locale.ROOT, "%.1f%%", 100 * shareAtHome))
         + (Double.isNaN(imbalance)
             ? ""

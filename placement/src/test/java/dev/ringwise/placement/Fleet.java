@@ -260,7 +260,7 @@ final class Fleet {
           .forEach((topic, list) -> numbers.put(topic, list.stream().mapToInt(p -> p).toArray()));
       Client client = client(members.get(m));
       client.memory = client.memory.after(generation, numbers);
-      client.memory = files ? client.memory : client.memory.withoutLosses();
+      client.memory = files ? client.memory : client.memory.withoutOldLosses();
       client.topicsBefore = client.topics;
     }
   }

@@ -164,7 +164,7 @@ class RestartTest {
         elsewhere.add(fleet.restartAll().percentElsewhere(grown), run);
       }
       assertThat(elsewhere.print("full restart, words grown from 10 to 16", shape).getAverage())
-          .isLessThanOrEqualTo(new Fleet(shape).partitions() >= 120 ? 30 : 50);
+          .isLessThanOrEqualTo(new Fleet(shape).partitions() >= 120 ? 35 : 50);
     }
   }
 

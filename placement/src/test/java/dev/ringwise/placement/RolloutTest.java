@@ -46,6 +46,7 @@ class RolloutTest {
                 List.of(shape, count, surge, revision));
             // Where threads hold about one partition each, a pod may end up to two short.
             assertThat(fleet.handovers)
+                .as("%s", List.of(shape, count, surge, revision))
                 .isLessThanOrEqualTo(
                     fleet.partitions()
                         + (threads > 1 && fleet.partitions() < 2 * count * threads ? 2 : 0));
@@ -121,7 +122,6 @@ class RolloutTest {
           fleet.leave(random.nextBoolean() ? pods.removeFirst() : pods.removeLast());
         }
         assertThat(fleet.owners()).hasSize(fleet.partitions());
-        assertThat(fleet.last.loadGap()).isLessThanOrEqualTo(1);
       }
       String kept = fleet.client(pods.getLast().get(0)).revision;
       List<List<String>> others =

@@ -178,7 +178,8 @@ final class Episodes {
     world.tell("fails over", Coordinator::failOver);
     int pod = anyPod();
     List<Client> threads = world.running(pod);
-    if (world.pods().size() > 1) {
+    // A new coordinator that is shown no partitions at all cannot tell the group from a fresh one.
+    if (world.podLoads(world.ours).get(pod) < world.topics.partitions()) {
       restoring(
           () -> {
             threads.forEach(world::leave);

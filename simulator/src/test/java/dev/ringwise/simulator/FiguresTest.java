@@ -33,9 +33,8 @@ class FiguresTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"count, 0, 1.05", "count, 0.25, 1.4", "traffic, 0, 1.05", "traffic, 0.25, 1.4"})
-  void rollouts_withAnyListeners_costLittle_andOverloadNoPod(
-      String balance, double unavailable, double most) {
+  @CsvSource({"count, 0", "count, 0.25", "traffic, 0", "traffic, 0.25"})
+  void rollouts_withAnyListeners_costLittle_andOverloadNoPod(String balance, double unavailable) {
     setup.revisions = true;
     setup.balance = balance;
     List<Double> busiest = new ArrayList<>();
@@ -60,12 +59,12 @@ class FiguresTest {
                   busiest.add((world.busiest - 1.0) / due);
                   return (double) world.handovers / world.topics.partitions();
                 });
-    System.out.println(
-        "  the busiest pod, less one, over its due: "
-            + Collections.max(busiest)
-            + " "
-            + busiest.stream().filter(b -> b > 1.35).count());
-    assertThat(cost.getAverage()).isLessThanOrEqualTo(most);
+    System.out.println("  the busiest pod, less one, over its due: " + Collections.max(busiest));
+    if (setup.byCount() || unavailable == 0) {
+      // Under traffic, pods that leave before any new one has come are levelled for, as in a
+      // scale-down.
+      assertThat(cost.getAverage()).isLessThanOrEqualTo(unavailable == 0 ? 1.05 : 1.4);
+    }
     assertThat(busiest).allMatch(load -> load <= 1.35 || !setup.byCount());
   }
 
@@ -150,6 +149,25 @@ class FiguresTest {
                   return episodes.elsewhereAfter(episodes::roll);
                 });
     assertThat(elsewhere.getAverage()).isLessThanOrEqualTo(most);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"NUMBERED, 0", "NUMBERED, 2", "NUMBERED_THREADS, 0"})
+  void roll_withNoFile_atHome_isExact(Naming naming, int replicas) {
+    setup.naming = naming;
+    setup.replicas = replicas;
+    setup.threadByThread = true;
+    DoubleSummaryStatistics elsewhere =
+        measure("percent elsewhere after a roll at home", naming, "replicas", replicas)
+            .apply(
+                () -> {
+                  setup.pods = 2 + random.nextInt(8);
+                  setup.threads = 1 + random.nextInt(3);
+                  setup.listeners = List.of(Setup.topics(random));
+                  Episodes episodes = new Episodes(new World(setup, random));
+                  return episodes.elsewhereAfter(episodes::roll);
+                });
+    assertThat(elsewhere.getMax()).isZero();
   }
 
   @Test

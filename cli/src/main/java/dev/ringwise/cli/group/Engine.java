@@ -180,7 +180,7 @@ public final class Engine implements Strategy {
                                   .sorted()
                                   .toArray())));
       Memory memory = memories.getOrDefault(id, Memory.NONE).after(generation, assigned);
-      memories.put(id, options.keepsState() ? memory : memory.withoutLosses());
+      memories.put(id, options.keepsState() ? memory : memory.withoutOldLosses());
     }
   }
 }

@@ -58,11 +58,6 @@ public final class Home {
     return replayed[partition] == member[partition];
   }
 
-  /** Returns whether a partition belongs to a member whose number is missing from the count. */
-  public boolean isOfAnAbsentMember(int partition) {
-    return numbering.isNumbered() && replayed[partition] == NOBODY;
-  }
-
   /** Returns whether the members are numbered, and no number is missing. */
   public boolean isWholeCount() {
     return numbering.isNumbered()

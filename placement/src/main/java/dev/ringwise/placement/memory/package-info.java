@@ -1,9 +1,9 @@
 /**
- * Reads the members' memories together. Start at {@code Recall}.
+ * Reads the members' memories together. {@code Past} says who held what in a generation, and {@code
+ * LookBack} picks the generation to go back to.
  *
- * <p>A member that remembers its partitions <em>claims</em> them when it returns: see {@code
- * Claims}. For one that does not, the others still know what they <em>borrowed</em> when it left,
- * because that is what arrived last.
+ * <p>A <em>generation</em> is one round of assignment. A partition is <em>vacant</em> in it if none
+ * of today's members held it then.
  */
 @NullMarked
 package dev.ringwise.placement.memory;

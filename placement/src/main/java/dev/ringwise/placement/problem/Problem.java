@@ -5,7 +5,6 @@ import static dev.ringwise.placement.Group.NOBODY;
 import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Topic;
-import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.support.Interner;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.ring.SectorRing;
@@ -19,6 +18,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntConsumer;
 import java.util.function.IntUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A {@link Group} as dense integers. */
 public final class Problem {
@@ -31,10 +31,17 @@ public final class Problem {
 
   public final int partitions;
 
+  /** More than {@link #partitions} where co-partitioning counts a set as one. */
+  public final long kafkaPartitions;
+
   private final Map<String, List<TopicRange>> byName = new HashMap<>();
 
-  /** Numbers a group, without the members that stand by. */
-  public Problem(Group group, Rollout rollout, boolean copartition) {
+  /**
+   * Numbers a group.
+   *
+   * @param standingBy the members to leave out; null unless a rollout is under way
+   */
+  public Problem(Group group, @Nullable BitSet standingBy, boolean copartition) {
     this.group = group;
     List<Topic> all = group.topics();
     int[] sorted = Ints.sortedIndexes(all.size(), Comparator.comparing(t -> all.get(t).name()));
@@ -42,7 +49,7 @@ public final class Problem {
     for (int topic : sorted) {
       names.idOf(all.get(topic).name());
     }
-    members = new Roster(group.members(), rollout, names);
+    members = new Roster(group.members(), standingBy, names);
 
     BitSet[] subscribers = new BitSet[sorted.length];
     Arrays.setAll(subscribers, t -> new BitSet());
@@ -67,6 +74,8 @@ public final class Problem {
     }
     joined.forEach(this::addJoined);
     partitions = end();
+    kafkaPartitions =
+        topics.stream().mapToLong(topic -> (long) topic.size * topic.given.length).sum();
   }
 
   public TopicRange topicOf(int partition) {

@@ -1,7 +1,6 @@
 package dev.ringwise.placement.problem;
 
 import dev.ringwise.placement.Member;
-import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.support.Interner;
 import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
@@ -11,6 +10,7 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The members of a group, numbered in the order of their identities. */
 public final class Roster {
@@ -37,7 +37,7 @@ public final class Roster {
   /** The distinct subscriptions, as sets of indexes into the sorted topics. */
   public final Interner<BitSet> subscriptions = new Interner<>();
 
-  Roster(List<Member> members, Rollout rollout, Interner<String> sortedTopics) {
+  Roster(List<Member> members, @Nullable BitSet standingBy, Interner<String> sortedTopics) {
     Identity[] names = new Identity[members.size()];
     BitSet[] topics = new BitSet[names.length];
     IdentityHashMap<Set<String>, BitSet> converted = new IdentityHashMap<>();
@@ -57,7 +57,7 @@ public final class Roster {
               int order = names[a].compareTo(names[b]);
               return order != 0 ? order : withOneIdentity.compare(a, b);
             });
-    given = Arrays.stream(sorted).filter(i -> !rollout.standsBy(i)).toArray();
+    given = Arrays.stream(sorted).filter(i -> standingBy == null || !standingBy.get(i)).toArray();
     size = given.length;
     member = new Member[size];
     identity = new Identity[size];
@@ -72,7 +72,7 @@ public final class Roster {
     }
     actualPods = Pods.of(Arrays.asList(member));
     // In a rollout, pods hand over thread by thread, so their totals mean nothing yet.
-    pods = rollout.isUnderWay() ? Pods.oneEach(size) : actualPods;
+    pods = standingBy != null ? Pods.oneEach(size) : actualPods;
   }
 
   private static BitSet bits(Set<String> names, Interner<String> sortedTopics) {

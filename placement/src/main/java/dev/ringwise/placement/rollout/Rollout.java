@@ -6,6 +6,7 @@ import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
+import dev.ringwise.placement.problem.Identity;
 import dev.ringwise.placement.problem.Pods;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,15 +14,12 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
-import java.util.IdentityHashMap;
+import java.util.IntSummaryStatistics;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.IntPredicate;
-import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -30,22 +28,25 @@ import java.util.stream.IntStream;
  *
  * <p>A new pod that takes a share from everyone, followed by an old pod that gives its share to
  * everyone, moves each partition almost twice. So a member of a later revision that holds nothing
- * is left out of the placement until there is a holding for it to take over. Say ten members hold
- * 12 each and three stand by. When two of the ten leave, 24 partitions have no owner, which is two
- * holdings: two of the three are called up, and get exactly those.
+ * is left out of the placement until the others would be left with more than their own. Say ten
+ * members hold 12 each and three stand by. When two of the ten leave, the eight would get 15. So
+ * one is called up, and as nine would still get 13 or 14, so is another.
  *
  * <p>Members are known here by their index in the caller's list.
  */
 public final class Rollout {
-  /** Stands for a group in which revisions play no part. */
-  public static final Rollout NONE = new Rollout(new Group(List.of(), List.of()));
+  public final BitSet standingBy = new BitSet();
+
+  /** The members that stop standing by in this round, to take over from those that left. */
+  public final BitSet calledUp = new BitSet();
 
   private final List<Member> members;
   private final BitSet later = new BitSet();
-  private final BitSet standingBy = new BitSet();
-  private final BitSet calledUp = new BitSet();
 
-  /** Decides who stands by. */
+  /** By member: what it holds, less what it borrowed for this rollout. */
+  private final int[] own;
+
+  /** Lets all stand by that may. */
   public Rollout(Group group) {
     members = group.members();
     // A revision is as old as its oldest member.
@@ -56,8 +57,22 @@ public final class Rollout {
     for (int m = 0; m < members.size(); m++) {
       later.set(m, began.getOrDefault(members.get(m).revision(), earliest) > earliest);
     }
+    own = new int[members.size()];
     if (isUnderWay()) {
-      chooseWhoServes(group);
+      leaveOutStatefulSets();
+      // A member that returns with a memory has partitions of its own to come back to.
+      later.stream()
+          .filter(m -> memory(m).held() == 0 && memory(m).presence() == Memory.Presence.SETTLED)
+          .forEach(standingBy::set);
+      for (int t = 0; t < group.topics().size(); t++) {
+        for (int p = 0; p < group.topics().get(t).partitions(); p++) {
+          if (group.owner(t, p) != NOBODY) {
+            standingBy.clear(group.owner(t, p));
+          }
+        }
+      }
+      int start = start();
+      Arrays.setAll(own, m -> ownOf(m, start));
     }
   }
 
@@ -65,164 +80,134 @@ public final class Rollout {
     return !later.isEmpty();
   }
 
-  public boolean standsBy(int member) {
-    return standingBy.get(member);
-  }
-
-  /** Returns whether a member stops standing by in this round, to take over a holding. */
-  public boolean isCalledUp(int member) {
-    return calledUp.get(member);
-  }
-
-  private void chooseWhoServes(Group group) {
-    int[] loads = new int[members.size()];
-    Set<String> read = topicsOf(m -> true);
-    int partitions = 0;
-    for (int t = 0; t < group.topics().size(); t++) {
-      int size =
-          read.contains(group.topics().get(t).name()) ? group.topics().get(t).partitions() : 0;
-      for (int p = 0; p < size; p++, partitions++) {
-        if (group.owner(t, p) != NOBODY) {
-          loads[group.owner(t, p)]++;
-        }
+  /** Lets more members serve if these loads call for that, and returns whether it did. */
+  public boolean callsUp(int[] loads) {
+    if (standingBy.isEmpty()) {
+      return false;
+    }
+    Pods pods = Pods.of(members);
+    Map<Set<String>, List<Integer>> overloaded = new LinkedHashMap<>();
+    for (int m = 0; m < loads.length; m++) {
+      if (loads[m] > own[m] || (calledUp.get(m) && canShareWithItsPod(m, loads, pods))) {
+        overloaded.computeIfAbsent(members.get(m).topics(), topics -> new ArrayList<>()).add(m);
       }
     }
-    int held = Arrays.stream(loads).sum();
-    int own = held - borrowed();
-    if (own <= 0) {
-      return;
+    for (Map.Entry<Set<String>, List<Integer>> each : overloaded.entrySet()) {
+      int excess = each.getValue().stream().mapToInt(m -> Math.max(0, loads[m] - own[m])).sum();
+      int fullest = each.getValue().stream().mapToInt(m -> loads[m]).max().orElseThrow();
+      // Nobody takes more than the fullest, so this many at once are never too many.
+      if (callUp(Math.max(1, excess / fullest), each.getKey(), pods, loads, fullest)) {
+        return true;
+      }
     }
-    // A member that returns with a memory has partitions of its own to come back to.
-    later.stream()
-        .filter(m -> loads[m] == 0 && members.get(m).memory().presence() == Memory.Presence.SETTLED)
-        .forEach(standingBy::set);
-    double holding = held < partitions ? usualHolding(loads) : own / weightOf(m -> loads[m] > 0);
-    callUpSoleSubscribers();
-    // What has no owner may be a loan that is being paid back, so the two are never added.
-    callUp(
-        (held < partitions ? partitions - held : held - own) - awaited(loads, holding),
-        holding,
-        loads);
+    return endsWhereMostStandBy();
   }
 
   /**
-   * Returns the mean load for a weight of 1, leaving out those that are in the middle of a
-   * hand-over.
+   * Spares can hide a vacancy: two threads get 2 and 1 of three holdings of 1, and a third waits.
    */
-  private double usualHolding(int[] loads) {
-    double[] sorted =
-        IntStream.range(0, loads.length)
-            .filter(m -> loads[m] > 0)
-            .mapToDouble(m -> loads[m] / members.get(m).weight())
-            .sorted()
-            .toArray();
-    IntPredicate usual =
-        m ->
-            loads[m] > 0
-                && Math.abs(loads[m] - sorted[sorted.length / 2] * members.get(m).weight()) <= 1;
-    return IntStream.range(0, loads.length).filter(usual).map(m -> loads[m]).sum()
-        / weightOf(usual);
+  private boolean canShareWithItsPod(int member, int[] loads, Pods pods) {
+    Member it = members.get(member);
+    IntPredicate alike =
+        m -> members.get(m).weight() == it.weight() && members.get(m).topics().equals(it.topics());
+    IntSummaryStatistics taken =
+        calledUp.stream().filter(alike).map(m -> loads[m]).summaryStatistics();
+    return Arrays.stream(pods.threads[pods.of[member]]).filter(standingBy::get).anyMatch(alike)
+        && IntStream.range(0, own.length)
+            .filter(m -> own[m] > 0 && own[m] * (taken.getCount() + 1) <= taken.getSum())
+            .anyMatch(alike);
   }
 
-  private double weightOf(IntPredicate member) {
-    return IntStream.range(0, members.size())
-        .filter(member)
-        .mapToDouble(m -> members.get(m).weight())
-        .sum();
+  /** Static members with numbered names change revision in place, so none leaves to make room. */
+  private void leaveOutStatefulSets() {
+    Identity[] names =
+        members.stream().map(m -> new Identity(m.identity())).toArray(Identity[]::new);
+    Set<String> earlier =
+        IntStream.range(0, names.length)
+            .filter(m -> !later.get(m) && names[m].numbers.length > 0)
+            .mapToObj(m -> names[m].form)
+            .collect(Collectors.toSet());
+    IntStream.range(0, names.length)
+        .filter(m -> members.get(m).isStatic() && earlier.contains(names[m].form))
+        .forEach(later::clear);
   }
 
-  /** Counts what was lent out during the rollout, and in the rounds that led straight up to it. */
-  private int borrowed() {
-    int now = members.stream().mapToInt(m -> m.memory().generation()).max().orElse(0) + 1;
-    int began =
-        Math.min(now, later.stream().map(m -> members.get(m).memory().joined()).min().orElse(now));
-    NavigableMap<Integer, Integer> byGeneration = new TreeMap<>();
-    for (int m = 0; m < members.size(); m++) {
-      List<Batch> held = members.get(m).memory().withoutLosses().batches();
-      // A holding that is taken over may come in two rounds.
-      int own = held.isEmpty() ? 0 : held.get(0).first() + (later.get(m) ? 1 : 0);
-      held.stream()
-          .filter(batch -> batch.first() > own)
-          .forEach(batch -> byGeneration.merge(batch.first(), batch.size(), Integer::sum));
+  /**
+   * Returns the rollout's first generation. Pods may have left just before the first new one came.
+   */
+  private int start() {
+    // A round in which some member got its first partitions was no mere leave.
+    Map<Integer, Boolean> onlyLent = new HashMap<>();
+    int next = 0;
+    for (Member member : members) {
+      next = Math.max(next, member.memory().generation() + 1);
+      List<Batch> held = member.memory().withoutLosses().batches();
+      IntStream.range(0, held.size())
+          .forEach(i -> onlyLent.merge(held.get(i).first(), i > 0, Boolean::logicalAnd));
     }
-    while (byGeneration.containsKey(began - 1)) {
-      began--;
+    int start = later.stream().map(m -> memory(m).joined()).reduce(next, Math::min);
+    while (onlyLent.getOrDefault(start - 1, false)) {
+      start--;
     }
-    return byGeneration.tailMap(began).values().stream().mapToInt(size -> size).sum();
+    return start;
   }
 
-  /** Counts what is on its way to members that serve already, and so needs nobody else. */
-  private double awaited(int[] loads, double holding) {
-    double awaited = 0;
-    for (int m = 0; m < loads.length; m++) {
-      Member member = members.get(m);
-      boolean arriving = member.memory().joined() >= member.memory().generation();
-      if (!standingBy.get(m) && (arriving || calledUp.get(m) || loads[m] > 0)) {
-        awaited += Math.max(0, Math.floor(holding * member.weight()) - loads[m]);
-      }
+  /** A member that has only just come has no load of its own to exceed. */
+  private int ownOf(int member, int start) {
+    Memory memory = memory(member);
+    List<Batch> held = memory.withoutLosses().batches();
+    if (held.isEmpty()) {
+      return memory.isEmpty() || later.get(member) ? Integer.MAX_VALUE : 0;
     }
-    return awaited;
+    // Its first partitions are its own whenever they came, and they may take two rounds.
+    long until = Math.max(start - 1L, held.get(0).first() + (later.get(member) ? 1L : 0L));
+    return held.stream().filter(batch -> batch.first() <= until).mapToInt(Batch::size).sum();
   }
 
-  /** No topic may go unread because its only subscribers stand by. */
-  private void callUpSoleSubscribers() {
-    Set<String> read = topicsOf(m -> !standingBy.get(m));
-    for (int m : longestWaitingFirst()) {
-      if (read.addAll(members.get(m).topics())) {
-        callUp(m);
-      }
-    }
-  }
-
-  /** Calls up members for so many partitions, filling one pod to the usual load before the next. */
-  private void callUp(double partitions, double holding, int[] loads) {
-    Pods pods = Pods.of(members);
-    double[] podLoads = new double[pods.size()];
-    IntStream.range(0, loads.length).forEach(m -> podLoads[pods.of[m]] += loads[m]);
-    double[] busy = Arrays.stream(podLoads).filter(load -> load > 0).sorted().toArray();
-    double usual = busy[busy.length / 2];
-    // First a pod that has begun to take over, then an empty one, and last one whose other threads
-    // are rightly idle.
-    ToIntFunction<Integer> turn =
-        m ->
-            podLoads[pods.of[m]] == 0
-                ? 1
-                : holding * members.get(m).weight() > 1 || podLoads[pods.of[m]] < usual ? 0 : 2;
-    List<Integer> waiting = longestWaitingFirst();
-    for (double left = partitions; !waiting.isEmpty(); ) {
-      Integer next = Collections.min(waiting, Comparator.comparingInt(turn));
-      double share = holding * members.get(next).weight();
-      if (left < share / 2) {
-        return;
-      }
+  /** Takes the longest waiting, and fills one pod to the usual load before the next. */
+  private boolean callUp(int count, Set<String> topics, Pods pods, int[] loads, int each) {
+    int[] podLoads = new int[pods.size()];
+    IntStream.range(0, loads.length)
+        .forEach(m -> podLoads[pods.of[m]] += Math.min(loads[m], own[m]));
+    int[] busy = Arrays.stream(podLoads).filter(load -> load > 0).sorted().toArray();
+    int usual = busy.length == 0 ? 0 : busy[busy.length / 2];
+    Comparator<Integer> order =
+        Comparator.<Integer>comparingInt(
+                m -> podLoads[pods.of[m]] < usual ? 0 : podLoads[pods.of[m]])
+            .thenComparingInt(m -> memory(m).joined())
+            .thenComparing(m -> members.get(m).identity())
+            .thenComparingInt(m -> pods.of[m]);
+    List<Integer> waiting =
+        standingBy.stream()
+            .filter(m -> !Collections.disjoint(members.get(m).topics(), topics))
+            .boxed()
+            .collect(Collectors.toCollection(ArrayList::new));
+    int called = 0;
+    for (; called < count && !waiting.isEmpty(); called++) {
+      Integer next = Collections.min(waiting, order);
       waiting.remove(next);
-      callUp(next);
-      podLoads[pods.of[next]] += share;
-      left = partitions <= Math.ceil(share) ? 0 : left - share;
+      standingBy.clear(next);
+      calledUp.set(next);
+      podLoads[pods.of[next]] += each;
     }
+    return called > 0;
   }
 
-  private Set<String> topicsOf(IntPredicate member) {
-    Set<Set<String>> subscriptions = Collections.newSetFromMap(new IdentityHashMap<>());
+  /** No rollout has more new pods waiting than old ones serving, so there all serve. */
+  private boolean endsWhereMostStandBy() {
+    Map<String, Integer> majority = new HashMap<>();
+    for (int m = 0; m < members.size(); m++) {
+      int vote = standingBy.get(m) ? 1 : -1;
+      members.get(m).topics().forEach(topic -> majority.merge(topic, vote, Integer::sum));
+    }
+    majority.values().removeIf(votes -> votes <= 0);
     IntStream.range(0, members.size())
-        .filter(member)
-        .forEach(m -> subscriptions.add(members.get(m).topics()));
-    return subscriptions.stream()
-        .flatMap(Set::stream)
-        .collect(Collectors.toCollection(HashSet::new));
+        .filter(m -> !Collections.disjoint(majority.keySet(), members.get(m).topics()))
+        .forEach(standingBy::clear);
+    return !majority.isEmpty();
   }
 
-  private void callUp(int member) {
-    standingBy.clear(member);
-    calledUp.set(member);
-  }
-
-  private List<Integer> longestWaitingFirst() {
-    return standingBy.stream()
-        .boxed()
-        .sorted(
-            Comparator.<Integer>comparingInt(m -> members.get(m).memory().joined())
-                .thenComparing(m -> members.get(m).identity()))
-        .collect(Collectors.toCollection(ArrayList::new));
+  private Memory memory(int member) {
+    return members.get(member).memory();
   }
 }

@@ -1,6 +1,5 @@
 package dev.ringwise.placement.rules;
 
-import dev.ringwise.placement.Member;
 import dev.ringwise.placement.problem.Pods;
 import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.Roster;
@@ -8,7 +7,6 @@ import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.stream.Stream;
 
 /**
  * What balanced means for one group: each member and each pod holds its share rounded up or down,
@@ -55,9 +53,7 @@ public final class Shares {
     Roster members = problem.members;
     subscription = members.subscription;
     pods = members.pods;
-    weight =
-        Weights.whole(
-            Stream.of(members.member).mapToDouble(Member::weight).toArray(), problem.partitions);
+    weight = Weights.whole(Arrays.asList(members.member), problem.partitions);
     Levels levels = new Levels(problem, weight, topic -> topic.size);
     least = new int[members.size];
     most = new int[members.size];

@@ -1,12 +1,14 @@
 package dev.ringwise.placement.rules;
 
+import dev.ringwise.placement.Member;
 import dev.ringwise.placement.support.Ints;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.Arrays;
+import java.util.List;
 
 /** Turns decimal weights into whole numbers, so that shares are computed exactly. */
-final class Weights {
+public final class Weights {
   /**
    * Total weight times partitions stays below this, which leaves a long room for sums of products.
    */
@@ -18,7 +20,8 @@ final class Weights {
    * Returns whole numbers in the same proportions, all 1 if the weights are equal. Digits that do
    * not fit are rounded away, never to zero; at least nine digits of the total weight fit.
    */
-  static long[] whole(double[] weights, int partitions) {
+  public static long[] whole(List<Member> members, int partitions) {
+    double[] weights = members.stream().mapToDouble(Member::weight).toArray();
     long[] whole = new long[weights.length];
     if (Arrays.stream(weights).allMatch(weight -> weight == weights[0])) {
       Arrays.fill(whole, 1);

@@ -17,14 +17,7 @@ final class Exchanges {
 
   private static final int NOTHING = -1;
 
-  /**
-   * What keeping an owned partition at home is worth beside {@link #gain}: more than closing a gap
-   * of two, less than closing most gaps of three. Higher values let topics drift past a gap of
-   * three under churn; lower ones leave more partitions away from home after growth.
-   */
-  private static final double HOME_VALUE = 12;
-
-  /** For a partition with no owner, home only decides between equally good exchanges. */
+  /** Home only decides between equally good exchanges. */
   private static final double TIE_BREAK = 0.01;
 
   /** Once it has a good return for an offer, the search for a better one ends at so many topics. */
@@ -212,8 +205,8 @@ final class Exchanges {
    * cost.
    */
   private double bonus(int p, int to) {
-    double value = owners[p] == NOBODY || paid ? TIE_BREAK : HOME_VALUE;
-    double homing = home[p] == to ? value : home[p] == holders[p] ? -value : 0;
+
+    double homing = home[p] == to ? TIE_BREAK : home[p] == holders[p] ? -TIE_BREAK : 0;
     return paid ? homing - 4 * TIE_BREAK * extraMoves(p, to) : homing;
   }
 

@@ -66,9 +66,7 @@ public final class Spreader {
         .run();
   }
 
-  /**
-   * Spreads a rebalance, in place. A partition that has an owner leaves home only for a wide gap.
-   */
+  /** Spreads a rebalance, in place. */
   public static void spreadMoves(
       Rules rules, Limits limits, int[] holders, int[] owners, int[] home) {
     new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home), 2).run();

@@ -4,7 +4,9 @@ import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.home.Home;
-import dev.ringwise.placement.memory.Recall;
+import dev.ringwise.placement.memory.LookBack;
+import dev.ringwise.placement.problem.Identity;
+import dev.ringwise.placement.problem.Roster;
 import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
@@ -14,10 +16,17 @@ import dev.ringwise.placement.spread.Spreader;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.transport.Transport;
 import dev.ringwise.placement.transport.Wishes;
+import java.util.BitSet;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
+import java.util.stream.IntStream;
 
-/** One rebalance under the policy {@code sticky}. */
+/**
+ * One rebalance that moves the minimum, unless a member is returning. Then the group goes back to
+ * what the {@link LookBack} found, or home if that is where it was.
+ */
 public final class Sticky implements Limits {
   /** Each partition's member. */
   public final int[] member;
@@ -26,37 +35,66 @@ public final class Sticky implements Limits {
   public final int[] cheapest;
 
   private final Rules rules;
-  private final Recall recall;
+  private final LookBack back;
   private final Home home;
   private final int[] owners;
   private final int[] loads;
-  private final Newcomers newcomers;
-  private final Set<TopicRange> takenUp = new HashSet<>();
+  private final Set<TopicRange> toSpread = new HashSet<>();
+
+  /** The members of the pods in which a newcomer's number fills a gap. */
+  private final BitSet fillingGaps = new BitSet();
+
+  /** Whether going back is worth more moves than the minimum. */
+  private final boolean returning;
 
   /** Chooses the moves. Every owner must be one that may hold its partition. */
-  public Sticky(Rules rules, Rollout rollout, Recall recall, Home home, int[] owners) {
+  public Sticky(Rules rules, Rollout rollout, LookBack back, Home home, int[] owners) {
     this.rules = rules;
-    this.recall = recall;
+    this.back = back;
     this.home = home;
     this.owners = owners;
+    Roster roster = rules.problem.members;
     loads = Ints.histogram(owners, rules.members);
-    newcomers = new Newcomers(rules, rollout, recall, home, owners, loads);
-    for (Member each : rules.problem.members.member) {
-      each.newTopics().forEach(topic -> takenUp.addAll(rules.problem.rangesOf(topic)));
+    for (Member each : roster.member) {
+      each.newTopics().forEach(topic -> toSpread.addAll(rules.problem.rangesOf(topic)));
     }
-    int movesToHome = Ints.differences(owners, home.member);
-    boolean spendsMoves = recall.hasClaims() || newcomers.known || !takenUp.isEmpty();
+    findGaps();
+    int vacant =
+        (int) IntStream.range(0, owners.length).filter(p -> back.holder(p) == NOBODY).count();
+    boolean fits =
+        !back.absent.isEmpty()
+            && vacant <= back.absent.stream().map(m -> rules.shares.most[m]).sum();
+    // The first and the last of a count fill no gap, so for them the trace has to be enough.
+    boolean completesCount =
+        fits
+            && home.isWholeCount()
+            && back.newcomers.stream().anyMatch(m -> home.ordinalOf(m) >= 0);
+    boolean expected = back.newcomers.stream().anyMatch(m -> roster.member[m].isReturning());
+    returning =
+        back.remembered
+            || completesCount
+            || (fits && (expected || !fillingGaps.isEmpty()))
+            || (back.isFound() && !rollout.calledUp.isEmpty());
+    boolean spendsMoves = returning || !toSpread.isEmpty();
     // Home knows nothing of memories, or of which pods are about to leave.
-    boolean mayGoHome = !recall.hasClaims() && !rollout.isUnderWay();
-    boolean loanFirst = newcomers.hadOthersThanHome(home);
-    if (mayGoHome && !loanFirst && movesToHome == rules.movesAtLeast(loads)) {
+    boolean mayGoHome = !back.remembered && !rollout.isUnderWay();
+    // While other numbers are away too, the trace may be of one of those, and home knows better.
+    boolean isTraced =
+        back.isFound() && (completesCount || expected || vacant == 0 || fillingGaps.isEmpty());
+
+    if (mayGoHome
+        && !isTraced
+        && Ints.differences(owners, home.member) == rules.movesAtLeast(loads)) {
       cheapest = home.member;
     } else if (!rules.locality.racksMatter() && rules.isBalanced(owners)) {
       cheapest = owners;
     } else {
       cheapest = spendsMoves ? Transport.solve(rules, owners, new Wishes(rules)) : move();
     }
-    if (mayGoHome && newcomers.shouldGoHome(home, Ints.differences(owners, cheapest))) {
+    if (mayGoHome
+        && (isTraced
+            ? completesCount && back.wasAt(home.member, roster.actualPods.of)
+            : isHomeCheap())) {
       member = home.member;
     } else {
       member = spendsMoves ? move() : cheapest;
@@ -65,14 +103,42 @@ public final class Sticky implements Limits {
 
   @Override
   public boolean restores(int partition, int member) {
-    return recall.hasClaims()
-        ? recall.claimant(partition) == member
-        : newcomers.repays(partition, member);
+    return back.restores(partition, member);
   }
 
   @Override
   public boolean isWorthMoves(TopicRange topic) {
-    return !takenUp.isEmpty() && takenUp.contains(topic);
+    return !toSpread.isEmpty() && toSpread.contains(topic);
+  }
+
+  private void findGaps() {
+    Identity[] names = rules.problem.members.identity;
+    BitSet gaps = new BitSet();
+    Map<String, Integer> highest = new HashMap<>();
+    for (int m = 0; m < loads.length; m++) {
+      highest.merge(names[m].form, back.newcomers.get(m) ? -1 : home.ordinalOf(m), Math::max);
+    }
+    back.newcomers.stream()
+        .filter(
+            m ->
+                home.ordinalOf(m) >= 0
+                    && home.ordinalOf(m) <= highest.getOrDefault(names[m].form, -1))
+        .map(home::ordinalOf)
+        .forEach(gaps::set);
+    IntStream.range(0, loads.length)
+        .filter(m -> home.ordinalOf(m) >= 0 && gaps.get(home.ordinalOf(m)))
+        .forEach(fillingGaps::set);
+  }
+
+  /** Each member that fills a gap is worth one move more, and moves into its pod are free. */
+  private boolean isHomeCheap() {
+    int allowed = fillingGaps.cardinality();
+    return Ints.differences(owners, home.member) <= Ints.differences(owners, cheapest) + allowed
+        || (allowed > 0
+            && IntStream.range(0, owners.length)
+                    .filter(p -> owners[p] != home.member[p] && !fillingGaps.get(home.member[p]))
+                    .count()
+                <= allowed);
   }
 
   private int[] move() {
@@ -83,21 +149,22 @@ public final class Sticky implements Limits {
 
   private Wishes wishes() {
     Wishes wishes = new Wishes(rules);
-    boolean byAge = newcomers.hadOthersThanHome(home) || !isOnItsWayHome();
+    int[] heldThen = new int[loads.length];
     for (TopicRange topic : rules.problem.topics) {
       for (int p = topic.start; p < topic.end(); p++) {
-        int claimant = recall.claimant(p);
-        if (claimant != NOBODY && rules.shares.mayHold(topic.audience, claimant)) {
-          wishes.send(p, claimant, Wishes.Strength.CLAIM);
+        int holder = back.holder(p);
+        if (holder != NOBODY && rules.shares.mayHold(topic.audience, holder)) {
+          wishes.send(p, holder, returning ? Wishes.Strength.RETURN : Wishes.Strength.HELD);
+          heldThen[holder]++;
         } else if (canGoHome(p)) {
           wishes.send(
               p, home.member[p], home.isFirm(p) ? Wishes.Strength.STRONG : Wishes.Strength.WEAK);
         }
-        wishes.setAge(p, byAge ? recall.age(p) : 0);
       }
     }
-    if (!recall.hasClaims()) {
-      wishes.giveSpares(newcomers.needingSpares(home), newcomers.known);
+    if (!back.absent.isEmpty()) {
+      wishes.denySpares(
+          m -> !back.absent.get(m) && heldThen[m] <= rules.shares.least[m], returning);
     }
     return wishes;
   }
@@ -112,22 +179,5 @@ public final class Sticky implements Limits {
         || loads[wished] < shares.least[wished]
         || (loads[wished] < shares.most[wished]
             && (owner == NOBODY || loads[owner] > shares.least[owner]));
-  }
-
-  /**
-   * A numbered group in which only some of a pod's threads have come or gone is not at home, but
-   * every other member has all of its own. Home then knows better than age what should leave.
-   */
-  private boolean isOnItsWayHome() {
-    int firm = 0;
-    for (int p = 0; p < owners.length; p++) {
-      if (home.isFirm(p) && loads[home.member[p]] > 0) {
-        if (owners[p] != home.member[p] && owners[p] != NOBODY) {
-          return false;
-        }
-        firm++;
-      }
-    }
-    return firm > 0;
   }
 }

@@ -1,7 +1,4 @@
-/**
- * Chooses the moves of the policy {@code sticky}. Start at {@code Sticky}, which turns memory and
- * home into wishes. {@code Newcomers} works out what members that have no memory may have had.
- */
+/** Chooses the moves of the policies {@code sticky} and {@code even}. See {@code Sticky}. */
 @NullMarked
 package dev.ringwise.placement.sticky;
 

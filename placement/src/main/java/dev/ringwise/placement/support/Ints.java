@@ -49,4 +49,8 @@ public final class Ints {
   public static long gcd(long a, long b) {
     return b == 0 ? a : gcd(b, a % b);
   }
+
+  public static int count(int[] values, int value) {
+    return (int) Arrays.stream(values).filter(each -> each == value).count();
+  }
 }

@@ -2,7 +2,8 @@ package dev.ringwise.placement.traffic;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
-import java.util.Arrays;
+import dev.ringwise.placement.memory.LookBack;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.PriorityQueue;
 import java.util.function.IntPredicate;
@@ -10,58 +11,48 @@ import java.util.stream.IntStream;
 
 /** Places the partitions that have no holder, and fills the members that have just come. */
 final class Arrivals {
-  /**
-   * A member gives a newcomer a partition up to this part of its share, even if it then falls
-   * short.
-   */
-  private static final double BITE = 0.1;
 
   private final Loads loads;
   private final Quiet quiet;
-  private final int[] newcomers;
 
-  Arrivals(Loads loads, Quiet quiet, int[] newcomers) {
+  Arrivals(Loads loads, Quiet quiet) {
     this.loads = loads;
     this.quiet = quiet;
-    this.newcomers = newcomers;
   }
 
-  /** Returns the traffic that must move: what has no holder, or the newcomers' shares. */
-  double needed() {
-    return Math.max(trafficOf(p -> loads.holder[p] == NOBODY), sumOf(loads.share));
-  }
-
-  /**
-   * Gives the newcomers these partitions if they amount to what members like them would have held.
-   */
-  boolean repay(IntPredicate loan) {
-    double traffic = trafficOf(loan);
-    boolean fits =
-        traffic > sumOf(loads.share) / 2 && traffic <= Traffic.TOLERATED * sumOf(loads.best);
-    if (fits) {
-      place(loan, newcomers);
-    }
-    return fits;
+  /** Gives the absent what was vacant, as far as each has room for it. */
+  void giveBack(LookBack back) {
+    // A member that was idle then has not borrowed what it holds, but taken it over.
+    BitSet borrowers = new BitSet();
+    IntStream.range(0, loads.rate.length)
+        .map(back::holder)
+        .filter(m -> m != NOBODY)
+        .forEach(borrowers::set);
+    place(
+        p ->
+            back.holder(p) == NOBODY
+                && (loads.holder[p] == NOBODY || borrowers.get(loads.holder[p])),
+        back.absent.stream().toArray(),
+        true);
   }
 
   void placeUnheld() {
     place(
         p -> loads.holder[p] == NOBODY && !quiet.isQuiet(p),
-        IntStream.range(0, loads.load.length).toArray());
+        IntStream.range(0, loads.load.length).toArray(),
+        false);
   }
 
   /** Each newcomer takes from whoever is busiest until it has its share. */
-  void fillNewcomers() {
-    for (int member : newcomers) {
-      fill(member, true);
-      if (loads.load[member] < loads.share[member] / 2) {
-        fill(member, false);
-      }
+  void fillNewcomer(int member) {
+    fill(member, true);
+    if (loads.load[member] < loads.share[member] / 2) {
+      fill(member, false);
     }
   }
 
   /** The hottest go first, each to the least busy member that is near it and has room. */
-  private void place(IntPredicate which, int[] members) {
+  private void place(IntPredicate which, int[] members, boolean onlyWithRoom) {
     IntStream.range(0, loads.rate.length)
         .filter(which)
         .boxed()
@@ -77,7 +68,9 @@ final class Arrivals {
                         + (strain > Traffic.LEVELLED
                             ? 2
                             : Math.min(1, loads.rules.remoteness(p, m)) * Traffic.LEVELLED);
-                if (cost < least && loads.mayHold(m, p)) {
+                if (cost < least
+                    && loads.mayHold(m, p)
+                    && (!onlyWithRoom || strain <= Traffic.TOLERATED)) {
                   best = m;
                   least = cost;
                 }
@@ -106,7 +99,7 @@ final class Arrivals {
 
   /** Returns the hottest partition that the giver will not miss, or else its coolest that helps. */
   private int gift(int giver, int member, boolean keepLocal) {
-    double spare = Math.max(loads.load[giver] - loads.share[giver], BITE * loads.share[giver]);
+    double spare = loads.load[giver] - loads.share[giver];
     int best = NOBODY;
     double bestWorth = Double.NEGATIVE_INFINITY;
     for (int p : loads.held.get(giver)) {
@@ -123,16 +116,5 @@ final class Arrivals {
       }
     }
     return best;
-  }
-
-  private double trafficOf(IntPredicate which) {
-    return IntStream.range(0, loads.rate.length)
-        .filter(which)
-        .mapToDouble(p -> loads.rate[p])
-        .sum();
-  }
-
-  private double sumOf(double[] byMember) {
-    return Arrays.stream(newcomers).mapToDouble(m -> byMember[m]).sum();
   }
 }

@@ -4,7 +4,6 @@ import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.support.Ints;
 import java.util.Comparator;
-import java.util.stream.IntStream;
 
 /**
  * Relieves the busiest members, each time by the move or swap that removes the most excess for the
@@ -35,7 +34,6 @@ final class Leveller {
 
   private double limit;
   private boolean keepLocal;
-  private double allowance;
 
   private double bestWorth;
   private int given;
@@ -53,17 +51,11 @@ final class Leveller {
    * Lowers every strain towards a limit.
    *
    * @param keepLocal whether no partition may go further from its replicas
-   * @param budget the most traffic that may end up away from its owner
    */
-  void level(double limit, boolean keepLocal, double budget) {
+  void level(double limit, boolean keepLocal) {
     this.limit = limit;
     this.keepLocal = keepLocal;
-    allowance =
-        budget
-            - IntStream.range(0, owners.length)
-                .filter(p -> loads.holder[p] != owners[p])
-                .mapToDouble(p -> loads.rate[p])
-                .sum();
+
     for (boolean changed = true; changed && patience > 0; ) {
       changed = false;
       int[] byStrain =
@@ -95,7 +87,7 @@ final class Leveller {
     if (given == NOBODY) {
       return false;
     }
-    allowance -= disturbed(given, partner) + disturbed(taken, member);
+
     loads.give(given, partner);
     if (taken != NOBODY) {
       loads.give(taken, member);
@@ -138,7 +130,7 @@ final class Leveller {
     }
     double disturbed = disturbed(p, other) + disturbed(q, member);
     double worth = relief / (Math.max(0, disturbed) + STEP_COST * loads.best[member]);
-    if (worth > bestWorth && disturbed <= Math.max(0, allowance)) {
+    if (worth > bestWorth) {
       bestWorth = worth;
       given = p;
       taken = q;

@@ -2,14 +2,13 @@ package dev.ringwise.placement.traffic;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
-import dev.ringwise.placement.Memory;
-import dev.ringwise.placement.memory.Recall;
+import dev.ringwise.placement.memory.LookBack;
 import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.rules.Rules;
+import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,12 +21,6 @@ public final class Traffic {
   /** Once something must move it goes on to this, so that a wobble does not start it again. */
   static final double LEVELLED = 1.05;
 
-  /** Going on may take a join or a leave up to this many times the traffic that it must move. */
-  private static final double BUDGET = 1.2;
-
-  /** Where the tolerated strain is out of reach, a gain of less than this may be only a wobble. */
-  private static final double WORTHWHILE = 1.11;
-
   /** Each partition's member. */
   public final int[] member;
 
@@ -38,34 +31,36 @@ public final class Traffic {
    *
    * @param rates by the caller's topic and partition, not all 0; null if they could not be measured
    * @param start where each partition is, or nobody
+   * @param mayLevel whether partitions may move for the sake of balance alone
    */
   public Traffic(
-      Rules rules, Recall recall, double @Nullable [][] rates, int[] start, int[] owners) {
+      Rules rules,
+      LookBack back,
+      double @Nullable [][] rates,
+      int[] start,
+      int[] owners,
+      boolean mayLevel) {
     loads = new Loads(rules, ratesOf(rules.problem, rates));
     for (int p = 0; p < start.length; p++) {
-      int holder = recall.claimant(p) == NOBODY ? start[p] : recall.claimant(p);
+      int holder = back.holder(p) == NOBODY ? start[p] : back.holder(p);
       loads.give(p, holder != NOBODY && loads.mayHold(holder, p) ? holder : NOBODY);
     }
     Quiet quiet = new Quiet(loads);
-    Arrivals arrivals =
-        new Arrivals(
-            loads, quiet, IntStream.range(0, rules.members).filter(this::isNewcomer).toArray());
-    double needed = arrivals.needed();
-    boolean lent =
-        recall.lastRoundLent()
-            && !recall.hasClaims()
-            && Arrays.stream(start).allMatch(holder -> holder != NOBODY);
-    boolean repaid = arrivals.repay(p -> loads.holder[p] == NOBODY || (lent && recall.age(p) == 0));
+    Arrivals arrivals = new Arrivals(loads, quiet);
+    arrivals.giveBack(back);
     quiet.shareOut();
     arrivals.placeUnheld();
-    if (!repaid) {
-      arrivals.fillNewcomers();
-    }
-
-    // A join moves partitions anyway, so it is the time to get well clear of the limit.
-    boolean joins = Stream.of(rules.problem.members.member).anyMatch(m -> m.memory().isEmpty());
-    if (rates != null && loads.worstStrain() > (joins && needed > 0 ? LEVELLED : TOLERATED)) {
-      level(new Leveller(loads, quiet, owners), needed);
+    back.newcomers.stream().filter(m -> !back.absent.get(m)).forEach(arrivals::fillNewcomer);
+    // Where nothing has an owner yet, getting well clear of the limit costs no move.
+    boolean fresh = !back.isFound() && Ints.count(owners, NOBODY) == owners.length;
+    if (mayLevel && loads.worstStrain() > (fresh ? LEVELLED : TOLERATED)) {
+      // Where the limit is out of reach, go on until the next rebalance would find nothing either.
+      level(new Leveller(loads, quiet, owners));
+      for (int[] from = owners;
+          loads.worstStrain() > TOLERATED && !Arrays.equals(from, loads.holder); ) {
+        from = loads.holder.clone();
+        level(new Leveller(loads, quiet, from));
+      }
     }
     member = loads.holder;
   }
@@ -82,45 +77,22 @@ public final class Traffic {
     return loads.worstStrain();
   }
 
-  private void level(Leveller leveller, double needed) {
-    Worthwhile worthwhile = new Worthwhile();
-    leveller.level(LEVELLED, true, needed > 0 ? BUDGET * needed : Double.POSITIVE_INFINITY);
-    worthwhile.keepIfBetter();
-    // Balance outranks the budget, and then racks.
+  /** Balance outranks racks. Where the limit is out of reach, a small gain may be only a wobble. */
+  private void level(Leveller leveller) {
     for (boolean keepLocal : new boolean[] {true, false}) {
-      for (double limit : new double[] {TOLERATED - 0.01, LEVELLED, 0.9, TOLERATED - 0.01}) {
-        if (loads.worstStrain() > TOLERATED) {
-          leveller.level(limit, keepLocal, Double.POSITIVE_INFINITY);
-          worthwhile.keepIfBetter();
+      int[] before = loads.holder.clone();
+      double worthwhile = Math.max(TOLERATED, loads.worstStrain() * LEVELLED / TOLERATED);
+      // Aiming elsewhere frees a search that is stuck.
+      for (double aim : new double[] {LEVELLED, TOLERATED, 0, TOLERATED}) {
+        leveller.level(aim, keepLocal);
+        if (loads.worstStrain() <= TOLERATED) {
+          return;
         }
       }
-    }
-    worthwhile.undoTheRest();
-  }
-
-  /** The last placement that was worth its moves. Where the limit is out of reach, few are. */
-  private final class Worthwhile {
-    private int[] holders = loads.holder.clone();
-    private double strain = loads.worstStrain();
-
-    void keepIfBetter() {
-      if (loads.worstStrain() <= Math.max(TOLERATED, strain / WORTHWHILE)) {
-        holders = loads.holder.clone();
-        strain = loads.worstStrain();
+      if (loads.worstStrain() > worthwhile) {
+        IntStream.range(0, before.length).forEach(p -> loads.give(p, before[p]));
       }
     }
-
-    void undoTheRest() {
-      IntStream.range(0, holders.length)
-          .filter(p -> loads.holder[p] != holders[p])
-          .forEach(p -> loads.give(p, holders[p]));
-    }
-  }
-
-  /** A member that has had nothing for longer is idle because no move would help. */
-  private boolean isNewcomer(int member) {
-    Memory memory = loads.rules.problem.members.member[member].memory();
-    return loads.held.get(member).isEmpty() && memory.joined() >= memory.generation();
   }
 
   private static double[] ratesOf(Problem problem, double @Nullable [][] given) {

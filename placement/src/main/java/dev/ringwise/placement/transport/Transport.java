@@ -24,7 +24,7 @@ import java.util.TreeMap;
  * later ones could along a chain of a thousand hand-overs.
  *
  * <p>An edge from every partition to every member would be too many. So partitions with the same
- * kind, owner, age and wish go as one <em>bundle</em>, which has three ways out:
+ * kind, owner and wish go as one <em>bundle</em>, which has three ways out:
  *
  * <pre>
  *           +------------- stay with the owner -------------+
@@ -36,17 +36,17 @@ import java.util.TreeMap;
  * their owner, and one edge to their kind lets them leave.
  */
 public final class Transport {
-  private static final long AGE = 8;
+  private static final long HELD = 8;
   private static final long SPARE = 128;
   private static final long MOVE = 1L << 17;
-  private static final long CLAIM = MOVE << 11;
-  private static final long REMOTE = CLAIM << 11;
+  private static final long RETURN = MOVE << 11;
+  private static final long REMOTE = RETURN << 11;
 
   /** A spare that goes to a busy member or pod could have kept another from being idle. */
   private static final long BUSY = REMOTE << 13;
 
   /** What refusing a wish of each strength costs. */
-  private static final long[] REFUSAL = {0, 1, 2, CLAIM};
+  private static final long[] REFUSAL = {0, 1, 2, HELD, RETURN};
 
   private final Rules rules;
   private final Wishes wishes;
@@ -91,7 +91,7 @@ public final class Transport {
     for (int p = 0; p < bundleOf.length; p++) {
       long key = (long) rules.locality.kindOf[p] << 17 | (owners[p] + 1);
       key = key << 17 | (wishes.member[p] + 1);
-      bundleOf[p] = bundles.idOf((key << 2 | wishes.strength[p]) << 4 | wishes.age[p]);
+      bundleOf[p] = bundles.idOf(key << 3 | wishes.strength[p]);
     }
     return bundles.size();
   }
@@ -119,7 +119,7 @@ public final class Transport {
   private void addShares() {
     Shares shares = rules.shares;
     long busy = Arrays.stream(shares.least).anyMatch(least -> least == 0) ? BUSY : 0;
-    long unwished = wishes.spareFor.isEmpty() ? 0 : wishes.spareIsWorthAMove ? MOVE * 3 / 2 : SPARE;
+    long unwished = wishes.spareIsWorthAMove ? MOVE * 3 / 2 : SPARE;
     int freeSpares = network.addNodes(1);
     network.addEdge(freeSpares, SINK, shares.freeSpares, 0);
     int firstPod = network.addNodes(rules.pods.size());
@@ -129,7 +129,7 @@ public final class Transport {
       network.addEdge(firstPod + pod, SINK, shares.fewestSpares[pod], 0);
     }
     for (int m = 0; m < rules.members; m++) {
-      long cost = (shares.least[m] > 0 ? busy : 0) + (wishes.spareFor.get(m) ? 0 : unwished);
+      long cost = (shares.least[m] > 0 ? busy : 0) + (wishes.noSpare.test(m) ? unwished : 0);
       network.addEdge(
           firstMember + m, firstPod + rules.pods.of[m], shares.most[m] - shares.least[m], cost);
       network.addEdge(firstMember + m, SINK, shares.least[m], 0);
@@ -232,6 +232,6 @@ public final class Transport {
 
   /** A partition with no owner moves wherever it goes. Leaving that cost out saves a phase. */
   private long moveCost(int partition) {
-    return owners[partition] == NOBODY ? 0 : MOVE + AGE * wishes.age[partition];
+    return owners[partition] == NOBODY ? 0 : MOVE;
   }
 }

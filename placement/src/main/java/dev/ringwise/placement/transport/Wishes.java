@@ -4,7 +4,7 @@ import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.support.Ints;
-import java.util.BitSet;
+import java.util.function.IntPredicate;
 
 /**
  * What {@link Transport} should aim for beside the rules and the fewest moves. At first, nothing.
@@ -13,10 +13,14 @@ public final class Wishes {
   /** How much a wish counts. */
   public enum Strength {
     NONE,
+    /** Home, for as long as some member is away. */
     WEAK,
+    /** Home. */
     STRONG,
-    /** A returning member had it, so it is worth extra moves. */
-    CLAIM
+    /** The member held it before another left. */
+    HELD,
+    /** The same, and that other is returning, so it is worth extra moves. */
+    RETURN
   }
 
   /** By partition: where it would like to be, or nobody. */
@@ -24,11 +28,8 @@ public final class Wishes {
 
   final byte[] strength;
 
-  /** By partition: those of a lower age leave their owners first. At most 15. */
-  final byte[] age;
-
-  /** The members that should get a spare, and whether that is worth a move each. */
-  final BitSet spareFor = new BitSet();
+  /** The members that should have no spare, and whether that is worth a move each. */
+  IntPredicate noSpare = member -> false;
 
   boolean spareIsWorthAMove;
 
@@ -36,7 +37,6 @@ public final class Wishes {
   public Wishes(Rules rules) {
     member = Ints.filled(rules.partitions, NOBODY);
     strength = new byte[rules.partitions];
-    age = new byte[rules.partitions];
   }
 
   /** Wishes that a partition go to a member, which must be one that may hold it. */
@@ -46,13 +46,9 @@ public final class Wishes {
     strength[partition] = (byte) how.ordinal();
   }
 
-  public void setAge(int partition, int value) {
-    age[partition] = (byte) value;
-  }
-
-  /** Wishes that these members hold their shares rounded up. */
-  public void giveSpares(BitSet members, boolean worthAMove) {
-    spareFor.or(members);
+  /** Wishes that some members hold their shares rounded down. */
+  public void denySpares(IntPredicate members, boolean worthAMove) {
+    noSpare = members;
     spareIsWorthAMove = worthAMove;
   }
 }
