@@ -1,8 +1,9 @@
 package dev.ringwise.assignor;
 
-import dev.ringwise.placement.Policy;
+import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Warns of what is amiss in a group: once for each problem, and again if it goes and returns. */
@@ -33,11 +34,14 @@ final class Advice {
           "Some members sent no readable Ringwise data. They count with weight 1 and have no say"
               + " in the group's settings.");
     }
-    if (rebalance.policy == Policy.STICKY && rebalance.anyAsks(p -> p.policy == Policy.HOME)) {
-      found.add("Members disagree on ringwise.policy. It is sticky until all of them say home.");
+    if (rebalance.anyAsks(profile -> profile.policy != rebalance.policy)) {
+      found.add(disagreement(Settings.POLICY, rebalance.policy));
     }
-    if (!rebalance.byTraffic && rebalance.anyAsks(p -> p.balance == Profile.Balance.TRAFFIC)) {
-      found.add("Members disagree on ringwise.balance. It is count until all of them say traffic.");
+    if (rebalance.anyAsks(profile -> profile.balance != rebalance.balance)) {
+      found.add(disagreement(Settings.BALANCE, rebalance.balance));
+    }
+    if (rebalance.anyAsks(profile -> profile.locality != rebalance.locality)) {
+      found.add(disagreement(Settings.LOCALITY, rebalance.locality));
     }
     if (rebalance.copartition && rebalance.anyAsks(profile -> !profile.copartition)) {
       found.add("Members disagree on ringwise.copartition. It is true while any of them says so.");
@@ -49,5 +53,13 @@ final class Advice {
               + " have the same subscribers.");
     }
     return found;
+  }
+
+  private static String disagreement(String setting, Enum<?> inForce) {
+    return "Members disagree on "
+        + setting
+        + ". It is "
+        + inForce.name().toLowerCase(Locale.ROOT)
+        + " until they all agree.";
   }
 }

@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.placement.ReplicaRacks;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,14 +26,19 @@ final class BrokerRacks {
   }
 
   /** Returns the racks of a topic's partitions, by number. */
-  IntFunction<ReplicaRacks> of(Cluster cluster, String topic) {
+  IntFunction<ReplicaRacks> of(Cluster cluster, String topic, Profile.Locality locality) {
+    // The first replica is the preferred leader. Unlike the actual one, it outlasts an election.
+    int counted = locality == Profile.Locality.LEADER ? 1 : Integer.MAX_VALUE;
     return number -> {
       PartitionInfo partition = cluster.partition(new TopicPartition(topic, number));
-      return partition == null ? new ReplicaRacks(List.of(), false) : racksOf(partition.replicas());
+      return partition == null
+          ? new ReplicaRacks(List.of(), false)
+          : racksOf(partition.replicas(), counted);
     };
   }
 
-  private ReplicaRacks racksOf(Node[] replicas) {
+  private ReplicaRacks racksOf(Node[] all, int counted) {
+    Node[] replicas = all.length > counted ? Arrays.copyOf(all, counted) : all;
     List<String> known = new ArrayList<>(replicas.length);
     for (Node replica : replicas) {
       String rack = replica.hasRack() ? replica.rack() : lastSeen.get(replica.id());

@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.placement.ReplicaRacks;
 import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,6 +9,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntFunction;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 
@@ -22,7 +25,7 @@ final class Catalog {
   private final Map<String, Integer> indexes = new HashMap<>();
   private final int[] sizes;
 
-  Catalog(Cluster cluster, List<Peer> peers, BrokerRacks racks) {
+  Catalog(Cluster cluster, List<Peer> peers, Function<String, IntFunction<ReplicaRacks>> racks) {
     Set<String> subscribed = new HashSet<>();
     Map<List<String>, Set<String>> distinct = new HashMap<>();
     List<String> previous = List.of();
@@ -44,7 +47,7 @@ final class Catalog {
         sizes[names.size()] = size;
         indexes.put(name, names.size());
         names.add(name);
-        topics.add(new Topic(name, size, racks.of(cluster, name)));
+        topics.add(new Topic(name, size, racks.apply(name)));
       }
     }
   }

@@ -33,14 +33,16 @@ import org.slf4j.LoggerFactory;
  * <ul>
  *   <li>{@code ringwise.member.id}: the identity; else {@code group.instance.id} or {@code
  *       client.id}
- *   <li>{@code ringwise.policy}: {@code sticky} (the default) or {@code home}
+ *   <li>{@code ringwise.policy}: {@code sticky} (the default), {@code even} or {@code home}
  *   <li>{@code ringwise.weight}: this member's relative share, 1 by default
  *   <li>{@code ringwise.copartition}: {@code true} keeps partition n of all topics together
  *   <li>{@code ringwise.state.dir}: where the member remembers its partitions across a restart
  *   <li>{@code ringwise.revision}: text that changes with each rollout of a Deployment
- *   <li>{@code ringwise.balance}: {@code count} (the default) or {@code traffic}, with {@code
- *       ringwise.traffic.window.ms} and {@code ringwise.traffic.cost}
+ *   <li>{@code ringwise.balance}: {@code count} (the default), {@code traffic} or {@code lag}, with
+ *       {@code ringwise.traffic.window.ms} and {@code ringwise.traffic.cost}
  *   <li>{@code client.rack}: turns rack awareness on
+ *   <li>{@code ringwise.locality}: {@code replica} (the default) or {@code leader}: whose rack is
+ *       local
  * </ul>
  */
 public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, Configurable {
@@ -54,7 +56,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private final Advice advice = new Advice(LOG::warn);
   private final Host host;
   private History history;
-  private Meter meter = topics -> null;
+  private Meter meter = (topics, withLag) -> null;
   private RebalanceMetrics metrics = new RebalanceMetrics("", "");
   private String groupId = "";
 

@@ -6,14 +6,22 @@ import java.util.regex.Pattern;
 
 /** What a member's settings say about it. */
 final class Profile {
-  /** The values of {@code ringwise.balance}. */
+  /** The values of {@code ringwise.balance}. Each weighs more than the one before. */
   enum Balance {
     COUNT,
-    TRAFFIC
+    TRAFFIC,
+    LAG
+  }
+
+  /** The values of {@code ringwise.locality}. */
+  enum Locality {
+    REPLICA,
+    LEADER
   }
 
   /** Stands for a member that was never configured, or whose user data cannot be read. */
-  static final Profile UNKNOWN = new Profile("", false, 1, Policy.STICKY, false, Balance.COUNT);
+  static final Profile UNKNOWN =
+      new Profile("", false, 1, Policy.STICKY, false, Balance.COUNT, Locality.REPLICA);
 
   /** Empty if unknown. */
   final String identity;
@@ -25,6 +33,7 @@ final class Profile {
   final Policy policy;
   final boolean copartition;
   final Balance balance;
+  final Locality locality;
 
   Profile(
       String identity,
@@ -32,13 +41,15 @@ final class Profile {
       double weight,
       Policy policy,
       boolean copartition,
-      Balance balance) {
+      Balance balance,
+      Locality locality) {
     this.identity = identity;
     this.stable = stable;
     this.weight = weight;
     this.policy = policy;
     this.copartition = copartition;
     this.balance = balance;
+    this.locality = locality;
   }
 
   static Profile of(Settings settings) {
@@ -48,11 +59,15 @@ final class Profile {
     String generated = Pattern.quote("consumer-" + settings.text("group.id") + "-") + "\\d*";
     Policy policy = settings.choice(Settings.POLICY, Policy.STICKY);
     Balance balance = settings.choice(Settings.BALANCE, Balance.COUNT);
-    if (policy == Policy.HOME && balance == Balance.TRAFFIC) {
+    if (policy != Policy.STICKY && balance != Balance.COUNT) {
       throw Settings.invalid(
           Settings.BALANCE,
-          "traffic",
-          "count under " + Settings.POLICY + "=home, because home does not depend on traffic");
+          settings.text(Settings.BALANCE),
+          "count under "
+              + Settings.POLICY
+              + "="
+              + settings.text(Settings.POLICY)
+              + ", which does not depend on traffic");
     }
     return new Profile(
         chosen.isEmpty() ? clientId : chosen,
@@ -60,6 +75,7 @@ final class Profile {
         settings.positive(Settings.WEIGHT, 1),
         policy,
         settings.flag(Settings.COPARTITION),
-        balance);
+        balance,
+        settings.choice(Settings.LOCALITY, Locality.REPLICA));
   }
 }

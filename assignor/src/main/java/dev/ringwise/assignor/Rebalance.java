@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
@@ -25,14 +26,16 @@ import org.jspecify.annotations.Nullable;
 final class Rebalance {
   final List<Peer> peers = new ArrayList<>();
 
-  /** Home only if every member asks for it, since it moves more. */
+  /** Sticky unless every member asks for the same other policy, since those move more. */
   final Policy policy;
 
   /** On if any member asks for it, since a join is wrong without it. */
   final boolean copartition;
 
-  /** Only if every member asks for it, since the others would undo it when they lead. */
-  final boolean byTraffic;
+  /** These two change only if every member asks, since the others would undo it when they lead. */
+  final Profile.Balance balance;
+
+  final Profile.Locality locality;
 
   final Placement placement;
 
@@ -50,14 +53,20 @@ final class Rebalance {
     subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
-    policy = allAsk(profile -> profile.policy == Policy.HOME) ? Policy.HOME : Policy.STICKY;
-    byTraffic =
-        peers.stream().allMatch(Peer::isReadable)
-            && allAsk(profile -> profile.balance == Profile.Balance.TRAFFIC);
+    policy =
+        Stream.of(Policy.values())
+            .filter(each -> allAsk(profile -> profile.policy == each))
+            .findFirst()
+            .orElse(Policy.STICKY);
+    balance = agreedBalance();
+    locality =
+        allAsk(profile -> profile.locality == Profile.Locality.LEADER)
+            ? Profile.Locality.LEADER
+            : Profile.Locality.REPLICA;
     copartition = anyAsks(profile -> profile.copartition);
 
     racks.observe(cluster);
-    catalog = new Catalog(cluster, peers, racks);
+    catalog = new Catalog(cluster, peers, name -> racks.of(cluster, name, locality));
     Group group = new Group(members(), catalog.topics);
     group.setCache(cache);
     claims = new Claims(group, catalog, peers);
@@ -69,10 +78,21 @@ final class Rebalance {
               group,
               copartition,
               () ->
-                  byTraffic
-                      ? Placement.byTraffic(group, meter.rates(catalog.topics), copartition)
-                      : Placement.of(group, policy, copartition));
+                  balance == Profile.Balance.COUNT
+                      ? Placement.of(group, policy, copartition)
+                      : Placement.byTraffic(
+                          group,
+                          meter.rates(catalog.topics, balance == Profile.Balance.LAG),
+                          copartition));
     }
+  }
+
+  /** Lag includes traffic, so members that are split between the two have traffic in common. */
+  private Profile.Balance agreedBalance() {
+    return peers.stream()
+        .map(peer -> peer.profile.balance)
+        .min(Comparator.naturalOrder())
+        .orElse(Profile.Balance.COUNT);
   }
 
   private List<Member> members() {

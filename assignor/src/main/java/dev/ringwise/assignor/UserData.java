@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,11 @@ final class UserData {
   private static final int HOME = 2;
   private static final int COPARTITION = 4;
   private static final int TRAFFIC = 8;
+  private static final int EVEN = 16;
+  private static final int LEADER = 32;
+
+  /** Set beside {@link #TRAFFIC}, so that a leader that does not know it still weighs traffic. */
+  private static final int LAG = 64;
 
   final Profile profile;
   final int generation;
@@ -106,7 +112,10 @@ final class UserData {
                   (profile.stable ? STABLE : 0)
                       | (profile.policy == Policy.HOME ? HOME : 0)
                       | (profile.copartition ? COPARTITION : 0)
-                      | (profile.balance == Profile.Balance.TRAFFIC ? TRAFFIC : 0));
+                      | (profile.balance == Profile.Balance.COUNT ? 0 : TRAFFIC)
+                      | (profile.policy == Policy.EVEN ? EVEN : 0)
+                      | (profile.locality == Profile.Locality.LEADER ? LEADER : 0)
+                      | (profile.balance == Profile.Balance.LAG ? LAG : 0));
               out.writeDouble(profile.weight);
               Wire.writeText(out, profile.identity);
               out.writeInt(generation);
@@ -142,14 +151,7 @@ final class UserData {
       if (version == 0 || !Member.isWeight(weight)) {
         return read;
       }
-      Profile profile =
-          new Profile(
-              Wire.readText(in),
-              (flags & STABLE) != 0,
-              weight,
-              (flags & HOME) != 0 ? Policy.HOME : Policy.STICKY,
-              (flags & COPARTITION) != 0,
-              (flags & TRAFFIC) != 0 ? Profile.Balance.TRAFFIC : Profile.Balance.COUNT);
+      Profile profile = profileOf(Wire.readText(in), weight, flags);
       read = new UserData(profile, in.getInt(), Map.of(), Extras.NONE);
       read = new UserData(profile, read.generation, readAssigned(in), Extras.NONE);
       if (version >= 2) {
@@ -169,6 +171,19 @@ final class UserData {
     } catch (BufferUnderflowException | IllegalArgumentException e) {
       return read;
     }
+  }
+
+  private static Profile profileOf(String identity, double weight, int flags) {
+    IntPredicate has = flag -> (flags & flag) != 0;
+    Profile.Balance weighed = has.test(LAG) ? Profile.Balance.LAG : Profile.Balance.TRAFFIC;
+    return new Profile(
+        identity,
+        has.test(STABLE),
+        weight,
+        has.test(HOME) ? Policy.HOME : has.test(EVEN) ? Policy.EVEN : Policy.STICKY,
+        has.test(COPARTITION),
+        has.test(TRAFFIC) ? weighed : Profile.Balance.COUNT,
+        has.test(LEADER) ? Profile.Locality.LEADER : Profile.Locality.REPLICA);
   }
 
   private static Map<String, int[]> readAssigned(ByteBuffer in) {

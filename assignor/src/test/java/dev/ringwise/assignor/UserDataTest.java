@@ -56,7 +56,8 @@ class UserDataTest {
 
   private static final String VERSION_2 = VERSION_1.replaceFirst("0107", "0207") + EXTRAS;
   private static final Profile PROFILE =
-      new Profile("w-1", true, 1.5, Policy.HOME, true, Profile.Balance.COUNT);
+      new Profile(
+          "w-1", true, 1.5, Policy.HOME, true, Profile.Balance.COUNT, Profile.Locality.REPLICA);
   private static final Map<String, int[]> ASSIGNED = Map.of("a", new int[] {0, 5});
 
   @Test

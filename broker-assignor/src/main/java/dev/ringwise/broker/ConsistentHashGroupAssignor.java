@@ -9,6 +9,7 @@ import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -66,7 +67,9 @@ public sealed class ConsistentHashGroupAssignor
 
   @Override
   public final String name() {
-    return NAME + (policy == Policy.HOME ? "-home" : "") + (copartition ? "-copartition" : "");
+    return NAME
+        + (policy == Policy.STICKY ? "" : "-" + policy.name().toLowerCase(Locale.ROOT))
+        + (copartition ? "-copartition" : "");
   }
 
   @Override
@@ -111,6 +114,14 @@ public sealed class ConsistentHashGroupAssignor
     }
   }
 
+  /** {@code consistent-hash-even}: spends moves to keep every topic within one. */
+  public static final class Even extends ConsistentHashGroupAssignor {
+    /** Kafka calls this. */
+    public Even() {
+      super(Policy.EVEN, false);
+    }
+  }
+
   /** {@code consistent-hash-copartition}: keeps partition n of all topics together. */
   public static final class Copartition extends ConsistentHashGroupAssignor {
     /** Kafka calls this. */
@@ -119,7 +130,9 @@ public sealed class ConsistentHashGroupAssignor
     }
   }
 
-  /** {@code consistent-hash-home-copartition}: both of the other variants at once. */
+  /**
+   * {@code consistent-hash-home-copartition}: always returns home, and keeps partition n together.
+   */
   public static final class HomeCopartition extends ConsistentHashGroupAssignor {
     /** Kafka calls this. */
     public HomeCopartition() {

@@ -5,6 +5,8 @@ import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -101,10 +103,6 @@ final class GroupMemory {
     if (entry == null) {
       return leftByStrangers > 0 && !member.isAnonymous() ? member.asReturning() : member;
     }
-    if (generation == 0 && !hasTarget && leftByStrangers == 0) {
-      // No leave caused this first round, so perhaps this member's join did.
-      return member;
-    }
     Set<String> added =
         newTopics
             .computeIfAbsent(entry.topics(), before -> new IdentityHashMap<>())
@@ -182,8 +180,17 @@ final class GroupMemory {
         generation + 1,
         next,
         new HashSet<>(snapshot.memberIds),
-        snapshot.topicNames(),
+        topicsOf(next.values()),
         used,
         generation < Memory.REACH ? stillLeft : 0);
+  }
+
+  /**
+   * Absent members count too: the first one back may be of another listener than the last one out.
+   */
+  private static Set<String> topicsOf(Collection<Entry> entries) {
+    Set<Set<String>> distinct = Collections.newSetFromMap(new IdentityHashMap<>());
+    entries.forEach(entry -> distinct.add(entry.topics()));
+    return distinct.stream().flatMap(Set::stream).collect(Collectors.toSet());
   }
 }

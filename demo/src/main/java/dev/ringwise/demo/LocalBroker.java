@@ -38,6 +38,7 @@ public final class LocalBroker implements AutoCloseable {
               ConsistentHashGroupAssignor.class,
               ConsistentHashGroupAssignor.Home.class,
               ConsistentHashGroupAssignor.Copartition.class,
+              ConsistentHashGroupAssignor.Even.class,
               ConsistentHashGroupAssignor.HomeCopartition.class)
           .map(Class::getName)
           .collect(Collectors.joining(",", "uniform,range,", ""));

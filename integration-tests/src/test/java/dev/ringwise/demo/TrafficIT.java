@@ -121,9 +121,9 @@ class TrafficIT {
       TrafficMeter meter = new TrafficMeter(TestBroker.CONNECTION, warnings::add);
       List<Topic> topics = List.of(new Topic(lane.topic("a"), 1));
       send.run();
-      assertThat(meter.rates(topics)).isDeepEqualTo(new double[][] {{0}});
+      assertThat(meter.rates(topics, false)).isDeepEqualTo(new double[][] {{0}});
       send.run();
-      assertThat(meter.rates(topics)).isNull();
+      assertThat(meter.rates(topics, false)).isNull();
       assertThat(warnings).singleElement().asString().contains("long before they arrive");
     }
   }
@@ -157,7 +157,7 @@ class TrafficIT {
     warnings.clear();
     TrafficMeter meter = new TrafficMeter(connection, warnings::add);
     for (int i = 0; i < 2; i++) {
-      assertThat(meter.rates(List.of(new Topic(topic, 1)))).isNull();
+      assertThat(meter.rates(List.of(new Topic(topic, 1)), false)).isNull();
       Lane.waitFor("its threads to end")
           .until(
               () ->

@@ -144,7 +144,7 @@ public final class Placement {
     if (!goHome) {
       home.matchThreadsTo(owners);
     }
-    Sticky sticky = new Sticky(rules, rollout, back, home, owners);
+    Sticky sticky = new Sticky(rules, rollout, back, home, owners, policy);
     return new Placement(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
   }
 

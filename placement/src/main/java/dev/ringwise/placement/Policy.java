@@ -1,9 +1,11 @@
 package dev.ringwise.placement;
 
-/** What matters more when the two differ: moving little now, or being at home. */
+/** What a rebalance may spend moves on, beside balance. */
 public enum Policy {
   /** Move the minimum, and end as near home as that allows. */
   STICKY,
   /** Always go home, whatever it moves. */
-  HOME
+  HOME,
+  /** As {@link #STICKY}, but spend moves to keep every topic within one across equal members. */
+  EVEN
 }

@@ -6,6 +6,7 @@ import static dev.ringwise.settings.Settings.COPARTITION;
 import static dev.ringwise.settings.Settings.GROW;
 import static dev.ringwise.settings.Settings.GROW_WAIT;
 import static dev.ringwise.settings.Settings.LAYOUT;
+import static dev.ringwise.settings.Settings.LOCALITY;
 import static dev.ringwise.settings.Settings.MEMBER_ID;
 import static dev.ringwise.settings.Settings.PIN;
 import static dev.ringwise.settings.Settings.POLICY;
@@ -21,7 +22,7 @@ import java.util.Locale;
 
 /** The places where a setting can be given, and the keys that each of them reads. */
 public enum Client {
-  PRODUCER(LAYOUT, ADOPT, PIN, GROW),
+  PRODUCER(LAYOUT, ADOPT, PIN, GROW, GROW_WAIT),
   CONSUMER(
       MEMBER_ID,
       POLICY,
@@ -29,6 +30,7 @@ public enum Client {
       COPARTITION,
       STATE_DIR,
       REVISION,
+      LOCALITY,
       BALANCE,
       TRAFFIC_WINDOW,
       TRAFFIC_COST,

@@ -23,6 +23,7 @@ public final class Settings {
 
   public static final String STATE_DIR = "ringwise.state.dir";
   public static final String REVISION = "ringwise.revision";
+  public static final String LOCALITY = "ringwise.locality";
   public static final String BALANCE = "ringwise.balance";
   public static final String TRAFFIC_WINDOW = "ringwise.traffic.window.ms";
   public static final String TRAFFIC_COST = "ringwise.traffic.cost";

@@ -28,7 +28,7 @@ final class Episodes {
   /** Plays one episode, and checks what is promised of it. */
   void playAny() {
     world.pass(Duration.ofMinutes(Setup.oneOf(random, 0, 60)));
-    switch (random.nextInt(12)) {
+    switch (random.nextInt(13)) {
       case 0, 1, 2 -> scale();
       case 3 -> restoring(this::roll);
       case 4 -> restoring(this::restartInAHurry);
@@ -38,6 +38,7 @@ final class Episodes {
       case 8 -> stallARollout();
       case 9 -> changeTopics();
       case 10 -> failOver();
+      case 11 -> fallBehind();
       default -> bounce();
     }
     Map<TopicPartition, Integer> settled = world.owners();
@@ -119,6 +120,16 @@ final class Episodes {
           "rejoins " + client.slot() + " " + stillClaims,
           group -> group.rejoin(client, stillClaims));
     }
+    world.settle();
+  }
+
+  /** A pod reads nothing for an hour, and then something causes a rebalance. */
+  void fallBehind() {
+    int stuck = anyPod();
+    world.topics.backlog.clear();
+    world
+        .owners()
+        .forEach((partition, pod) -> world.topics.backlog.put(partition, pod == stuck ? 20.0 : 0));
     world.settle();
   }
 

@@ -57,6 +57,13 @@ final class Promises {
     if (!isRollingOut()) {
       checkBalance();
       checkRacks();
+      check(
+          !setup.policy.equals("even")
+              || setup.replicas > 0
+              || setup.weights
+              || setup.copartition
+              || topicGap() <= 1,
+          "every topic is within one");
     }
     if (!setup.weights && !setup.copartition) {
       // At most half of the members stand by, and each thread's share may be rounded up.

@@ -61,15 +61,17 @@ final class Setup {
     setup.weights = random.nextInt(6) == 0;
     setup.isStatic = setup.naming.lasts() && random.nextBoolean();
     setup.copartition = random.nextInt(8) == 0;
-    setup.policy = oneOf(random, "sticky", "sticky", "sticky", "sticky", "home");
+    setup.policy = oneOf(random, "sticky", "sticky", "sticky", "sticky", "home", "even");
     if (setup.protocol == Protocol.BROKER) {
       setup.weights &= setup.isStatic;
+      setup.copartition &= !setup.policy.equals("even");
     } else {
       setup.files = setup.naming.lasts() && random.nextBoolean();
       setup.revisions = random.nextInt(3) == 0;
+      setup.locality = oneOf(random, "replica", "replica", "leader");
       setup.balance =
           setup.policy.equals("sticky")
-              ? oneOf(random, "count", "count", "count", "traffic")
+              ? oneOf(random, "count", "count", "count", "count", "traffic", "lag")
               : "count";
     }
     return setup;

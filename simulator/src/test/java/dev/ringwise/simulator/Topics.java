@@ -23,6 +23,9 @@ final class Topics {
   /** By listener. */
   final List<List<String>> names = new ArrayList<>();
 
+  /** What waits behind the commits, in the unit of a rate: 1 takes a window to arrive at rate 1. */
+  final Map<TopicPartition, Double> backlog = new HashMap<>();
+
   private final Setup setup;
   private final Map<String, Integer> sizes = new LinkedHashMap<>();
   private Cluster cluster;
@@ -88,14 +91,16 @@ final class Topics {
   }
 
   /** The hottest partition has about ten times the traffic of the coolest. */
-  static double[][] rates(List<Topic> topics) {
-    return topics.stream()
-        .map(
-            topic ->
-                new Random(SectorRing.hash(topic.name()))
-                    .doubles(topic.partitions(), 1, 3)
-                    .map(r -> r * r)
-                    .toArray())
-        .toArray(double[][]::new);
+  double[][] rates(List<Topic> topics, boolean withLag) {
+    double[][] rates = new double[topics.size()][];
+    for (int t = 0; t < rates.length; t++) {
+      String name = topics.get(t).name();
+      rates[t] =
+          new Random(SectorRing.hash(name)).doubles(size(name), 1, 3).map(r -> r * r).toArray();
+      for (int p = 0; withLag && p < rates[t].length; p++) {
+        rates[t][p] += backlog.getOrDefault(new TopicPartition(name, p), 0.0);
+      }
+    }
+    return rates;
   }
 }

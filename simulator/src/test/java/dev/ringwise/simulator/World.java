@@ -98,7 +98,7 @@ final class World {
 
   /** Returns the consumers of a new process, which have not joined yet. */
   List<Client> consumersOf(int pod) {
-    Host host = new Host(processes++, clock, files, Topics::rates);
+    Host host = new Host(processes++, clock, files, topics::rates);
     return IntStream.range(0, setup.membersOfAPod())
         .mapToObj(
             t -> new Client(setup, pod, t, revision, host, topics.names.get(t / setup.threads)))
@@ -145,6 +145,9 @@ final class World {
       settle();
     } else if (random.nextInt(4) > 0) {
       round(random.nextInt(4) == 0);
+      if (setup.protocol != Setup.Protocol.BROKER && random.nextInt(4) == 0) {
+        tell("new leader", Coordinator::failOver);
+      }
     }
   }
 
@@ -238,6 +241,7 @@ final class World {
         Stream.of(
                 new ConsistentHashGroupAssignor(),
                 new ConsistentHashGroupAssignor.Home(),
+                new ConsistentHashGroupAssignor.Even(),
                 new ConsistentHashGroupAssignor.Copartition(),
                 new ConsistentHashGroupAssignor.HomeCopartition())
             .filter(each -> each.name().equals(name))

@@ -6,6 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells a group's leader how much work each partition is. */
 public interface Meter {
-  /** Returns the rates by topic and partition, or null if they cannot be had. */
-  double @Nullable [][] rates(List<Topic> topics);
+  /**
+   * Returns the rates by topic and partition, or null if they cannot be had.
+   *
+   * @param withLag whether to add the rate that would work off the group's backlog in one window
+   */
+  double @Nullable [][] rates(List<Topic> topics, boolean withLag);
 }

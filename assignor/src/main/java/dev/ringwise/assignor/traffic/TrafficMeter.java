@@ -35,6 +35,8 @@ public final class TrafficMeter implements Meter {
 
   private final Map<String, Object> connection;
   private final Duration window;
+  private final String groupId;
+  private final String offsetReset;
   private final Map<String, Double> costs;
   private final Consumer<String> warn;
 
@@ -47,6 +49,8 @@ public final class TrafficMeter implements Meter {
     Settings settings = new Settings(configs);
     window = settings.millis(Settings.TRAFFIC_WINDOW, 1, DEFAULT_WINDOW);
     costs = costs(settings);
+    groupId = settings.text("group.id");
+    offsetReset = settings.text("auto.offset.reset");
     this.warn = warn;
     // Unknown keys stay, as login callbacks and other plug-ins may read them.
     connection = new HashMap<>(configs);
@@ -74,12 +78,12 @@ public final class TrafficMeter implements Meter {
   }
 
   @Override
-  public double @Nullable [][] rates(List<Topic> topics) {
-    measure(topics);
+  public double @Nullable [][] rates(List<Topic> topics, boolean withLag) {
+    measure(topics, withLag);
     return failing || last == null ? null : last.rates(topics, costs);
   }
 
-  private void measure(List<Topic> topics) {
+  private void measure(List<Topic> topics, boolean withLag) {
     if (thread == null) {
       warnOfNearMisses(topics);
     } else if (thread.isAlive() && failing) {
@@ -92,7 +96,8 @@ public final class TrafficMeter implements Meter {
             () -> {
               Admin admin = Admin.create(connection);
               try {
-                return new Reading(admin, topics, window, earlier);
+                Reading reading = new Reading(admin, topics, window, earlier);
+                return withLag ? reading.plusLag(admin, groupId, offsetReset) : reading;
               } finally {
                 admin.close(Duration.ZERO);
               }

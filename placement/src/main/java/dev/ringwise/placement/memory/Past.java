@@ -7,6 +7,7 @@ import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.TopicRange;
+import dev.ringwise.placement.support.Ints;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.Stream;
@@ -74,15 +75,20 @@ final class Past {
     int[] holders = owners.clone();
     Arrays.setAll(
         holders, p -> owners[p] != NOBODY && memories[owners[p]].isEmpty() ? owners[p] : NOBODY);
+    // A batch goes on through its holder's absence, so of two holders the later one really had it.
+    int[] since = Ints.filled(holders.length, Integer.MIN_VALUE);
     for (int m = 0; m < memories.length; m++) {
       int member = m;
       for (Batch batch : memories[m].batches()) {
         if (batch.covers(generation) && (withLosses || memories[m].isOwn(batch))) {
           problem.forEach(
               batch,
-              p ->
-                  holders[p] =
-                      problem.subscribes(member, problem.topicOf(p)) ? member : holders[p]);
+              p -> {
+                if (batch.first() >= since[p] && problem.subscribes(member, problem.topicOf(p))) {
+                  holders[p] = member;
+                  since[p] = batch.first();
+                }
+              });
         }
       }
     }

@@ -120,9 +120,16 @@ public final class Shares {
     return topic.size * share[member] * perShare[topic.audience];
   }
 
-  /** Returns the same for a pod, as if all of its members were holders. */
+  /** Returns the same for the holders in a pod. */
   public double ofTopicForPod(TopicRange topic, int pod) {
-    return topic.size * podShare[pod] * perShare[topic.audience];
+    if (holders.length == 1) {
+      return topic.size * podShare[pod] * perShare[0];
+    }
+    double sum = 0;
+    for (int member : pods.threads[pod]) {
+      sum += mayHold(topic.audience, member) ? ofTopic(topic, member) : 0;
+    }
+    return sum;
   }
 
   /** Returns {@link #ofTopic} rounded down, or 0 for a member that may not hold the topic. */

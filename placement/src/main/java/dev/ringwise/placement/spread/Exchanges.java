@@ -28,6 +28,7 @@ final class Exchanges {
 
   private final Rules rules;
   private final Limits limits;
+  private final boolean mayPay;
   private final int[] holders;
   private final int[] owners;
   private final int[] home;
@@ -47,7 +48,8 @@ final class Exchanges {
   private int returned;
 
   /** Prepares exchanges on {@code holders}, which they change in place. */
-  Exchanges(Rules rules, Limits limits, int[] holders, int[] owners, int[] home) {
+  Exchanges(Rules rules, Limits limits, int[] holders, int[] owners, int[] home, boolean mayPay) {
+    this.mayPay = mayPay;
     this.rules = rules;
     this.limits = limits;
     this.holders = holders;
@@ -64,7 +66,7 @@ final class Exchanges {
 
   /** Begins the exchanges that even out one topic. */
   void turnTo(TopicRange topic) {
-    paid = limits.isWorthMoves(topic);
+    paid = mayPay && limits.isWorthMoves(topic);
   }
 
   /** Returns false for a member that no exchange can start from without an extra move. */

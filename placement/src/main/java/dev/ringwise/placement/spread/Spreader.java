@@ -62,14 +62,21 @@ public final class Spreader {
   /** Spreads home, in place. Any partition may move, first those that the ring had elsewhere. */
   public static void spreadHome(Rules rules, int[] holders, int[] byRing) {
     int[] unowned = Ints.filled(rules.partitions, NOBODY);
-    new Spreader(rules, holders, new Exchanges(rules, NO_LIMITS, holders, unowned, byRing), 16)
+    new Spreader(
+            rules, holders, new Exchanges(rules, NO_LIMITS, holders, unowned, byRing, false), 16)
         .run();
   }
 
   /** Spreads a rebalance, in place. */
   public static void spreadMoves(
       Rules rules, Limits limits, int[] holders, int[] owners, int[] home) {
-    new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home), 2).run();
+    // What can be had for nothing comes first.
+    new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home, false), 2)
+        .run();
+    if (rules.problem.topics.stream().anyMatch(limits::isWorthMoves)) {
+      new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home, true), 2)
+          .run();
+    }
   }
 
   private void run() {

@@ -3,6 +3,7 @@ package dev.ringwise.placement.sticky;
 import static dev.ringwise.placement.Group.NOBODY;
 
 import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Policy;
 import dev.ringwise.placement.home.Home;
 import dev.ringwise.placement.memory.LookBack;
 import dev.ringwise.placement.problem.Identity;
@@ -48,7 +49,8 @@ public final class Sticky implements Limits {
   private final boolean returning;
 
   /** Chooses the moves. Every owner must be one that may hold its partition. */
-  public Sticky(Rules rules, Rollout rollout, LookBack back, Home home, int[] owners) {
+  public Sticky(
+      Rules rules, Rollout rollout, LookBack back, Home home, int[] owners, Policy policy) {
     this.rules = rules;
     this.back = back;
     this.home = home;
@@ -57,6 +59,9 @@ public final class Sticky implements Limits {
     loads = Ints.histogram(owners, rules.members);
     for (Member each : roster.member) {
       each.newTopics().forEach(topic -> toSpread.addAll(rules.problem.rangesOf(topic)));
+    }
+    if (policy == Policy.EVEN) {
+      toSpread.addAll(rules.problem.topics);
     }
     findGaps();
     int vacant =
