@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.host.Host;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,7 +35,7 @@ import org.apache.kafka.common.TopicPartition;
 final class ClassicGroup {
   /** One consumer. Tests change its fields to stage a fault. */
   static final class Client {
-    final ConsistentHashAssignor assignor = new ConsistentHashAssignor();
+    ConsistentHashAssignor assignor;
     List<String> topics;
     List<TopicPartition> owned = List.of();
     int generation = -1;
@@ -48,6 +49,9 @@ final class ClassicGroup {
 
   /** If set, it leads every round, as a leader does in Kafka for as long as it stays. */
   Client leader;
+
+  /** Where the next members run. */
+  Host host = Host.REAL;
 
   private final boolean cooperative;
   private final Random random;
@@ -72,6 +76,7 @@ final class ClassicGroup {
     Map<String, Object> configs = new HashMap<>(Map.of("group.id", "g", "client.id", name));
     configs.putAll(settings);
     Client client = new Client();
+    client.assignor = new ConsistentHashAssignor(host);
     client.assignor.configure(configs);
     client.topics = List.copyOf(topics.keySet());
     clients.put(name, client);

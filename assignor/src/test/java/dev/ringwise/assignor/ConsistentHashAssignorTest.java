@@ -184,6 +184,7 @@ class ConsistentHashAssignorTest {
           .last()
           .asString()
           .contains("new-" + name + " (revision aa) stands by until");
+      assertThat(logged("INFO").get(logged("INFO").size() - 2)).contains("load gap 10");
       group.clients.remove(name);
       group.settle();
       assertThat(group.movedSince(before)).isEqualTo(10);
@@ -349,7 +350,14 @@ class ConsistentHashAssignorTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"ringwise.policy, home", "ringwise.copartition, true", "ringwise.balance, traffic"})
+  @CsvSource({
+    "ringwise.policy, home",
+    "ringwise.policy, even",
+    "ringwise.copartition, true",
+    "ringwise.balance, traffic",
+    "ringwise.balance, lag",
+    "ringwise.locality, leader"
+  })
   void disagreement_endsTheSameUnderAnyLeader_andIsNamed(String key, String value) {
     Set<Map<TopicPartition, String>> results = new HashSet<>();
     for (long seed : new long[] {1, 4_096, 77_777, 1 << 20, 1L << 40}) {
@@ -364,17 +372,21 @@ class ConsistentHashAssignorTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"sticky", "home"})
-  void racks_areLocal_andAnOutageMovesNothing(String policy) {
+  @CsvSource({"sticky, replica, 1", "home, replica, 1", "even, replica, 1", "sticky, leader, 0"})
+  void racks_areLocal_andAnOutageMovesNothing(String policy, String locality, int followers) {
     ClassicGroup group = new ClassicGroup(Map.of("a", 24, "b", 12));
     IntStream.range(0, 12)
-        .forEach(m -> group.add("w" + m, Map.of("ringwise.policy", policy)).rack = "r" + m % 4);
+        .forEach(
+            m ->
+                group.add("w" + m, Map.of("ringwise.policy", policy, "ringwise.locality", locality))
+                        .rack =
+                    "r" + m % 4);
     group.settle();
     Map<TopicPartition, String> before = group.owners();
     before.forEach(
         (p, owner) ->
             assertThat(group.clients.get(owner).rack)
-                .isIn("r" + p.partition() % 4, "r" + (p.partition() + 1) % 4));
+                .isIn("r" + p.partition() % 4, "r" + (p.partition() + followers) % 4));
 
     for (Set<Integer> offline : List.of(Set.of(1), Set.of(1), Set.of(1, 2), Set.<Integer>of())) {
       group.offline.clear();
@@ -404,8 +416,9 @@ class ConsistentHashAssignorTest {
 
   @ParameterizedTest
   @CsvSource({
-    "ringwise.policy, nearest, 'sticky, home'",
-    "ringwise.balance, lag, 'count, traffic'",
+    "ringwise.policy, nearest, 'sticky, home, even'",
+    "ringwise.balance, bytes, 'count, traffic, lag'",
+    "ringwise.locality, zone, 'replica, leader'",
     "ringwise.traffic.window.ms, 15m, milliseconds",
     "ringwise.traffic.cost, a:0, positive factor",
     "ringwise.weight, -2, positive decimal",

@@ -55,6 +55,11 @@ class UserDataTest {
           + "05";
 
   private static final String VERSION_2 = VERSION_1.replaceFirst("0107", "0207") + EXTRAS;
+
+  /** What version 3 appends: the state file's generation and time, and when the count restarted. */
+  private static final String VERSION_3 =
+      VERSION_2.replaceFirst("0207", "0307") + "00000008" + "0000000000000100" + "0000000000000200";
+
   private static final Profile PROFILE =
       new Profile(
           "w-1", true, 1.5, Policy.HOME, true, Profile.Balance.COUNT, Profile.Locality.REPLICA);
@@ -67,26 +72,31 @@ class UserDataTest {
             PROFILE,
             9,
             ASSIGNED,
-            new UserData.Extras(7, "r", List.of("b"), Memory.NONE.after(9, ASSIGNED)));
-    assertThat(data.encode()).isEqualTo(hex(VERSION_2));
-    assertThat(UserData.decode(hex(VERSION_2 + "cafe")).encode()).isEqualTo(hex(VERSION_2));
+            new UserData.Extras(7, "r", List.of("b"), Memory.NONE.after(9, ASSIGNED)),
+            new UserData.Absence(8, 256, 512));
+    assertThat(data.encode()).isEqualTo(hex(VERSION_3));
+    assertThat(UserData.decode(hex(VERSION_3 + "cafe")).encode()).isEqualTo(hex(VERSION_3));
+    assertThat(UserData.decode(hex(VERSION_2)))
+        .usingRecursiveComparison()
+        .ignoringFields("absence")
+        .isEqualTo(data);
   }
 
   @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void membersOfVersion1_shareAGroupWithNewOnes(boolean cooperative) {
+  @CsvSource({"true, 1", "false, 1", "true, 2", "false, 2"})
+  void membersOfEarlierVersions_shareAGroupWithNewOnes(boolean cooperative, byte version) {
     ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 24));
     for (int m = 0; m < 6; m++) {
       Map<TopicPartition, String> before = group.owners();
       ClassicGroup.Client client = group.add("w-" + m);
-      client.tamper = m % 2 == 0 ? data -> data.put(4, (byte) 1) : client.tamper;
+      client.tamper = m % 2 == 0 ? data -> data.put(4, version) : client.tamper;
       group.settle();
       assertThat(group.movedSince(before)).isEqualTo(24 / (m + 1));
     }
   }
 
   @ParameterizedTest
-  @CsvSource({"0107, ''", "02f7, cafe", "ff17, 00"})
+  @CsvSource({"0107, ''", "0287, cafe", "ff87, 00"})
   void decode_thisOrALaterVersion_readsWhatItKnows(String versionAndFlags, String appended) {
     ByteBuffer bytes = hex(VERSION_1.replaceFirst("0107", versionAndFlags) + appended);
     UserData data = UserData.decode(bytes);
@@ -122,10 +132,10 @@ class UserDataTest {
 
   @Test
   void assign_withAnyByteOfTheExtrasChanged_assignsEveryPartition() {
-    for (int at = VERSION_1.length() / 2; at < VERSION_2.length() / 2; at++) {
+    for (int at = VERSION_1.length() / 2; at < VERSION_3.length() / 2; at++) {
       for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
         assign_withAnyUserData_assignsEveryPartition(
-            hex(VERSION_2.replaceFirst("0207", "0201")).put(at, (byte) value).array());
+            hex(VERSION_3.replaceFirst("0307", "0301")).put(at, (byte) value).array());
       }
     }
   }

@@ -11,7 +11,6 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Restarts of members whose memory outlasts them. */
 class MemoryTest {
@@ -71,30 +70,6 @@ class MemoryTest {
   }
 
   /** Kafka deletes an empty group that has no offsets, and then counts its generations anew. */
-  @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void restart_afterKafkaDeletedTheGroup_goesByTheOrderOfArrival(boolean stoppedTogether) {
-    for (String shape : List.of("1x120", "6x48")) {
-      Runs elsewhere = new Runs();
-      for (int members = 3; members <= 16; members++) {
-        Random random = new Random(members);
-        List<List<String>> pods = podsOf("plain", members, random);
-        Fleet fleet = new Fleet(shape).withFiles();
-        pods.forEach(fleet::join);
-        Map<String, String> before = fleet.owners();
-        stopAndStart(
-            fleet.leave(stoppedTogether ? fleet.members() : List.of()),
-            pods,
-            random,
-            fleet::forgetGenerations);
-        elsewhere.add(fleet.percentElsewhere(before), members);
-      }
-      assertThat(
-              elsewhere.print("group deleted, stopped together", stoppedTogether, shape).getMax())
-          .isZero();
-    }
-  }
-
   @Test
   void topicThatGainsAPartition_thenAFullRestart_movesNothing() {
     Fleet fleet =

@@ -285,4 +285,14 @@ class TrafficTest {
     }
     return from == rates.length;
   }
+
+  @Test
+  void quietHour_movesNothingInARunningGroup() {
+    for (int members = 2; members <= 7; members++) {
+      double[] rates = random.doubles(12).map(r -> Math.pow(r, 4)).toArray();
+      Fleet fleet = weighed(new Fleet("1x12").join(Naming.words(members, random)), rates);
+      Map<String, String> levelled = fleet.owners();
+      assertThat(weighed(fleet, new double[12]).elsewhere(levelled)).isZero();
+    }
+  }
 }

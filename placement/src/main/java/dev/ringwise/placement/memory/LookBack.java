@@ -58,7 +58,9 @@ public final class LookBack {
         from = Math.min(from, memory.leftAfter());
         anyReturns = true;
       } else if (calledUp.get(problem.members.given[m])
-          || (memory.isEmpty() ? loads[m] == 0 : secondRound && memory.joined() == past.latest)) {
+          || (memory.isEmpty()
+              ? loads[m] == 0
+              : secondRound && !memory.reachesBackTo(past.latest - 1))) {
         newcomers.set(m);
       }
     }
