@@ -4,7 +4,7 @@
   <parent>
     <groupId>dev.ringwise</groupId>
     <artifactId>ringwise-parent</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>ringwise-integration-tests</artifactId>
@@ -45,6 +45,12 @@
     <dependency>
       <groupId>org.springframework.kafka</groupId>
       <artifactId>spring-kafka</artifactId>
+      <version>4.2.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-autoconfigure</artifactId>
       <version>4.2.0</version>
       <scope>test</scope>
     </dependency>

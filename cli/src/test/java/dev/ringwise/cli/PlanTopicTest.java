@@ -44,15 +44,15 @@ class PlanTopicTest {
   void instant_givesTheLineAndTheTimetable_afterEarlierSteps() throws IOException {
     JsonNode plan =
         Run.of(
-                "plan --topic a --from 16 --partitions 20 --json --at 2027-03-01T11:00+01:00"
+                "plan --topic a --from 16 --partitions 20 --json --at 2127-03-01T11:00+01:00"
                     + ON_RINGWISE
                     + " --producer-property ringwise.grow=a:12:16:2026-01-01T00:00:00Z")
             .json();
     assertThat(plan.at("/growSettings/ringwise.grow").asText())
-        .isEqualTo("a:12:16:2026-01-01T00:00:00Z,a:16:20:2027-03-01T10:00:00Z");
+        .isEqualTo("a:12:16:2026-01-01T00:00:00Z,a:16:20:2127-03-01T10:00:00Z");
     assertThat(plan.get("timetable"))
         .map(JsonNode::asText)
-        .containsExactly("2027-03-01T09:50:00Z", "2027-03-01T10:00:00Z", "2027-03-01T10:04:00Z");
+        .containsExactly("2127-03-01T09:50:00Z", "2127-03-01T10:00:00Z", "2127-03-01T10:04:00Z");
     assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.2, within(0.005));
   }
 
@@ -90,7 +90,8 @@ class PlanTopicTest {
     "plan --group g, --bootstrap-server",
     "plan --group g --add -1, with no sign",
     "plan --group g --from 3, --from does not go with --group",
-    "plan --topic a --from 4 --partitions 5 --at 2027-03-01T10:00, with a zone",
+    "plan --topic a --from 4 --partitions 5 --at 2127-03-01T10:00, with a zone",
+    "plan --topic a --from 4 --partitions 5 --at 2020-03-01T10:00Z, is past",
     "simulat, Did you mean simulate?",
     "paln, Did you mean plan?",
     "plan --gruop g, Did you mean --group?",

@@ -89,6 +89,29 @@ class SimulateTest {
   }
 
   @Test
+  void stall_addsTheLagStrategy_whichSharesTheBacklog() throws IOException {
+    JsonNode report = Run.of("simulate --topics a:4 --members x,y --events stall:x --json").json();
+    assertThat(column(report, "ringwise.balance=lag", "moves")).containsExactly(0, 2);
+    assertThat(column(report, "consistent-hash", "moves")).containsExactly(0, 0);
+  }
+
+  @Test
+  void evenPolicy_andLeaderLocality_canBeTried() throws IOException {
+    JsonNode even =
+        Run.of(
+                "simulate --topics a:18,b:18 --members 4 --unnamed --policy even --events +7,-2 --json")
+            .json();
+    assertThat(column(even, "consistent-hash", "topicGap")).containsExactly(1, 1, 0);
+    List<JsonNode> local =
+        Run.of(
+                "simulate --topics a:12 --members z@east,y@west,x@north --replicas 3 --locality leader --json")
+            .json()
+            .findValues("rackLocal");
+    assertThat(local.get(0).asDouble()).isEqualTo(1);
+    assertThat(local).anyMatch(share -> share.asDouble() < 0.5);
+  }
+
+  @Test
   void namedMembers_haveWeightsAndRacks() throws IOException {
     JsonNode report =
         Run.of(

@@ -115,6 +115,9 @@ final class DemoConsumer implements AutoCloseable {
   private final class Ownership implements ConsumerRebalanceListener {
     @Override
     public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+      if (lagging) {
+        consumer.pause(partitions);
+      }
       update(Stream.concat(owned.stream(), partitions.stream()));
     }
 

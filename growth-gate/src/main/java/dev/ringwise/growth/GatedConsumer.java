@@ -2,6 +2,7 @@ package dev.ringwise.growth;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Spelling;
@@ -9,24 +10,25 @@ import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Passes every call on to a consumer, and keeps the partitions of a shut step paused. The
- * application sees only its own pauses. All of it runs on the consumer's thread.
+ * Passes every call on to a consumer, and tells the gate's parts. Runs on the consumer's thread.
  */
 final class GatedConsumer implements InvocationHandler {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
@@ -35,25 +37,21 @@ final class GatedConsumer implements InvocationHandler {
   private static final Duration SLICE = Duration.ofMillis(250);
 
   private final Consumer<?, ?> consumer;
-  private final List<GrowthStep> shut = new ArrayList<>();
   private final Set<String> growing;
   private final Watcher watcher;
+  private final Holds holds;
+  private final Positions positions;
   private final StartingOffsets starts;
-
-  private final Set<TopicPartition> held = new HashSet<>();
-  private final Set<TopicPartition> pausedByApplication = new HashSet<>();
   private final Set<String> topicsSeen = new HashSet<>();
 
   GatedConsumer(
-      Consumer<?, ?> consumer,
-      Map<String, List<GrowthStep>> steps,
-      Watcher watcher,
-      StartingOffsets starts) {
+      Consumer<?, ?> consumer, String group, List<GrowthStep> steps, Supplier<Fences> newFences) {
     this.consumer = consumer;
-    this.watcher = watcher;
-    this.starts = starts;
-    growing = steps.keySet();
-    steps.values().forEach(shut::addAll);
+    growing = steps.stream().map(step -> step.topic).collect(Collectors.toSet());
+    watcher = new Watcher(group, newFences);
+    holds = new Holds(consumer, steps, watcher);
+    positions = new Positions(consumer);
+    starts = new StartingOffsets(consumer, steps, positions, newFences);
   }
 
   @Override
@@ -63,10 +61,9 @@ final class GatedConsumer implements InvocationHandler {
     Object[] arguments = given == null ? new Object[0] : given;
     switch (method.getName()) {
       case "poll":
-        return shut.isEmpty() && starts.isIdle()
-            ? call(method, arguments)
-            : poll(method, arguments[0]);
+        return poll(method, arguments[0]);
       case "subscribe":
+        starts.start();
         Method withListener =
             Consumer.class.getMethod(
                 "subscribe", method.getParameterTypes()[0], ConsumerRebalanceListener.class);
@@ -76,28 +73,34 @@ final class GatedConsumer implements InvocationHandler {
             new Listener(arguments.length > 1 ? (ConsumerRebalanceListener) arguments[1] : null));
       case "assign":
       case "unsubscribe":
+        starts.start();
         Set<TopicPartition> before = new HashSet<>(consumer.assignment());
         call(method, arguments);
         Set<TopicPartition> after = new HashSet<>(consumer.assignment());
-        forget(without(before, after));
-        admit(without(after, before));
+        forget(Holds.without(before, after));
+        admit(Holds.without(after, before));
         return null;
       case "seek":
       case "seekToBeginning":
       case "seekToEnd":
         call(method, arguments);
-        starts.sought(targetsOfSeek(arguments[0]));
+        sought(targetsOfSeek(arguments[0]));
         return null;
+      case "position":
+        starts.decide();
+        return call(method, arguments);
+      case "commitSync":
+      case "commitAsync":
+        return commit(method, arguments);
       case "pause":
         call(method, arguments);
-        pausedByApplication.addAll(partitions(arguments[0]));
+        holds.paused(partitions(arguments[0]));
         return null;
       case "resume":
-        consumer.resume(without(partitions(arguments[0]), held));
-        partitions(arguments[0]).forEach(pausedByApplication::remove);
+        holds.resume(partitions(arguments[0]));
         return null;
       case "paused":
-        return without(consumer.paused(), without(held, pausedByApplication));
+        return holds.pausedByApplication();
       case "close":
         try {
           return call(method, arguments);
@@ -117,15 +120,19 @@ final class GatedConsumer implements InvocationHandler {
         timeout instanceof Long ? Duration.ofMillis((Long) timeout) : (Duration) timeout;
     while (true) {
 
-      starts.decide();
-      starts.commit();
-      releaseWhatIsOpen();
-      Duration slice = shut.isEmpty() || left.compareTo(SLICE) < 0 ? left : SLICE;
+      Duration slice = left.compareTo(SLICE) < 0 ? left : SLICE;
       long start = System.nanoTime();
-      ConsumerRecords<?, ?> records =
-          (ConsumerRecords<?, ?>)
-              requireNonNull(
-                  call(method, timeout instanceof Long ? (Object) slice.toMillis() : slice));
+      ConsumerRecords<?, ?> records = ConsumerRecords.empty();
+      if (starts.isReady(slice)) {
+        Optional.ofNullable(watcher.takeCommits()).ifPresent(positions::learnAll);
+        positions.commitSkipped();
+        holds.review();
+        records =
+            (ConsumerRecords<?, ?>)
+                requireNonNull(
+                    call(method, timeout instanceof Long ? (Object) slice.toMillis() : slice));
+        positions.delivered(records);
+      }
       Duration took = Duration.ofNanos(System.nanoTime() - start);
       left = left.minus(took);
       // An empty answer that comes early has news of its own, such as a position that has advanced.
@@ -138,53 +145,41 @@ final class GatedConsumer implements InvocationHandler {
     }
   }
 
-  private void releaseWhatIsOpen() {
-    if (shut.removeIf(watcher::isOpen) || held.stream().anyMatch(partition -> !isShut(partition))) {
-      Set<TopicPartition> open =
-          held.stream().filter(partition -> !isShut(partition)).collect(Collectors.toSet());
-      Set<TopicPartition> resumed = without(open, pausedByApplication);
-      resumed.retainAll(consumer.assignment());
-      consumer.resume(resumed);
-      held.removeAll(open);
-      watch();
+  @SuppressWarnings("unchecked")
+  private @Nullable Object commit(Method method, Object[] arguments) throws Throwable {
+    if (arguments.length > 0 && arguments[0] instanceof Map) {
+      arguments[0] = positions.raised((Map<TopicPartition, OffsetAndMetadata>) arguments[0]);
+    } else {
+      starts.decide();
     }
+    return call(method, arguments);
   }
 
-  /** Runs before the first record of these partitions can be fetched. */
   private void admit(Collection<TopicPartition> partitions) {
-    List<TopicPartition> closed =
-        partitions.stream().filter(this::isShut).collect(Collectors.toList());
-    held.addAll(closed);
-    watch();
-    starts.expect(partitions);
+    List<TopicPartition> gated =
+        partitions.stream().filter(p -> growing.contains(p.topic())).collect(Collectors.toList());
+    starts.admit(gated);
+    positions.admit(gated);
+    holds.admit(gated);
     partitions.stream()
         .map(TopicPartition::topic)
         .filter(topicsSeen::add)
         .forEach(this::warnOfNearMisses);
-    consumer.pause(closed);
   }
 
   private void forget(Collection<TopicPartition> partitions) {
-    partitions.forEach(held::remove);
-    partitions.forEach(pausedByApplication::remove);
     starts.forget(partitions);
-    watch();
+    positions.forget(partitions);
+    holds.forget(partitions);
   }
 
-  private void watch() {
-    watcher.watch(
-        shut.stream()
-            .filter(step -> held.stream().anyMatch(partition -> holdsBack(step, partition)))
-            .collect(Collectors.toList()),
-        held);
-  }
-
-  private boolean isShut(TopicPartition partition) {
-    return shut.stream().anyMatch(step -> holdsBack(step, partition));
-  }
-
-  private static boolean holdsBack(GrowthStep step, TopicPartition partition) {
-    return step.topic.equals(partition.topic()) && partition.partition() >= step.from;
+  private void sought(Collection<TopicPartition> partitions) {
+    starts.sought(partitions);
+    holds.sought(partitions);
+    if (consumer.subscription().isEmpty()) {
+      // One that assigns and seeks may only be looking, with the id of a group that is not its own.
+      positions.forget(partitions);
+    }
   }
 
   private void warnOfNearMisses(String topic) {
@@ -221,13 +216,6 @@ final class GatedConsumer implements InvocationHandler {
     return (Collection<TopicPartition>) argument;
   }
 
-  private static Set<TopicPartition> without(
-      Collection<TopicPartition> some, Set<TopicPartition> others) {
-    return some.stream()
-        .filter(partition -> !others.contains(partition))
-        .collect(Collectors.toCollection(HashSet::new));
-  }
-
   /** The gate acts first on an assignment, so that the application's seeks have the last word. */
   private final class Listener implements ConsumerRebalanceListener {
     private final @Nullable ConsumerRebalanceListener application;
@@ -240,13 +228,12 @@ final class GatedConsumer implements InvocationHandler {
     public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
       try {
         admit(partitions);
-        starts.decide();
+        starts.tryToDecide();
       } finally {
         if (application != null) {
           application.onPartitionsAssigned(partitions);
         }
       }
-      starts.commit();
     }
 
     @Override

@@ -1,15 +1,21 @@
 package dev.ringwise.growth;
 
+import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.common.errors.InvalidGroupIdException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,17 +35,19 @@ public final class GrowthGate {
    * The default of {@code ringwise.grow.wait.ms}: a default producer's three minutes, and one for
    * clocks.
    */
-  public static final Duration DEFAULT_WAIT = Duration.ofMinutes(4);
+  public static final Duration DEFAULT_WAIT = GrowthStep.waitOf(new Settings(Map.of()));
 
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
 
   private GrowthGate() {}
 
   /**
-   * Returns a consumer to use in place of the given one, or that one itself if no topic is growing.
+   * Returns a consumer to use in place of the given one. That is the same one if no topic is
+   * growing, or if it has no group.
    *
-   * @param consumer one that has a group, and has not subscribed yet
-   * @param configs its settings. The gate connects with them too
+   * @param consumer one that has not subscribed yet
+   * @param configs the {@code ringwise.*} settings and the connection. The gate uses nothing else,
+   *     so the consumer's other settings may differ
    * @throws ConfigException if a setting is wrong
    * @throws IllegalStateException if the consumer has subscribed already
    */
@@ -47,20 +55,38 @@ public final class GrowthGate {
   public static <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer, Map<String, ?> configs) {
     Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
     Settings settings = new Settings(configs);
-    Map<String, List<GrowthStep>> steps = GrowthStep.byTopic(settings);
-    Duration wait = settings.millis(Settings.GROW_WAIT, 0, DEFAULT_WAIT);
-    if (steps.isEmpty()) {
+    List<GrowthStep> steps = new ArrayList<>();
+    GrowthStep.byTopic(settings).values().forEach(steps::addAll);
+    Duration wait = GrowthStep.waitOf(settings);
+    String group = steps.isEmpty() ? null : groupOf(consumer);
+    if (group == null) {
       return consumer;
     }
     if (!consumer.subscription().isEmpty() || !consumer.assignment().isEmpty()) {
       throw new IllegalStateException(
           "Wrap a consumer before it subscribes or is assigned partitions, or records could slip past the gate");
     }
-    Watcher watcher = new Watcher(configs, consumer.groupMetadata().groupId(), wait);
+    Map<String, Object> connection = new HashMap<>(configs);
     GatedConsumer gated =
-        new GatedConsumer(consumer, steps, watcher, new StartingOffsets(consumer, settings, steps));
+        new GatedConsumer(consumer, group, steps, () -> new Fences(connection, group, wait));
     return (Consumer<K, V>)
         Proxy.newProxyInstance(
             Consumer.class.getClassLoader(), new Class<?>[] {Consumer.class}, gated);
+  }
+
+  /** Does what {@link #wrap(Consumer, Map)} does, with the properties and their defaults. */
+  public static <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer, Properties properties) {
+    Map<String, Object> configs = new HashMap<>();
+    properties.stringPropertyNames().forEach(key -> configs.put(key, properties.getProperty(key)));
+    properties.forEach((key, value) -> configs.put(key.toString(), value));
+    return wrap(consumer, configs);
+  }
+
+  private static @Nullable String groupOf(Consumer<?, ?> consumer) {
+    try {
+      return consumer.groupMetadata().groupId();
+    } catch (InvalidGroupIdException e) {
+      return null;
+    }
   }
 }

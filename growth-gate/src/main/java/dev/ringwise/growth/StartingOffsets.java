@@ -2,60 +2,107 @@ package dev.ringwise.growth;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.GrowthStep;
-import dev.ringwise.settings.Settings;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InterruptException;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.WakeupException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
- * Decides where a growing topic's partitions start when the group has committed nothing for them
- * and {@code auto.offset.reset} would skip ahead.
+ * Decides where a new partition starts when the group has committed nothing for it.
  *
- * <p>A new partition of a running group starts at its beginning, since its records belong to keys
- * that the group was reading. Any other starts where Kafka says. The starting offsets are
- * committed, as otherwise nobody could tell the records that it skipped from records that are still
- * being worked on.
+ * <p>It starts at its beginning, since its records belong to keys that the group was reading. The
+ * exception is a group that began after the growth, for which {@code auto.offset.reset} holds. That
+ * is asked before this consumer joins, as its peers' first commits would make the group look old.
  */
 final class StartingOffsets {
+  private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
+  private static final Duration PATIENCE = Duration.ofSeconds(3);
+
   private final Consumer<?, ?> consumer;
-  private final Map<String, List<GrowthStep>> steps;
-  private final boolean skipsAhead;
-  private final Instant started = Instant.now();
+  private final List<GrowthStep> steps;
+  private final Positions positions;
+  private final Supplier<Fences> newFences;
   private final Set<TopicPartition> undecided = new HashSet<>();
   private final Set<TopicPartition> soughtByApplication = new HashSet<>();
-  private final Set<TopicPartition> uncommitted = new HashSet<>();
 
-  StartingOffsets(Consumer<?, ?> consumer, Settings settings, Map<String, List<GrowthStep>> steps) {
+  /** The partition counts of the topics that were new to the group. If unknown, none was. */
+  private final CompletableFuture<Map<String, Integer>> unread = new CompletableFuture<>();
+
+  private @Nullable Instant started;
+
+  StartingOffsets(
+      Consumer<?, ?> consumer,
+      List<GrowthStep> steps,
+      Positions positions,
+      Supplier<Fences> newFences) {
     this.consumer = consumer;
     this.steps = steps;
-    skipsAhead =
-        !List.of("earliest", "none")
-            .contains(settings.text("auto.offset.reset").toLowerCase(Locale.ROOT));
+    this.positions = positions;
+    this.newFences = newFences;
   }
 
-  void expect(Collection<TopicPartition> assigned) {
-    assigned.stream()
-        .filter(partition -> skipsAhead && steps.containsKey(partition.topic()))
-        .forEach(undecided::add);
-  }
-
-  void forget(Collection<TopicPartition> gone) {
-    for (Set<TopicPartition> set : List.of(undecided, soughtByApplication, uncommitted)) {
-      gone.forEach(set::remove);
+  /** Begins to ask whether the group is new, unless that has been done. */
+  void start() {
+    if (started != null) {
+      return;
     }
+    Instant now = Instant.now();
+    started = now;
+    Set<String> grown =
+        steps.stream()
+            .filter(step -> step.at.isBefore(now))
+            .map(step -> step.topic)
+            .collect(Collectors.toSet());
+    if (grown.isEmpty()) {
+      unread.complete(Map.of());
+    } else {
+      Thread thread = new Thread(() -> ask(grown), "ringwise-growth-gate-start");
+      thread.setDaemon(true);
+      thread.start();
+    }
+  }
+
+  /** Waits at most so long, and returns whether the consumer may go on to join and to fetch. */
+  boolean isReady(Duration timeout) {
+    if (started != null && !unread.isDone() && Instant.now().isBefore(started.plus(PATIENCE))) {
+      try {
+        unread.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
+      } catch (ExecutionException | java.util.concurrent.TimeoutException e) {
+        return false;
+      } catch (InterruptedException e) {
+        throw new InterruptException(e);
+      }
+    }
+    return tryToDecide();
+  }
+
+  void admit(Collection<TopicPartition> partitions) {
+    undecided.addAll(partitions);
+  }
+
+  void forget(Collection<TopicPartition> partitions) {
+    partitions.forEach(undecided::remove);
+    partitions.forEach(soughtByApplication::remove);
   }
 
   /** Leaves the position of these partitions to the application. */
@@ -63,59 +110,66 @@ final class StartingOffsets {
     partitions.stream().filter(undecided::contains).forEach(soughtByApplication::add);
   }
 
-  boolean isIdle() {
-    return undecided.isEmpty() && uncommitted.isEmpty();
+  /** Returns false if the coordinator does not answer. A wake-up is kept for the next call. */
+  boolean tryToDecide() {
+    boolean woken = false;
+    try {
+      while (true) {
+        try {
+          decide(asked -> consumer.committed(asked, PATIENCE));
+          return true;
+        } catch (WakeupException e) {
+          woken = true;
+        } catch (TimeoutException e) {
+          return false;
+        }
+      }
+    } finally {
+      if (woken) {
+        consumer.wakeup();
+      }
+    }
   }
 
-  /** Seeks. If the brokers cannot be asked this throws, and the next call tries again. */
+  /** Comes before a call that would fix or commit a position. It blocks and throws as that does. */
   void decide() {
+    decide(consumer::committed);
+  }
+
+  private void decide(
+      Function<Set<TopicPartition>, Map<TopicPartition, OffsetAndMetadata>> lookUp) {
     if (undecided.isEmpty()) {
       return;
     }
-    Set<TopicPartition> asked = new HashSet<>(undecided);
-    undecided.stream()
-        .map(TopicPartition::topic)
-        .distinct()
-        .forEach(
-            topic ->
-                IntStream.range(0, stepsOf(topic).get(0).from)
-                    .forEach(p -> asked.add(new TopicPartition(topic, p))));
-    Map<TopicPartition, OffsetAndMetadata> committed = new HashMap<>(consumer.committed(asked));
-    committed.values().removeIf(Objects::isNull);
-    Set<String> read =
-        committed.keySet().stream().map(TopicPartition::topic).collect(Collectors.toSet());
-    undecided.removeAll(committed.keySet());
+    Map<TopicPartition, OffsetAndMetadata> commits = lookUp.apply(Set.copyOf(undecided));
     for (TopicPartition partition : undecided) {
-      Optional<GrowthStep> madeBy =
-          stepsOf(partition.topic()).stream()
-              .filter(step -> step.from <= partition.partition())
-              .reduce((earlier, later) -> later);
-      if (madeBy.isPresent()
-          && !soughtByApplication.contains(partition)
-          && (read.contains(partition.topic()) || started.isBefore(madeBy.get().at))) {
-        consumer.seekToBeginning(List.of(partition));
+      if (commits.get(partition) == null) {
+        if (!soughtByApplication.contains(partition) && startsAtItsBeginning(partition)) {
+          consumer.seekToBeginning(List.of(partition));
+        }
+        positions.learn(partition, null);
       }
     }
-    uncommitted.addAll(undecided);
     undecided.clear();
     soughtByApplication.clear();
   }
 
-  /**
-   * Commits the starting offsets, once the application has had its say and before any record is
-   * read.
-   */
-  void commit() {
-    if (!uncommitted.isEmpty()) {
-      consumer.commitAsync(
-          uncommitted.stream()
-              .collect(Collectors.toMap(p -> p, p -> new OffsetAndMetadata(consumer.position(p)))),
-          null);
-      uncommitted.clear();
-    }
+  private boolean startsAtItsBeginning(TopicPartition partition) {
+    boolean newToTheGroup =
+        partition.partition() < unread.getNow(Map.of()).getOrDefault(partition.topic(), 0);
+    return steps.stream()
+        .filter(step -> step.topic.equals(partition.topic()) && step.from <= partition.partition())
+        .anyMatch(step -> !newToTheGroup || requireNonNull(started).isBefore(step.at));
   }
 
-  private List<GrowthStep> stepsOf(String topic) {
-    return requireNonNull(steps.get(topic));
+  private void ask(Set<String> topics) {
+    try (Fences fences = newFences.get()) {
+      unread.complete(fences.unread(topics));
+    } catch (ExecutionException | InterruptedException | RuntimeException e) {
+      LOG.warn(
+          "Cannot tell whether the group is new, so new partitions with no commit start at their beginning",
+          e);
+      unread.complete(Map.of());
+    }
   }
 }

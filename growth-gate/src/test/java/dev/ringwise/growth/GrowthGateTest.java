@@ -8,14 +8,18 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
+import java.util.Set;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.MockConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.WakeupException;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** The gate while it is shut, on Kafka's mock. Its opening needs a broker: see GrowthIT. */
@@ -27,6 +31,11 @@ class GrowthGateTest {
 
   private final MockConsumer<String, String> real = new MockConsumer<>("earliest");
   private final Consumer<String, String> gated = GrowthGate.wrap(real, CONFIGS);
+
+  @BeforeEach
+  void describeTheLogs() {
+    real.updateBeginningOffsets(Map.of(OLD, 0L, NEW, 0L));
+  }
 
   @AfterEach
   void close() {
@@ -50,7 +59,6 @@ class GrowthGateTest {
             gated.resume(partitions);
           }
         });
-    real.updateBeginningOffsets(Map.of(OLD, 0L, NEW, 0L));
     real.schedulePollTask(
         () -> {
           real.rebalance(List.of(OLD, NEW));
@@ -78,6 +86,34 @@ class GrowthGateTest {
     gated.assign(List.of(NEW));
     gated.wakeup();
     assertThatThrownBy(() -> gated.poll(Duration.ZERO)).isInstanceOf(WakeupException.class);
+  }
+
+  @Test
+  void wakeupDuringAssignment_losesNoStart_andStillEndsThePoll() {
+    MockConsumer<String, String> woken =
+        new MockConsumer<>("latest") {
+          private boolean first = true;
+
+          @Override
+          public synchronized Map<TopicPartition, OffsetAndMetadata> committed(
+              Set<TopicPartition> partitions, Duration timeout) {
+            if (first) {
+              first = false;
+              throw new WakeupException();
+            }
+            return Map.of();
+          }
+        };
+    woken.updateBeginningOffsets(Map.of(NEW, 0L));
+    woken.updateEndOffsets(Map.of(NEW, 9L));
+    Properties defaults = new Properties();
+    defaults.putAll(CONFIGS);
+    try (Consumer<String, String> consumer = GrowthGate.wrap(woken, new Properties(defaults))) {
+      consumer.subscribe(List.of("a"));
+      woken.rebalance(List.of(NEW));
+      assertThat(woken.position(NEW)).isZero();
+      assertThatThrownBy(() -> consumer.poll(Duration.ZERO)).isInstanceOf(WakeupException.class);
+    }
   }
 
   @Test

@@ -7,12 +7,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import java.io.IOException;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.internals.RecordHeader;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -75,6 +77,58 @@ class AuditIT {
       assertThat(Lane.join(admin.listGroups().all()))
           .noneMatch(group -> group.groupId().contains("audit"));
     }
+  }
+
+  @Test
+  void forgottenDefaultProducer_afterAGrowth_isNotTakenForTheNewMapping() {
+    write(300);
+    lane.grow("orders", 8);
+    Lane.waitFor("the new count").until(() -> audit().out().contains("8 partitions"));
+    write(100);
+    Run forgotten = audit("acks=all");
+    assertThat(forgotten.exitCode()).isEqualTo(1);
+    assertThat(forgotten.out())
+        .contains("MIXTURE", "That moved keys", "taken to use Kafka's default")
+        .doesNotContain("ringwise.adopt", "would move none");
+  }
+
+  @Test
+  void oneKey_givesNoVerdict_andPassesNoProducer() {
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        IntStream.range(0, 200).mapToObj(i -> new ProducerRecord<>(topic, "only", "")));
+    Run run = audit("acks=all");
+    assertThat(run.exitCode()).isEqualTo(1);
+    assertThat(run.out()).contains("1 distinct keys", "too few").doesNotContain("%", "Settings");
+  }
+
+  @Test
+  void largeCompressedRecords_fitASmallHeap() {
+    String value = "x".repeat(800_000);
+    TestBroker.send(
+        TestBroker.with(TestBroker.CONNECTION, "compression.type", "lz4"),
+        IntStream.range(0, 600)
+            .mapToObj(
+                i ->
+                    new ProducerRecord<>(
+                        topic,
+                        null,
+                        "k" + i,
+                        value,
+                        List.of(new RecordHeader("trace", new byte[1])))));
+    assertThat(
+            new Jvm(
+                    List.of(
+                        "-Xmx128m",
+                        "-jar",
+                        Jvm.TOOL.toString(),
+                        "audit",
+                        "--bootstrap-server",
+                        TestBroker.BOOTSTRAP,
+                        "--topic",
+                        topic))
+                .succeeds())
+        .contains("Kafka's default", "100.0%");
   }
 
   @Test

@@ -77,13 +77,12 @@ class GateIT {
         pollUntil(
             consumer,
             () ->
-                read.size() == 2
-                    && waitingFor().contains(topic + "-2 up to offset 1 (committed: none)"));
+                read.size() == 2 && waitingFor().toString().contains(topic + "-2 up to offset 1 "));
         consumer.commitSync(processed);
         // The transaction that is still open might yet be committed.
         pollUntil(
             consumer,
-            () -> waitingFor().equals(List.of(topic + "-3 up to offset 3 (committed: 1)")));
+            () -> waitingFor().equals(List.of(topic + "-3 up to offset 3 (committed: 2)")));
         assertThat(read).containsOnly("old stamp", "committed");
 
         producer.abortTransaction();

@@ -3,13 +3,23 @@ package dev.ringwise.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import javax.management.JMException;
+import javax.management.MBeanServer;
+import javax.management.ObjectName;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -21,7 +31,7 @@ class RacksIT {
 
   @Test
   void membersKilledAndBackInAnotherOrder_getTheirPartitions_alsoWhileABrokerIsDown()
-      throws IOException {
+      throws IOException, JMException {
     List<Jvm> brokers = new ArrayList<>();
     int port = LocalBroker.freePort(0);
     Map<String, String> settings = LocalBroker.settings(port, directory.resolve("data"));
@@ -52,6 +62,7 @@ class RacksIT {
           keepTheCoordinatorOnTheFirstBroker(port);
         }
       }
+      measureFetches(LocalBroker.HOST + ":" + port);
       for (Protocol protocol : List.of(Protocol.CONSUMER, Protocol.CLASSIC)) {
         try (Workers workers =
             new Workers(LocalBroker.HOST + ":" + port, protocol, directory.resolve("crash"))) {
@@ -61,6 +72,95 @@ class RacksIT {
     } finally {
       brokers.forEach(Jvm::close);
     }
+  }
+
+  /**
+   * With a replica in every rack, only leader locality keeps the bytes that are fetched in theirs.
+   */
+  private static void measureFetches(String bootstrap) throws JMException {
+    Map<String, Object> connection = Map.of("bootstrap.servers", bootstrap);
+    try (Admin admin = Admin.create(connection)) {
+      Lane.join(admin.createTopics(List.of(new NewTopic("zones", 24, (short) 3))).all());
+    }
+    TestBroker.send(
+        connection,
+        IntStream.range(0, 24)
+            .mapToObj(p -> new ProducerRecord<>("zones", p, "k", "x".repeat(500_000))));
+    assertThat(acrossRacks(bootstrap, "consistent-hash", "leader")).isLessThan(0.01);
+    assertThat(acrossRacks(bootstrap, "consistent-hash", "replica")).isGreaterThan(0.1);
+  }
+
+  private static double acrossRacks(String bootstrap, String assignor, String locality)
+      throws JMException {
+    Set<Integer> read = ConcurrentHashMap.newKeySet();
+    List<DemoConsumer> members = new ArrayList<>();
+    try {
+      for (int rack = 0; rack < 3; rack++) {
+        Map<String, Object> settings =
+            TestBroker.with(
+                Protocol.CLASSIC.settings(assignor),
+                "bootstrap.servers",
+                bootstrap,
+                "group.id",
+                assignor + locality,
+                "client.id",
+                "zone-" + NAMES.get(rack),
+                "client.rack",
+                "r" + rack,
+                "ringwise.locality",
+                locality);
+        members.add(
+            new DemoConsumer(
+                settings,
+                List.of("zones"),
+                new DemoConsumer.Listener() {
+                  @Override
+                  public void received(ConsumerRecord<String, String> record) {
+                    read.add(record.partition());
+                  }
+                }));
+        members.get(rack).lag(true);
+      }
+      Lane.waitFor("eight each")
+          .until(() -> members.stream().allMatch(member -> member.owned().size() == 8));
+      double[] before = fetchedBytes();
+      members.forEach(member -> member.lag(false));
+      Lane.waitFor("every partition").until(() -> read.size() == 24);
+      double[] after = fetchedBytes();
+      double share = (after[0] - before[0]) / (after[1] - before[1]);
+      System.out.printf(
+          Locale.ROOT,
+          "%s, %s: %.1f%% of the bytes crossed racks%n",
+          assignor,
+          locality,
+          100 * share);
+      return share;
+    } finally {
+      members.forEach(DemoConsumer::close);
+    }
+  }
+
+  /** Returns the bytes that came from a broker in another rack, and all of them. */
+  private static double[] fetchedBytes() throws JMException {
+    MBeanServer server = ManagementFactory.getPlatformMBeanServer();
+    double[] bytes = new double[2];
+    for (int rack = 0; rack < 3; rack++) {
+      for (int broker = 1; broker <= 3; broker++) {
+        ObjectName node =
+            new ObjectName(
+                "kafka.consumer:type=consumer-node-metrics,client-id=zone-"
+                    + NAMES.get(rack)
+                    + ",node-id=node-"
+                    + broker);
+        double fetched =
+            server.isRegistered(node)
+                ? (Double) server.getAttribute(node, "incoming-byte-total")
+                : 0;
+        bytes[0] += broker % 3 == rack ? 0 : fetched;
+        bytes[1] += fetched;
+      }
+    }
+    return bytes;
   }
 
   private void restart(Workers workers, Jvm brokerToStop) {

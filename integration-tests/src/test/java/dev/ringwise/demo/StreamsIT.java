@@ -27,7 +27,8 @@ class StreamsIT {
             : Jvm.classpath("(kafka-streams|rocksdbjni).*"));
     try (Lane lane = new Lane(TestBroker.CONNECTION, "streams")) {
       for (String set : List.of("plain-", "adopted-")) {
-        List.of("customers", "orders", "out").forEach(topic -> lane.createTopic(set + topic, 6));
+        List.of("customers", "orders", "out", "windows")
+            .forEach(topic -> lane.createTopic(set + topic, 6));
       }
       String output =
           Jvm.main(
@@ -38,7 +39,7 @@ class StreamsIT {
                   directory.toString())
               .succeeds();
       assertThat(output.lines().filter(line -> line.startsWith("right: ")))
-          .hasSize(8)
+          .hasSize(2 * (StreamsProbe.WAYS + 1))
           .allMatch(line -> line.endsWith(" 600"));
     }
   }

@@ -12,20 +12,30 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.KeyValue;
 import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.kstream.JoinWindows;
 import org.apache.kafka.streams.kstream.KStream;
 import org.apache.kafka.streams.kstream.KTable;
 import org.apache.kafka.streams.kstream.Materialized;
 import org.apache.kafka.streams.kstream.Produced;
 import org.apache.kafka.streams.kstream.Repartitioned;
+import org.apache.kafka.streams.kstream.SessionWindows;
 import org.apache.kafka.streams.kstream.TableJoined;
+import org.apache.kafka.streams.kstream.TimeWindows;
+import org.apache.kafka.streams.kstream.Windowed;
+import org.apache.kafka.streams.kstream.WindowedSerdes;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.state.Stores;
 
 /**
@@ -34,6 +44,10 @@ import org.apache.kafka.streams.state.Stores;
  */
 final class StreamsProbe {
   private static final int ROWS = 600;
+
+  /** The ways to repartition that {@link #describe} tries. */
+  static final int WAYS = 10;
+
   private static final List<String> SETS = List.of("plain", "adopted");
   private static final Map<String, Set<String>> RIGHT = new ConcurrentSkipListMap<>();
 
@@ -60,13 +74,20 @@ final class StreamsProbe {
             "default.value.serde",
             Serdes.StringSerde.class,
             "ringwise.adopt",
-            adopted + "customers:6," + adopted + "orders:6," + adopted + "out:6"));
+            adopted
+                + "customers:6,"
+                + adopted
+                + "orders:6,"
+                + adopted
+                + "out:6,"
+                + adopted
+                + "windows:6"));
     Map<String, Integer> partitions =
         produce(args[0], args[1], settings.getProperty("ringwise.adopt"));
     ConsistentHashStreamPartitioner<String, String> ring =
         new ConsistentHashStreamPartitioner<>(new StringSerializer(), settings);
     StreamsBuilder builder = new StreamsBuilder();
-    SETS.forEach(set -> describe(builder, ring, args[1] + set + "-", set, partitions));
+    SETS.forEach(set -> describe(builder, ring, settings, args[1] + set + "-", set, partitions));
 
     try (KafkaStreams streams = new KafkaStreams(builder.build(), settings)) {
       streams.start();
@@ -74,7 +95,7 @@ final class StreamsProbe {
           .atMost(Duration.ofSeconds(90))
           .until(
               () ->
-                  RIGHT.size() == 3 * SETS.size()
+                  RIGHT.size() == WAYS * SETS.size()
                       && RIGHT.values().stream().allMatch(rows -> rows.size() == ROWS));
       for (String set : SETS) {
         for (int i = 0; i < ROWS; i++) {
@@ -92,6 +113,7 @@ final class StreamsProbe {
   private static void describe(
       StreamsBuilder builder,
       ConsistentHashStreamPartitioner<String, String> ring,
+      Properties settings,
       String prefix,
       String set,
       Map<String, Integer> partitions) {
@@ -100,28 +122,67 @@ final class StreamsProbe {
     KStream<String, String> orders = builder.stream(prefix + "orders");
     KStream<String, String> byCustomer = orders.selectKey((order, customer) -> customer);
     byCustomer.to(prefix + "out", Produced.streamPartitioner(ring));
-    builder.<String, String>stream(prefix + "out")
-        .process(
-            () ->
-                new org.apache.kafka.streams.processor.api.ContextualProcessor<
-                    String, String, Void, Void>() {
-                  @Override
-                  public void process(
-                      org.apache.kafka.streams.processor.api.Record<String, String> record) {
-                    if (context().recordMetadata().orElseThrow().partition()
-                        == partitions.get(prefix + "customers/" + record.key())) {
-                      count(set + " sink", record.key());
-                    }
-                  }
-                });
-    byCustomer
-        .repartition(
-            Repartitioned.<String, String>streamPartitioner(ring.like(prefix + "customers")))
+    checkSink(builder.stream(prefix + "out"), prefix, partitions, key -> count(set + " sink", key));
+    KStream<String, String> placed =
+        byCustomer.repartition(
+            Repartitioned.<String, String>streamPartitioner(ring.like(prefix + "customers")));
+    placed
         .join(customers, (order, customer) -> customer)
         .foreach((key, row) -> count(set + " join", key));
+    placed
+        .join(
+            customers.toStream(),
+            (order, customer) -> customer,
+            JoinWindows.ofTimeDifferenceWithNoGrace(Duration.ofHours(1)))
+        .foreach((key, row) -> count(set + " stream join", key));
+    KTable<String, String> orderTable = orders.toTable();
+    Map.of(
+            " toTable", placed.toTable(),
+            " aggregation", placed.groupByKey().reduce((one, other) -> other),
+            " cogroup",
+                placed.groupByKey().<String>cogroup((key, order, all) -> order).aggregate(() -> ""),
+            " table aggregation",
+                orderTable
+                    .groupBy((order, customer) -> KeyValue.pair(customer, order))
+                    .reduce((all, added) -> added, (all, removed) -> all)
+                    .toStream()
+                    .repartition(
+                        Repartitioned.<String, String>streamPartitioner(
+                            ring.like(prefix + "customers")))
+                    .toTable())
+        .forEach(
+            (way, table) ->
+                table
+                    .join(customers, (row, customer) -> customer)
+                    .toStream()
+                    .foreach((key, row) -> count(set + way, key)));
+
+    Duration hour = Duration.ofHours(1);
+    toWindows(
+        placed.groupByKey().windowedBy(TimeWindows.ofSizeWithNoGrace(hour)).count(),
+        "time",
+        WindowedSerdes.timeWindowedSerdeFrom(String.class, hour.toMillis()),
+        prefix,
+        settings);
+    toWindows(
+        placed.groupByKey().windowedBy(SessionWindows.ofInactivityGapWithNoGrace(hour)).count(),
+        "session",
+        WindowedSerdes.sessionWindowedSerdeFrom(String.class),
+        prefix,
+        settings);
+    KStream<String, String> windows = builder.stream(prefix + "windows");
+    for (String kind : List.of("time", "session")) {
+      checkSink(
+          windows
+              .filter((key, row) -> row.startsWith(kind))
+              .selectKey((key, row) -> row.substring(kind.length())),
+          prefix,
+          partitions,
+          key -> count(set + " " + kind + " windows", key));
+    }
+
     Function<String, String> customerOf = customer -> customer;
-    orders
-        .toTable()
+    orderTable
         .join(
             customers,
             customerOf,
@@ -130,6 +191,42 @@ final class StreamsProbe {
                 ring.like(prefix + "orders"), ring.like(prefix + "customers")))
         .toStream()
         .foreach((key, row) -> count(set + " foreign-key join", key));
+  }
+
+  private static void toWindows(
+      KTable<Windowed<String>, Long> counts,
+      String kind,
+      Serde<Windowed<String>> serde,
+      String prefix,
+      Properties settings) {
+    counts
+        .toStream()
+        .mapValues((window, count) -> kind + window.key())
+        .to(
+            prefix + "windows",
+            Produced.with(
+                serde,
+                Serdes.String(),
+                new ConsistentHashStreamPartitioner<>(serde.serializer(), settings)));
+  }
+
+  /** Reports the keys that are in the partition where their customer is. */
+  private static void checkSink(
+      KStream<String, String> sink,
+      String prefix,
+      Map<String, Integer> partitions,
+      Consumer<String> right) {
+    sink.process(
+        () ->
+            new ContextualProcessor<String, String, Void, Void>() {
+              @Override
+              public void process(Record<String, String> record) {
+                if (context().recordMetadata().orElseThrow().partition()
+                    == partitions.get(prefix + "customers/" + record.key())) {
+                  right.accept(record.key());
+                }
+              }
+            });
   }
 
   /**

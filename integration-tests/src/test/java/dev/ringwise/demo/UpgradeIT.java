@@ -1,8 +1,12 @@
 package dev.ringwise.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
@@ -62,6 +66,33 @@ class UpgradeIT {
     roll(strategies(OURS), "consistent-hash");
     assertThat(TestBroker.describe(TestBroker.CONNECTION, lane.group).type())
         .isEqualTo(GroupType.CLASSIC);
+  }
+
+  @Test
+  void plan_forMembersThatAreNotStatic_countsTheRollsToo() throws IOException {
+    Map<TopicPartition, String> before = rollOut(strategies(STICKY));
+    JsonNode plan = Run.live("plan", "--group", lane.group, "--json").json();
+    rollOut(strategies(OURS, STICKY));
+    Map<TopicPartition, String> after = rollOut(strategies(OURS));
+    long moved = before.keySet().stream().filter(p -> !before.get(p).equals(after.get(p))).count();
+    System.out.println("The switch moved " + moved + " of 14. Planned: " + plan.get("procedures"));
+    assertThat(plan.at("/onSwitch/moves").asInt()).isZero();
+    assertThat(plan.get("procedures").findValuesAsText("name"))
+        .containsExactly("switch", "consumer protocol");
+    // Member ids are random, so the estimate can only be near: within half of the partitions.
+    assertThat(plan.at("/procedures/0/moves").asLong()).isPositive().isCloseTo(moved, within(7L));
+  }
+
+  private Map<TopicPartition, String> rollOut(Map<String, Object> settings) {
+    for (String name : List.of("ant", "bee", "cat", "dog")) {
+      if (lane.members().contains(name)) {
+        lane.stop(name);
+        lane.settle();
+      }
+      lane.start(name, TestBroker.with(settings, "group.instance.id", null));
+      lane.settle();
+    }
+    return lane.settle();
   }
 
   static Map<String, Object> strategies(Class<?>... classes) {

@@ -79,6 +79,13 @@ public final class KeyMapping {
   }
 
   /**
+   * Returns how many of a topic's first partitions keyless records may use: fewer while it grows.
+   */
+  public int keylessPartitions(String topic, int partitions) {
+    return route(topic, partitions).keylessPartitions();
+  }
+
+  /**
    * Returns a topic's mapping in words, as in "the balanced ring over 12 partitions, not adopted".
    */
   public String describe(String topic, int partitions) {

@@ -7,6 +7,7 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,11 @@ final class Route {
   /** When the next growth step begins. */
   private final long until;
 
+  /** How many partitions keyless records are spread over, and until when. */
+  private final int keyless;
+
+  private final long keylessUntil;
+
   /** Found at the first key that needs it. Threads may race to set it, as rings are immutable. */
   private @Nullable PartitionRing ring;
 
@@ -56,13 +62,18 @@ final class Route {
       used = taken == 0 ? steps.get(0).from : steps.get(taken - 1).to;
       until = taken == steps.size() ? NEVER : steps.get(taken).at.toEpochMilli();
     }
+    Optional<GrowthStep> gated =
+        steps.stream()
+            .filter(step -> clock.instant().isBefore(step.at.plus(rule.keylessDelay)))
+            .findFirst();
+    keyless = Math.min(partitions, gated.map(step -> step.from).orElse(partitions));
+    keylessUntil = gated.map(step -> step.at.plus(rule.keylessDelay).toEpochMilli()).orElse(NEVER);
   }
 
-  /**
-   * Returns whether a growth step has begun since. Reads the clock only if one is still to come.
-   */
+  /** Returns whether a growth has gone further since. Reads the clock only during one. */
   boolean isOutdated(Clock clock) {
-    return until != NEVER && (clock.millis() >= until || rule.isPast(used));
+    long next = Math.min(until, keylessUntil);
+    return next != NEVER && (clock.millis() >= next || rule.isPast(used));
   }
 
   /** The ring only says which keys leave for partitions added since adoption. The rest stay put. */
@@ -81,11 +92,9 @@ final class Route {
     return rule.oldHash.partition(key, adopted);
   }
 
-  /**
-   * Keyless records ignore a pin, but keep off partitions that a consumer's gate still holds shut.
-   */
+  /** Keyless records ignore a pin, but keep off partitions that a consumer's gate may hold shut. */
   int keylessPartitions() {
-    return until == NEVER ? partitions : Math.min(used, partitions);
+    return keyless;
   }
 
   private PartitionRing findRing() {

@@ -4,6 +4,7 @@ import dev.ringwise.ring.PartitionRing;
 import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -34,6 +35,9 @@ final class TopicRule {
 
   List<GrowthStep> steps = List.of();
 
+  /** Keyless records keep off a step's new partitions for so long after its instant. */
+  Duration keylessDelay = Duration.ZERO;
+
   /**
    * The count that the steps have reached. Never falls, so that a clock which is set back sends no
    * key back.
@@ -57,6 +61,10 @@ final class TopicRule {
       ruleOf.apply(entry.group(1)).pin(entry);
     }
     GrowthStep.byTopic(settings).forEach((topic, steps) -> ruleOf.apply(topic).grow(steps));
+    // One wait until the gates may open, and one more for the groups to catch up.
+    rules.values().stream()
+        .filter(rule -> !rule.steps.isEmpty())
+        .forEach(rule -> rule.keylessDelay = GrowthStep.waitOf(settings).multipliedBy(2));
     return rules;
   }
 

@@ -82,20 +82,21 @@ class GrowthTest {
   }
 
   @Test
-  void keylessRecords_keepOffNewPartitionsUntilTheInstant() {
-    Partitioner growing = growing(Map.of("ringwise.grow", STEPS, "batch.size", 0));
+  void keylessRecords_keepOffNewPartitionsForTwoWaitsAfterTheInstant() {
+    Partitioner growing =
+        growing(Map.of("ringwise.grow", STEPS, "ringwise.grow.wait.ms", 5_000, "batch.size", 0));
     Cluster cluster = cluster(20);
-    assertThat(IntStream.range(0, 100).map(i -> partitionOf(growing, null, cluster)).max())
-        .hasValue(11);
-    now = 2_000;
-    assertThat(IntStream.range(0, 100).map(i -> partitionOf(growing, null, cluster)).max())
-        .hasValue(19);
+    for (int[] timeAndCount : new int[][] {{0, 12}, {10_999, 12}, {11_000, 16}, {12_000, 20}}) {
+      now = timeAndCount[0];
+      assertThat(IntStream.range(0, 100).map(i -> partitionOf(growing, null, cluster)).max())
+          .hasValue(timeAndCount[1] - 1);
+    }
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"", STEPS})
   void outsideAGrowth_noClockIsRead(String steps) {
-    now = 2_000;
+    now = 3_600_000;
     Partitioner partitioner = growing(Map.of("ringwise.grow", steps));
     partitionOf(partitioner, new byte[1], cluster(20));
     clockReads = 0;

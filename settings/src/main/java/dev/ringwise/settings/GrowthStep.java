@@ -1,8 +1,8 @@
 package dev.ringwise.settings;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
-import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -58,15 +58,16 @@ public final class GrowthStep {
     return byTopic;
   }
 
-  /** Reads a time with a zone or an offset, between the years 1970 and 9999. */
+  /** Returns how long after an instant the records sent before it may still arrive. */
+  public static Duration waitOf(Settings settings) {
+    return settings.millis(Settings.GROW_WAIT, 0, Duration.ofMinutes(4));
+  }
+
+  /** Reads a time that can mean only one instant, between the years 1970 and 9999. */
   public static Optional<Instant> instant(String text) {
-    try {
-      ZonedDateTime time = ZonedDateTime.parse(text.trim());
-      return Optional.of(time.toInstant())
-          .filter(at -> at.getEpochSecond() >= 0 && time.getYear() <= 9_999);
-    } catch (DateTimeParseException e) {
-      return Optional.empty();
-    }
+    return Instants.read(text.trim())
+        .filter(time -> time.toEpochSecond() >= 0 && time.getYear() <= 9_999)
+        .map(ZonedDateTime::toInstant);
   }
 
   private static GrowthStep parse(String text) {

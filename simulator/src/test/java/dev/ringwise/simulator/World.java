@@ -152,7 +152,9 @@ final class World {
   }
 
   void settle() {
-    Promises.check(!round(false) || !round(false), "the group settles within two rounds");
+    if (round(false)) {
+      Promises.check(!round(false), "the group settles within two rounds");
+    }
     if (!clients.isEmpty()) {
       // Kafka's own can need more.
       for (int more = 0; more < 5 && builtIn.round(topics.cluster(), false); more++) {

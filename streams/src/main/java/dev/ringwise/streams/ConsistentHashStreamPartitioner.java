@@ -10,12 +10,15 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.common.serialization.Serializer;
+import org.apache.kafka.streams.kstream.Windowed;
+import org.apache.kafka.streams.kstream.internals.WindowedSerializer;
 import org.apache.kafka.streams.processor.StreamPartitioner;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,7 +34,9 @@ import org.slf4j.LoggerFactory;
  * orders.selectKey(...).repartition(Repartitioned.streamPartitioner(ring.like("customers"))).join(customers, ...);
  * }</pre>
  *
- * <p>Records without a key are left to the producer. Thread-safe if the serializer is.
+ * <p>A windowed key is placed by its base key, as in Kafka. Records without a key are left to the
+ * producer, except that they keep off a growing topic's new partitions. Thread-safe if the
+ * serializer is.
  *
  * @param <K> the type of the keys
  * @param <V> the type of the values, which are not read
@@ -99,12 +104,25 @@ public final class ConsistentHashStreamPartitioner<K, V> implements StreamPartit
       @Nullable Headers headers,
       int numPartitions) {
     String mapped = model != null ? model : checked(topic);
+    byte[] bytes = key == null ? null : bytesOf(mapped, key, headers);
+    if (bytes != null) {
+      return Optional.of(Set.of(mapping.partition(mapped, bytes, numPartitions)));
+    }
+    int open = mapping.keylessPartitions(mapped, numPartitions);
+    return open == numPartitions
+        ? Optional.empty()
+        : Optional.of(Set.of(ThreadLocalRandom.current().nextInt(open)));
+  }
+
+  @SuppressWarnings("unchecked") // Such a serializer takes only windowed keys.
+  private byte @Nullable [] bytesOf(String topic, K key, @Nullable Headers headers) {
+    if (keySerializer instanceof WindowedSerializer) {
+      return ((WindowedSerializer<Object>) keySerializer)
+          .serializeBaseKey(topic, (Windowed<Object>) key);
+    }
     // A serializer may add headers, and Streams will call it again.
     Headers copy = new RecordHeaders(headers == null ? new Header[0] : headers.toArray());
-    byte[] bytes = key == null ? null : keySerializer.serialize(mapped, copy, key);
-    return bytes == null
-        ? Optional.empty()
-        : Optional.of(Set.of(mapping.partition(mapped, bytes, numPartitions)));
+    return keySerializer.serialize(topic, copy, key);
   }
 
   /** Guessing which topic an internal one must match would drop rows from a join in silence. */

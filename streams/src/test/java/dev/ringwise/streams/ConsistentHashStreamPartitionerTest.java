@@ -60,6 +60,15 @@ class ConsistentHashStreamPartitionerTest {
   }
 
   @Test
+  void nullKey_keepsOffTheNewPartitionsOfAGrowingTopic() {
+    ConsistentHashStreamPartitioner<String, String> growing =
+        partitioner("ringwise.grow", "orders:4:8:9000-01-01T00:00:00Z");
+    assertThat(
+            IntStream.range(0, 500).map(i -> growing.partition("orders", null, "", 8)).distinct())
+        .containsOnly(0, 1, 2, 3);
+  }
+
+  @Test
   void internalTopic_besideAnAdoptedOne_mustSayWhichItMatches() {
     assertThatThrownBy(
             () -> partitioner("ringwise.adopt", "orders:6").partition(INTERNAL, "k", "", 6))

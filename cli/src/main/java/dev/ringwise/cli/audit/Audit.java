@@ -3,6 +3,7 @@ package dev.ringwise.cli.audit;
 import dev.ringwise.cli.common.Json;
 import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.producer.Findings;
+import dev.ringwise.cli.producer.KeyRouter;
 import dev.ringwise.cli.producer.Mapping;
 import dev.ringwise.cli.producer.Sample;
 import java.io.PrintWriter;
@@ -17,8 +18,10 @@ import org.jspecify.annotations.Nullable;
  * What a topic's records show.
  *
  * @param beforeGrowth records that were written before the topic last grew, and are not judged
- * @param settings null if no mapping explains the records
+ * @param settings null unless one mapping clearly explains the records
  * @param misplaced the records that the given producer would send elsewhere; null if none was given
+ * @param thin whether there are too few keys to tell
+ * @param assumed the mapping that the given producer was taken to have; null if none was given
  */
 record Audit(
     int version,
@@ -32,16 +35,21 @@ record Audit(
     boolean mixture,
     @Nullable Map<String, String> settings,
     @Nullable Integer misplaced,
-    List<String> notes) {
+    List<String> notes,
+    int distinctKeys,
+    boolean thin,
+    @Nullable String assumed) {
 
   record Explanation(String mapping, int records, @Nullable String lastSeen) {}
 
   static Audit of(Sample sample, @Nullable Map<String, String> producer) {
     Findings findings = new Findings(sample);
     Mapping mapping =
-        sample.records.isEmpty()
-            ? new Mapping("", 0, "balanced", sample.partitions)
-            : findings.found.isEmpty() ? null : findings.found.get(0).mapping();
+        findings.thin || findings.isMixture()
+            ? null
+            : sample.records.isEmpty()
+                ? new Mapping("", 0, "balanced", sample.partitions)
+                : findings.found.isEmpty() ? null : findings.found.get(0).mapping();
     return new Audit(
         Json.VERSION,
         sample.topic,
@@ -61,16 +69,21 @@ record Audit(
         findings.isMixture(),
         mapping == null ? null : mapping.settings(sample.topic, sample.partitions),
         producer == null ? null : findings.misplacedBy(producer).size(),
-        notesOn(sample, findings));
+        notesOn(sample, findings),
+        sample.distinctKeys(),
+        findings.thin,
+        producer == null
+            ? null
+            : new KeyRouter(producer, sample.topic, sample.partitions, Instant.now()).toString());
   }
 
   void print(PrintWriter out) {
     out.println(
         Text.safe(
             Text.format(
-                "Topic %s, %d partitions: read %,d keyed records and %,d without a key.",
-                topic, partitions, keyedRecords, keylessRecords)));
-    if (keyedRecords > 0) {
+                "Topic %s, %d partitions: read %,d keyed records with %,d distinct keys, and %,d without a key.",
+                topic, partitions, keyedRecords, distinctKeys, keylessRecords)));
+    if (keyedRecords > 0 && !thin) {
       List<List<?>> rows = new ArrayList<>();
       rows.add(List.of("mapping", "last seen", "explains"));
       mappings.forEach(
@@ -94,7 +107,10 @@ record Audit(
     }
     out.println();
     notes.forEach(note -> out.println("Note: " + Text.safe(note)));
-    if (misplaced != null && misplaced == 0) {
+    if (assumed != null) {
+      out.println("The given producer is taken to use " + Text.safe(assumed) + ".");
+    }
+    if (misplaced != null && misplaced == 0 && !thin) {
       out.println("The given producer would move none of the keys that were checked.");
     }
   }
@@ -105,13 +121,35 @@ record Audit(
       notes.add(
           (sample.keyless == 0 ? "The topic is empty" : "Its latest records have no keys")
               + ", so nothing contradicts any mapping. If consumers hold state from earlier keyed records, adopt the topic all the same.");
+    } else if (findings.thin) {
+      notes.add(
+          "There are too few distinct keys to tell one mapping from another. Read more with --records.");
     } else if (findings.found.isEmpty()) {
       notes.add(
           "No known mapping explains these records. Their producers may name partitions themselves, as MirrorMaker does, or have a partitioner of their own.");
     }
     if (findings.isMixture()) {
       notes.add(
-          "This is a MIXTURE: the topic's producers disagree, or changed their mapping, so some keys are on two partitions. The settings are those of the mapping seen last.");
+          "This is a MIXTURE: the topic's producers disagree, or changed their mapping, so some keys are on two partitions.  No settings would suit them all.");
+    }
+    List<Mapping> plain =
+        findings.found.stream()
+            .map(Findings.Finding::mapping)
+            .filter(Mapping::isOldHashAlone)
+            .toList();
+    for (Mapping before : plain) {
+      plain.stream()
+          .filter(
+              after ->
+                  after.hash().equals(before.hash()) && after.partitions() > before.partitions())
+          .forEach(
+              after ->
+                  notes.add(
+                      "The topic grew from "
+                          + before.partitions()
+                          + " partitions, and a producer went on with "
+                          + after
+                          + ". That moved keys. If no producer should have done so, find that one. Otherwise judge only the latest records, with a smaller --records."));
     }
     if (findings.current.size() < sample.records.size()) {
       notes.add(
@@ -120,15 +158,14 @@ record Audit(
               + " of the records are from before that, and are not checked against a producer.");
     }
     if (!findings.found.isEmpty()
+        && !findings.isMixture()
         && findings.found.get(0).mapping().partitions() < sample.partitions) {
       notes.add(
           "Keys use only the first "
               + findings.found.get(0).mapping().partitions()
               + " partitions, so the settings pin them there. A step of ringwise.grow can take the pin's place.");
     }
-    if (!findings.alternatives.isEmpty() && sample.partitions > 1) {
-      notes.add("There are too few keys to rule out " + findings.alternatives + ".");
-    }
+
     return notes;
   }
 }

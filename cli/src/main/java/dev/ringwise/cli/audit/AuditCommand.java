@@ -21,7 +21,7 @@ import picocli.CommandLine.Spec;
     footer = {
       "",
       "With --producer-config or --producer-property it exits with 1 if that producer would send",
-      "any of the keys elsewhere.",
+      "any of the keys elsewhere, or if there are too few keys to tell.",
       "",
       "Example:",
       "  ringwise audit --bootstrap-server localhost:9092 --topic orders --producer-config p.properties"
@@ -70,6 +70,10 @@ public final class AuditCommand implements Runnable {
           Text.format(
               "This producer would send %d of %d records to another partition than they are on",
               audit.misplaced(), audit.keyedRecords() - audit.beforeGrowth()));
+    }
+    if (properties != null && audit.thin()) {
+      throw new Failure(
+          "Cannot check this producer: " + audit.distinctKeys() + " distinct keys are too few");
     }
   }
 }

@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
+import java.io.StringReader;
+import java.io.StringWriter;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -46,23 +48,35 @@ public final class TextInput {
     return new InputStreamReader(in, charset.newDecoder());
   }
 
-  /** Reads a properties file. What is not Unicode is Latin-1, as it is to Kafka's tools. */
-  public static Map<String, String> properties(Path file) {
-    Properties properties = new Properties();
+  /** Reads a file of settings. What is not Unicode is Latin-1, as it is to Kafka's tools. */
+  public static String text(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(MAX_PROPERTIES_BYTES);
       if (in.read() >= 0) {
         throw new Failure(file + " is over 1 MiB, which is too large for a properties file");
       }
       try {
-        properties.load(open(new ByteArrayInputStream(bytes)));
+        StringWriter text = new StringWriter();
+        open(new ByteArrayInputStream(bytes)).transferTo(text);
+        return text.toString();
       } catch (CharacterCodingException e) {
-        properties.clear();
-        properties.load(new ByteArrayInputStream(bytes));
+        return new String(bytes, StandardCharsets.ISO_8859_1);
       }
     } catch (IOException e) {
       throw Failure.ofFile("read", file, e);
-    } catch (IllegalArgumentException e) {
+    }
+  }
+
+  public static Map<String, String> properties(Path file) {
+    return properties(text(file), file);
+  }
+
+  /** Parses the text of a properties file. */
+  public static Map<String, String> properties(String text, Path file) {
+    Properties properties = new Properties();
+    try {
+      properties.load(new StringReader(text));
+    } catch (IOException | IllegalArgumentException e) {
       throw new Failure(file + " is not a properties file: " + e.getMessage());
     }
     Map<String, String> values = new TreeMap<>();

@@ -39,7 +39,8 @@ public final class CoordinatorRound implements GroupSpec, SubscribedTopicDescrib
   private final Owners owners;
   private final Map<String, View> views = new LinkedHashMap<>();
 
-  private CoordinatorRound(List<MemberSpec> members, Owners owners, Cluster cluster) {
+  private CoordinatorRound(
+      List<MemberSpec> members, Owners owners, Cluster cluster, boolean areStatic) {
     this.cluster = cluster;
     Map<TopicPartition, String> kept = new HashMap<>(owners.byPartition());
     kept.values().retainAll(members.stream().map(MemberSpec::id).collect(Collectors.toSet()));
@@ -57,7 +58,7 @@ public final class CoordinatorRound implements GroupSpec, SubscribedTopicDescrib
           member.id(),
           new View(
               Optional.ofNullable(member.rack()),
-              Optional.of(member.identity()),
+              Optional.of(member.identity()).filter(id -> areStatic),
               subscriptions.computeIfAbsent(
                   member.topics(),
                   list ->
@@ -73,9 +74,12 @@ public final class CoordinatorRound implements GroupSpec, SubscribedTopicDescrib
       ConsumerGroupPartitionAssignor assignor,
       List<MemberSpec> members,
       Owners owners,
-      Cluster cluster) {
-
-    CoordinatorRound round = new CoordinatorRound(members, owners, cluster);
+      Cluster cluster,
+      boolean areStatic) {
+    if (members.isEmpty()) {
+      return Owners.NONE;
+    }
+    CoordinatorRound round = new CoordinatorRound(members, owners, cluster, areStatic);
     Map<TopicPartition, String> result = new HashMap<>();
     assignor
         .assign(round, round)

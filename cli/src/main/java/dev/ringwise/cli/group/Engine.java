@@ -29,7 +29,7 @@ public final class Engine implements Strategy {
   private final RingwiseOptions options;
   private final @Nullable Function<Cluster, double[][]> rates;
   private final Map<String, Memory> memories = new HashMap<>();
-  private Set<String> present = Set.of();
+
   private Owners owners;
   private int generation;
 
@@ -53,9 +53,8 @@ public final class Engine implements Strategy {
   @Override
   public Owners settle(List<MemberSpec> members, Cluster cluster) {
     Set<String> ids = members.stream().map(MemberSpec::id).collect(Collectors.toSet());
-    memories.keySet().removeIf(id -> !ids.contains(id) && !options.keepsState());
-    memories.replaceAll((id, memory) -> present.contains(id) ? memory : memory.restarted());
-    Group group = groupOf(members, owners, cluster, memories);
+    memories.keySet().retainAll(ids);
+    Group group = groupOf(members, owners, options.localIn(cluster), memories);
     Placement placement =
         rates == null
             ? Placement.of(group, options.policy, options.copartition)
@@ -111,11 +110,7 @@ public final class Engine implements Strategy {
 
   /** Returns each member's pod, by number. */
   public static int[] podsOf(List<MemberSpec> members) {
-    return Pods.of(
-            members.stream()
-                .map(m -> new Member(m.identity(), m.weight(), null, Set.of()).withPod(m.pod()))
-                .toList())
-        .of;
+    return Pods.of(members.stream().map(m -> m.toMember(Set.of())).toList()).of;
   }
 
   /** Returns a cluster's topics in the order of their names. */
@@ -142,11 +137,7 @@ public final class Engine implements Strategy {
       indexes.put(m.id(), described.size());
       Set<String> topics =
           subscriptions.computeIfAbsent(m.topics(), list -> Set.copyOf(m.topicsIn(cluster)));
-      described.add(
-          new Member(m.identity(), m.weight(), m.rack(), topics)
-              .withPod(m.pod())
-              .withRevision(m.revision())
-              .withMemory(memories.getOrDefault(m.id(), Memory.NONE)));
+      described.add(m.toMember(topics).withMemory(memories.getOrDefault(m.id(), Memory.NONE)));
     }
     Group group = new Group(described, topicsOf(cluster));
     for (int t = 0; t < group.topics().size(); t++) {
@@ -164,9 +155,8 @@ public final class Engine implements Strategy {
 
   private void remember(List<MemberSpec> members) {
     generation++;
-    present = members.stream().map(MemberSpec::id).collect(Collectors.toSet());
     Map<String, List<TopicPartition>> owned = owners.byMember();
-    for (String id : present) {
+    for (String id : members.stream().map(MemberSpec::id).toList()) {
       Map<String, int[]> assigned =
           owned.getOrDefault(id, List.of()).stream()
               .collect(
@@ -180,7 +170,7 @@ public final class Engine implements Strategy {
                                   .sorted()
                                   .toArray())));
       Memory memory = memories.getOrDefault(id, Memory.NONE).after(generation, assigned);
-      memories.put(id, options.keepsState() ? memory : memory.withoutOldLosses());
+      memories.put(id, memory.withoutOldLosses());
     }
   }
 }

@@ -4,6 +4,7 @@ import dev.ringwise.cli.common.Failure;
 import dev.ringwise.placement.Member;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -27,6 +28,8 @@ public record MemberSpec(
     String revision) {
   private static final Pattern FORM =
       Pattern.compile("([^:@+-][^:@]*)(?::([^:@]+))?(?:@([^:@]+))?");
+
+  private static final Pattern GENERATED = Pattern.compile("consumer-.+-\\d+");
 
   /** A member that reads every topic. */
   public MemberSpec(String name, double weight, @Nullable String rack, String revision) {
@@ -66,6 +69,13 @@ public record MemberSpec(
             .mapToObj(
                 t -> new MemberSpec(id + "-" + t, identity, weight, rack, topics, pod, revision))
             .toList();
+  }
+
+  /** Returns this member for the engine. A name that Kafka generated says nothing of it. */
+  Member toMember(Set<String> subscribed) {
+    Member member =
+        new Member(identity, weight, rack, subscribed).withPod(pod).withRevision(revision);
+    return GENERATED.matcher(identity).matches() ? member.asAnonymous() : member;
   }
 
   public Collection<String> topicsIn(Cluster cluster) {

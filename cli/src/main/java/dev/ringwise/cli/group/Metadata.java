@@ -63,6 +63,18 @@ public final class Metadata {
     return new Cluster("described", online, partitions, Set.of(), Set.of(), Set.of(), null, ids);
   }
 
+  /** Returns a cluster in which each partition is on its preferred leader alone. */
+  static Cluster leadersOf(Cluster cluster) {
+    List<PartitionInfo> partitions = new ArrayList<>();
+    for (String topic : cluster.topics()) {
+      for (PartitionInfo each : cluster.partitionsForTopic(topic)) {
+        Node[] first = {each.replicas()[0]};
+        partitions.add(new PartitionInfo(topic, each.partition(), null, first, first));
+      }
+    }
+    return new Cluster("leaders", cluster.nodes(), partitions, Set.of(), Set.of());
+  }
+
   /** Returns the racks that are known to hold a partition. */
   public static Set<String> racksOf(Cluster cluster, TopicPartition partition) {
     return Arrays.stream(cluster.partition(partition).replicas())

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.common.Cluster;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import picocli.CommandLine.Option;
 
@@ -18,7 +19,7 @@ public final class RingwiseOptions {
   @Option(
       names = "--policy",
       paramLabel = "POLICY",
-      description = "ringwise.policy: sticky (the default) or home.")
+      description = "ringwise.policy: sticky (the default), even or home.")
   public Policy policy = Policy.STICKY;
 
   @Option(
@@ -26,11 +27,24 @@ public final class RingwiseOptions {
       description = "ringwise.copartition: keep partition n of all topics together.")
   public boolean copartition;
 
+  /** The values of {@code ringwise.locality}. */
+  public enum Locality {
+    REPLICA,
+    LEADER
+  }
+
+  @Option(
+      names = "--locality",
+      paramLabel = "LOCALITY",
+      description = "ringwise.locality: replica (the default) or leader.")
+  public Locality locality = Locality.REPLICA;
+
   /** The members' {@code ringwise.state.dir}, or empty. */
   public String stateDirectory = "";
 
-  boolean keepsState() {
-    return !stateDirectory.isEmpty();
+  /** Returns a cluster with only the replicas that count as local. */
+  public Cluster localIn(Cluster cluster) {
+    return locality == Locality.LEADER ? Metadata.leadersOf(cluster) : cluster;
   }
 
   /** Whether the members have nothing but the client ids that Kafka generates. */
@@ -41,17 +55,19 @@ public final class RingwiseOptions {
    *
    * @param thread how many consumers its process has made, this one included
    */
-  public ConsumerPartitionAssignor assignorFor(MemberSpec member, Host host, int thread) {
+  public ConsumerPartitionAssignor assignorFor(
+      MemberSpec member, Host host, int thread, String balance) {
     Map<String, Object> settings = new HashMap<>();
     settings.put("group.id", "group");
     settings.put("client.id", "consumer-group-" + thread);
     settings.put(Settings.MEMBER_ID, unnamed ? "" : member.identity());
     settings.put(Settings.WEIGHT, member.weight());
-    settings.put(Settings.POLICY, policy);
+    settings.put(Settings.POLICY, balance.equals("count") ? policy : Policy.STICKY);
+    settings.put(Settings.LOCALITY, locality);
     settings.put(Settings.COPARTITION, copartition);
     settings.put(Settings.REVISION, member.revision());
     settings.put(Settings.STATE_DIR, stateDirectory);
-    settings.put(Settings.BALANCE, host.meter == null ? "count" : "traffic");
+    settings.put(Settings.BALANCE, balance);
     ConsistentHashAssignor assignor = new ConsistentHashAssignor(host);
     assignor.configure(settings);
     return assignor;
@@ -61,7 +77,10 @@ public final class RingwiseOptions {
   public ConsumerGroupPartitionAssignor brokerAssignorFor(List<MemberSpec> members) {
     boolean home = policy == Policy.HOME;
     ConsistentHashGroupAssignor assignor;
-    if (copartition) {
+    // A co-partitioned set has one partition of each topic, so balance makes the topics even.
+    if (policy == Policy.EVEN && !copartition) {
+      assignor = new ConsistentHashGroupAssignor.Even();
+    } else if (copartition) {
       assignor =
           home
               ? new ConsistentHashGroupAssignor.HomeCopartition()

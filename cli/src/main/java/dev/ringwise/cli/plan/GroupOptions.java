@@ -16,6 +16,7 @@ import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -51,9 +52,23 @@ final class GroupOptions {
       description = "ringwise.traffic.cost.")
   private String costs = "";
 
+  @Option(
+      names = "--offset-reset",
+      paramLabel = "POLICY",
+      description =
+          "auto.offset.reset, for the lag where there is no commit. Default: ${DEFAULT-VALUE}.")
+  private String offsetReset = "latest";
+
   GroupPlan plan(Connection connection, String group, boolean policyIsGiven) {
     // Mistakes in the command line come out before any wait for the cluster.
     Membership.addAll(List.of(), added, Group.MAX_MEMBERS);
+    if (!offsetReset.matches(
+        "earliest|latest|none|by_duration:P(\\d+D|(\\d+D)?T(?=\\d)(\\d+H)?(\\d+M)?(\\d+S)?)")) {
+      throw Failure.usage(
+          "--offset-reset must be earliest, latest, none or as in by_duration:PT1H, not '"
+              + offsetReset
+              + "'");
+    }
     Settings traffic =
         new Settings(Map.of(Settings.TRAFFIC_WINDOW, window, Settings.TRAFFIC_COST, costs));
     Duration span = traffic.millis(Settings.TRAFFIC_WINDOW, 1, TrafficMeter.DEFAULT_WINDOW);
@@ -62,7 +77,11 @@ final class GroupOptions {
     LiveGroup live = connection.with(admin -> LiveGroup.read(admin, group));
     String assignor = live.description().partitionAssignor();
     if (live.isOnRingwise()) {
-      options.policy = assignor.contains("-home") && !policyIsGiven ? Policy.HOME : options.policy;
+      for (Policy named : Policy.values()) {
+        if (!policyIsGiven && assignor.contains("-" + named.name().toLowerCase(Locale.ROOT))) {
+          options.policy = named;
+        }
+      }
       options.copartition |= assignor.endsWith("-copartition");
     }
     GroupPlanner planner = new GroupPlanner(live, hidden, options);
@@ -73,10 +92,14 @@ final class GroupOptions {
     changed = Membership.addAll(changed, added, Group.MAX_MEMBERS);
     List<Topic> topics = Engine.topicsOf(live.cluster());
     try {
-      planner.weigh(
-          connection.with(admin -> new Reading(admin, topics, span, null)).rates(topics, factors));
+      Reading reading = connection.with(admin -> new Reading(admin, topics, span, null));
+      planner.weigh(reading.rates(topics, factors));
+      planner.weighLag(
+          connection
+              .with(admin -> reading.plusLag(admin, group, offsetReset))
+              .rates(topics, factors));
     } catch (Failure e) {
-      planner.notes.add("Traffic could not be measured. " + e.getMessage());
+      planner.notes.add("Traffic or lag could not be measured. " + e.getMessage());
     }
     return planner.plan(changed);
   }

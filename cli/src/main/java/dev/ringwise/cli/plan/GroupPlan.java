@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * @param awayFromHome partitions whose owner is not their home; null if identities are unknown
  * @param change null unless members are added or removed; it follows the switch
  * @param traffic null if there is none, or it could not be measured
+ * @param lag the same with what waits behind the group's commits
+ * @param procedures empty if all members are static, since only the switch itself moves anything
+ *     then
  */
 record GroupPlan(
     int version,
@@ -33,7 +36,12 @@ record GroupPlan(
     List<String> notes,
     int unowned,
     List<PodLine> pods,
-    @Nullable TrafficLine traffic) {
+    @Nullable TrafficLine traffic,
+    @Nullable TrafficLine lag,
+    List<Procedure> procedures) {
+
+  /** An estimate of all that the rolling restarts of an upgrade move. */
+  record Procedure(String name, int moves, int handovers) {}
 
   record MemberLine(
       String identity,
@@ -116,12 +124,28 @@ record GroupPlan(
                 + " alone is more than a member's fair share. That is the limit, for any assignor.");
       }
     }
+    if (lag != null) {
+      out.println(
+          Text.format(
+              "With the backlog: the busiest is at %.2fx. With ringwise.balance=lag: %.2fx, after %d moves",
+              lag.imbalance(), lag.imbalanceByTraffic(), lag.moves()));
+    }
     print(
         out,
         assignor.startsWith(ConsistentHashAssignor.NAME)
             ? "Rebalancing now"
             : "Switching to Ringwise",
         onSwitch);
+    for (Procedure procedure : procedures) {
+      out.println(
+          Text.format(
+              "%s, as members that are not static leave at each restart: about %d moves, in %d hand-overs",
+              procedure.name().equals("switch")
+                  ? "The whole switch"
+                  : "A roll to the consumer protocol",
+              procedure.moves(),
+              procedure.handovers()));
+    }
     if (change != null) {
       print(out, "Then changing the members", change);
     }

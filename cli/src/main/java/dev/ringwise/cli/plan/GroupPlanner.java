@@ -43,7 +43,10 @@ final class GroupPlanner {
   /** By topic and partition, and the same by name. Null and empty until they are measured. */
   private double @Nullable [][] rates;
 
-  private final Map<TopicPartition, Double> rateOf = new LinkedHashMap<>();
+  private Map<TopicPartition, Double> rateOf = Map.of();
+
+  /** The rates with the backlog. */
+  private double @Nullable [][] work;
 
   GroupPlanner(LiveGroup live, HiddenSettings hidden, RingwiseOptions options) {
     this.live = live;
@@ -59,9 +62,23 @@ final class GroupPlanner {
 
   void weigh(double[][] measured) {
     rates = measured;
+    rateOf = byPartition(measured);
+    if (!live.isClassic()) {
+      notes.add(
+          "The broker assignor sees no traffic and no lag: ringwise.balance needs the classic protocol.");
+    }
+  }
+
+  void weighLag(double[][] measured) {
+    work = measured;
+  }
+
+  private Map<TopicPartition, Double> byPartition(double[][] measured) {
+    Map<TopicPartition, Double> byPartition = new LinkedHashMap<>();
     PrimitiveIterator.OfDouble each =
         Stream.of(measured).flatMapToDouble(Arrays::stream).iterator();
-    live.partitions().forEach(partition -> rateOf.put(partition, each.nextDouble()));
+    live.partitions().forEach(partition -> byPartition.put(partition, each.nextDouble()));
+    return byPartition;
   }
 
   GroupPlan plan(List<MemberSpec> changed) {
@@ -112,7 +129,9 @@ final class GroupPlanner {
         notes,
         live.partitions().size() - today.byPartition().size(),
         podLines(lines, switched),
-        trafficLine(today));
+        trafficLine(today, rates),
+        trafficLine(today, work),
+        new Procedures(live, members, options).all());
   }
 
   /** Threads that share an identity share a home. */
@@ -127,7 +146,8 @@ final class GroupPlanner {
   private Owners assign(List<MemberSpec> before, Owners owners, List<MemberSpec> after) {
     return live.isClassic()
         ? new Engine(options, null, before, owners).settle(after, live.cluster())
-        : CoordinatorRound.assign(options.brokerAssignorFor(after), after, owners, live.cluster());
+        : CoordinatorRound.assign(
+            options.brokerAssignorFor(after), after, owners, live.cluster(), identitiesKnown);
   }
 
   private Outcome outcome(List<MemberSpec> present, Owners before, Owners after) {
@@ -140,7 +160,11 @@ final class GroupPlanner {
             .toList();
     return new Outcome(
         moved.size(),
-        Engine.minimum(present, before, live.cluster(), options.copartition),
+        Engine.minimum(
+            present,
+            before,
+            live.isClassic() ? options.localIn(live.cluster()) : live.cluster(),
+            options.copartition),
         after.loadGap(present),
         after.topicGap(present),
         moved);
@@ -169,8 +193,7 @@ final class GroupPlanner {
         .toList();
   }
 
-  private @Nullable TrafficLine trafficLine(Owners today) {
-    double[][] measured = rates;
+  private @Nullable TrafficLine trafficLine(Owners today, double @Nullable [][] measured) {
     Double imbalance =
         measured == null
             ? null
@@ -178,18 +201,14 @@ final class GroupPlanner {
     if (measured == null || imbalance == null) {
       return null;
     }
-    if (!live.isClassic()) {
-      notes.add(
-          "The broker assignor sees no traffic: ringwise.balance=traffic needs the classic protocol.");
-    }
     Owners levelled =
         new Engine(options, cluster -> measured, members, today).settle(members, live.cluster());
     Map.Entry<TopicPartition, Double> hottest =
-        Collections.max(rateOf.entrySet(), Map.Entry.comparingByValue());
+        Collections.max(byPartition(measured).entrySet(), Map.Entry.comparingByValue());
     DoubleSummaryStatistics weights =
         members.stream().mapToDouble(MemberSpec::weight).summaryStatistics();
     double largestShare =
-        rateOf.values().stream().mapToDouble(rate -> rate).sum()
+        Stream.of(measured).flatMapToDouble(Arrays::stream).sum()
             * weights.getMax()
             / weights.getSum();
     return new TrafficLine(
@@ -203,8 +222,12 @@ final class GroupPlanner {
   private void addNotes() {
     notes.add(
         live.isClassic()
-            ? "The Admin API cannot see weights, ringwise.member.id, racks, subscriptions, the policy or co-partitioning. Give any that you set with --weight, --member-id, --rack, --subscribes, --policy and --copartition."
+            ? "The Admin API cannot see weights, ringwise.member.id, racks, subscriptions, the policy, the locality or co-partitioning. Give any that you set with --weight, --member-id, --rack, --subscribes, --policy, --locality and --copartition."
             : "The Admin API cannot see weights or subscriptions. Give any that you set with --weight and --subscribes.");
+    if (!live.isClassic() && options.locality == RingwiseOptions.Locality.LEADER) {
+      notes.add(
+          "The broker assignor sees no leaders: ringwise.locality needs the classic protocol.");
+    }
     if (!identitiesKnown) {
       notes.add(
           "Some members have names that Kafka generated, so home is unknown, and the partitions listed as moving are only examples.");

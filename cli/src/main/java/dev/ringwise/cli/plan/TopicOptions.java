@@ -55,7 +55,7 @@ final class TopicOptions {
       paramLabel = "HASH",
       description =
           "What wrote it so far: murmur2 (Java; the default), crc32 (librdkafka) or fnv1a (Sarama).")
-  private String oldHash = "murmur2";
+  private @Nullable String oldHash;
 
   @Mixin private final ProducerOptions producer = new ProducerOptions();
 
@@ -72,8 +72,19 @@ final class TopicOptions {
             .millis(Settings.GROW_WAIT, 0, GrowthGate.DEFAULT_WAIT);
     Map<String, String> properties = producer.read(Map.of(), topic, err);
     GrowthStep step = step(connection, topic, properties, group != null);
+    // A growth that is past can only be looked back on: a group's gate, or a producer's own step.
+    if (step.at.isBefore(Instant.now())
+        && ((at != null && group == null)
+            || (connection.isGiven() && countOf(connection, topic) < step.to))) {
+      throw Failure.usage(
+          "The instant "
+              + step.at
+              + " is past, so producers would move keys at once, and fail on those whose partitions do not exist. Give a later --at, or leave it out");
+    }
     TopicPlan.Gate gate = group == null ? null : gate(connection, group, step, wait);
-    TopicPlan plan = TopicPlan.of(step, properties, oldHash, wait, gate);
+    String hash = oldHash != null ? oldHash : KeyRouter.oldHashOf(properties).orElse("murmur2");
+    TopicPlan plan = TopicPlan.of(step, properties, hash, wait, gate);
+
     if (connection.isGiven()) {
       Findings.warnIfContradicted(connection, topic, plan.growSettings(), err);
     }
@@ -93,10 +104,7 @@ final class TopicOptions {
               ? "To check a group's gate give --from, --partitions and --at, or the producer's ringwise.grow"
               : "Give either --group, or --topic with --partitions");
     }
-    int live =
-        connection.isGiven()
-            ? connection.with(admin -> Connection.topic(admin, topic)).partitions().size()
-            : requireNonNull(from);
+    int live = connection.isGiven() ? countOf(connection, topic) : requireNonNull(from);
     if (from != null && from != live && (at == null || live < partitions)) {
       throw Failure.usage(
           "--from says "
@@ -128,6 +136,10 @@ final class TopicOptions {
         at != null
             ? KeyRouter.instant(at)
             : Instant.now().plus(NOTICE).truncatedTo(ChronoUnit.HOURS).plus(Duration.ofHours(1)));
+  }
+
+  private static int countOf(Connection connection, String topic) {
+    return connection.with(admin -> Connection.topic(admin, topic)).partitions().size();
   }
 
   private static TopicPlan.Gate gate(

@@ -137,6 +137,11 @@ record TopicPlan(
             List.of("  Ringwise", Text.percent(movedByRingwise)),
             List.of("  minimum", Text.percent(minimum))));
     out.println();
+    out.println(
+        "Keys are taken to be where this puts them: "
+            + KeyRouter.atCount(growSettings, topic, from)
+            + ".");
+    out.println();
     out.println("1. Give every producer of the topic these settings. No key moves.");
     growSettings.forEach((key, value) -> out.println("     " + Text.safe(key + "=" + value)));
     out.println("   Give every consumer the same ringwise.grow, and wrap it with GrowthGate.");

@@ -48,8 +48,10 @@ public final class Findings {
   /** The one that is in use now comes first. */
   public final List<Finding> found = new ArrayList<>();
 
-  /** Mappings of other kinds that explain every record too, because there are too few to tell. */
-  public final List<Mapping> alternatives = new ArrayList<>();
+  /**
+   * Whether there are too few distinct keys to tell any mapping from chance. None is found then.
+   */
+  public final boolean thin;
 
   public final int unexplained;
 
@@ -70,7 +72,16 @@ public final class Findings {
       mappings = leftThen < left ? withEarlier : mappings;
       left = Math.min(left, leftThen);
     }
-    unexplained = left;
+    thin =
+        sample.partitions > 1
+            && left == 0
+            && (mappings.isEmpty()
+                ? sample.keyless > 0
+                : !isBeyondChance(mappings.get(0), sample.records));
+    if (thin) {
+      mappings.clear();
+    }
+    unexplained = thin ? sample.records.size() : left;
     for (Mapping mapping : mappings) {
       Predicate<Keyed> byOthers =
           mappings.stream()
@@ -85,14 +96,6 @@ public final class Findings {
     }
     found.sort(Comparator.comparingLong(Finding::newest).reversed());
     current = sinceGrowth();
-    if (found.size() == 1 && unexplained == 0) {
-      plain(sample.partitions)
-          .filter(
-              other ->
-                  !other.equals(found.get(0).mapping())
-                      && count(other, sample.records) == sample.records.size())
-          .forEach(alternatives::add);
-    }
   }
 
   /** Returns whether more than one mapping is in use, or was without a growth to explain it. */
@@ -167,13 +170,13 @@ public final class Findings {
   }
 
   /**
-   * A mapping over fewer partitions is history if nine in ten of the newest one's records follow
-   * it.
+   * A mapping is history if the newest grew from it, and nine in ten of that one's records are
+   * later.
    */
   private List<Keyed> sinceGrowth() {
     long grewAt =
         found.stream()
-            .filter(finding -> finding.mapping().partitions() < found.get(0).mapping().partitions())
+            .filter(finding -> found.get(0).mapping().grewFrom(finding.mapping()))
             .mapToLong(Finding::newest)
             .max()
             .orElse(Long.MIN_VALUE);

@@ -10,6 +10,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +19,10 @@ public final class KeyRouter {
   private final String topic;
   private final int partitions;
 
-  /** Null for Kafka's default. */
+  /** Null unless the producer is librdkafka's. */
+  private final @Nullable String oldHash;
+
+  /** Null for the Java producer's default. */
   private final @Nullable KeyMapping mapping;
 
   /** Fails at once, before any output, if the settings do not fit the topic. */
@@ -30,12 +34,21 @@ public final class KeyRouter {
               + ", not "
               + partitions);
     }
-    this.topic = topic;
     this.partitions = partitions;
-    mapping =
-        usesRingwise(producer) ? new KeyMapping(producer, Clock.fixed(at, ZoneOffset.UTC)) : null;
-    if (mapping != null) {
+    Clock clock = Clock.fixed(at, ZoneOffset.UTC);
+    if (usesRingwise(producer)) {
+      this.topic = topic;
+      oldHash = null;
+      mapping = new KeyMapping(producer, clock);
       mapping.describe(topic, partitions);
+    } else {
+      this.topic = "t";
+      oldHash = oldHashOf(producer).orElse(null);
+      mapping =
+          oldHash == null
+              ? null
+              : new KeyMapping(
+                  Mapping.ofOldHash(oldHash, partitions).settings("t", partitions), clock);
     }
   }
 
@@ -62,12 +75,32 @@ public final class KeyRouter {
                 Failure.usage("--at must be " + GrowthStep.INSTANT_FORM + ", not '" + text + "'"));
   }
 
+  /** Returns the hash that librdkafka's {@code partitioner} setting names, if there is one. */
+  public static Optional<String> oldHashOf(Map<String, String> producer) {
+    return Optional.ofNullable(producer.get(ProducerOptions.LIBRDKAFKA))
+        .map(
+            name ->
+                switch (name.trim()) {
+                  case "consistent", "consistent_random" -> "crc32";
+                  case "murmur2", "murmur2_random" -> "murmur2";
+                  case "fnv1a", "fnv1a_random" -> "fnv1a";
+                  default ->
+                      throw new Failure(
+                          "Of librdkafka's partitioners only consistent, murmur2, fnv1a and their _random forms are known, not partitioner="
+                              + name);
+                });
+  }
+
   public static boolean usesRingwise(Map<String, String> producer) {
     Settings settings = new Settings(producer);
     String partitioner = settings.text(ProducerOptions.PARTITIONER_CLASS);
     if (settings.flag("partitioner.ignore.keys")) {
       throw new Failure(
           "The producer sets partitioner.ignore.keys=true, so its keys have no partition");
+    }
+    if (oldHashOf(producer).isPresent() && !partitioner.isEmpty()) {
+      throw new Failure(
+          "partitioner is librdkafka's setting and partitioner.class is Java's. Give only one");
     }
     if (partitioner.isEmpty() || partitioner.endsWith(".internals.DefaultPartitioner")) {
       for (String key : List.of(Settings.LAYOUT, Settings.ADOPT, Settings.PIN, Settings.GROW)) {
@@ -93,6 +126,9 @@ public final class KeyRouter {
 
   @Override
   public String toString() {
+    if (oldHash != null) {
+      return "librdkafka with " + oldHash + " over " + partitions + " partitions";
+    }
     return mapping == null
         ? "Kafka's default partitioner over " + partitions + " partitions"
         : "Ringwise with " + mapping.describe(topic, partitions);

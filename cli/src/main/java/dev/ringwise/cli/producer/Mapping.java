@@ -42,6 +42,18 @@ public record Mapping(String hash, int adopted, String layout, int partitions) {
     return settings;
   }
 
+  /** Returns whether this is what an earlier mapping becomes when Ringwise grows its topic. */
+  boolean grewFrom(Mapping earlier) {
+    return earlier.partitions < partitions
+        && earlier.hash.equals(hash)
+        && earlier.adopted == adopted
+        && (earlier.layout.equals(layout) || earlier.partitions == adopted);
+  }
+
+  public boolean isOldHashAlone() {
+    return adopted == partitions;
+  }
+
   Predicate<Sample.Keyed> explains() {
     KeyRouter router = new KeyRouter(settings("t", partitions), "t", partitions, Instant.EPOCH);
     return record ->
@@ -51,7 +63,7 @@ public record Mapping(String hash, int adopted, String layout, int partitions) {
   @Override
   public String toString() {
     String over = " over " + partitions + " partitions";
-    if (adopted == partitions) {
+    if (isOldHashAlone()) {
       return List.of("Kafka's default", "librdkafka's default", "Sarama's default")
               .get(HASHES.indexOf(hash))
           + " ("

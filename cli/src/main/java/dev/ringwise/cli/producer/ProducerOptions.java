@@ -1,7 +1,6 @@
 package dev.ringwise.cli.producer;
 
 import dev.ringwise.cli.common.Text;
-import dev.ringwise.cli.common.TextInput;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
@@ -18,13 +17,17 @@ import picocli.CommandLine.Option;
 /** The options that describe a producer. */
 public final class ProducerOptions {
   public static final String PARTITIONER_CLASS = "partitioner.class";
+
+  /** librdkafka's name for the same. */
+  static final String LIBRDKAFKA = "partitioner";
+
   public static final String RINGWISE = ConsistentHashPartitioner.class.getName();
 
   @Option(
       names = "--producer-config",
       paramLabel = "FILE",
       description =
-          "The producer's own properties. With no partitioner.class in them, Kafka's default applies.")
+          "The producer's properties, JSON or YAML. With no partitioner in them, Kafka's default applies.")
   private @Nullable Path file;
 
   @Option(
@@ -41,8 +44,11 @@ public final class ProducerOptions {
    */
   public Map<String, String> read(Map<String, String> fallback, String topic, PrintWriter err) {
     Map<String, String> properties =
-        new TreeMap<>(file == null ? fallback : TextInput.properties(file));
-    properties.putAll(overrides);
+        new TreeMap<>(
+            file != null
+                ? ProducerFile.read(file)
+                : overrides.containsKey(LIBRDKAFKA) ? Map.of() : fallback);
+    properties.putAll(ProducerFile.understood(overrides));
     Slips.in(properties, Client.PRODUCER).forEach(warning -> Text.warn(err, warning));
     new KeyMapping(properties, Clock.systemUTC())
         .nearMisses(topic)

@@ -2,6 +2,7 @@ package dev.ringwise.cli.producer;
 
 import dev.ringwise.cli.common.Connection;
 import dev.ringwise.cli.common.Failure;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -49,6 +50,10 @@ public final class Sample {
     return sample;
   }
 
+  public int distinctKeys() {
+    return (int) records.stream().map(record -> ByteBuffer.wrap(record.key())).distinct().count();
+  }
+
   /** Reads up to so many keyed records from each partition. */
   public static Sample read(Connection connection, String topic, int each) {
     return connection.with(
@@ -74,13 +79,16 @@ public final class Sample {
                   "read_uncommitted",
                   "fetch.max.wait.ms",
                   20,
+                  // A record's headers keep its whole, decompressed value alive until the next
+                  // poll.
+                  "max.poll.records",
+                  50,
                   "fetch.max.bytes",
                   8 << 20,
                   "default.api.timeout.ms",
                   (int) connection.timeout().toMillis()));
           try (KafkaConsumer<byte[], byte[]> consumer =
-              new KafkaConsumer<>(
-                  settings, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+              new KafkaConsumer<>(settings, new ByteArrayDeserializer(), (name, value) -> null)) {
             sample.fill(consumer, each, connection.timeout());
           }
           return sample;

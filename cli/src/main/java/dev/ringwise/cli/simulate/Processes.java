@@ -12,35 +12,36 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
-import org.jspecify.annotations.Nullable;
 
 /** Makes Ringwise's assignors for a simulation, with each pod in a process of its own. */
 final class Processes implements Function<MemberSpec, ConsumerPartitionAssignor> {
-  private record Process(Host host, Set<String> threads) {}
+  private record Pod(Host host, Set<String> threads) {}
 
   private final RingwiseOptions options;
-  private final @Nullable Meter meter;
-  private final Map<String, Process> byPod = new HashMap<>();
+  private final String balance;
+  private final Meter meter;
+  private final Map<String, Pod> byPod = new HashMap<>();
   private long started;
 
-  /** With a meter, the members balance by its traffic. */
-  Processes(RingwiseOptions options, @Nullable Meter meter) {
+  /** The meter serves any {@code ringwise.balance} but {@code count}. */
+  Processes(RingwiseOptions options, String balance, Meter meter) {
+    this.balance = balance;
     this.options = options;
     this.meter = meter;
   }
 
   @Override
   public ConsumerPartitionAssignor apply(MemberSpec member) {
-    Process process = byPod.get(member.identity());
+    Pod process = byPod.get(member.identity());
     // A thread that starts for the second time shows that its pod has restarted.
     if (process == null || process.threads().contains(member.id())) {
       process =
-          new Process(
+          new Pod(
               new Host(started++, Clock.systemUTC(), FileSystems.getDefault(), meter),
               new HashSet<>());
       byPod.put(member.identity(), process);
     }
     process.threads().add(member.id());
-    return options.assignorFor(member, process.host(), process.threads().size());
+    return options.assignorFor(member, process.host(), process.threads().size(), balance);
   }
 }

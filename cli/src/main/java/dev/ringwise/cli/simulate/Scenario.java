@@ -22,6 +22,7 @@ final class Scenario {
   /** Rebalances times (partitions + 100 for each member + members times topics). */
   static final long MAX_WORK = 30_000_000;
 
+  private static final String STALL = "stall:";
   private static final Pattern TOPIC =
       Pattern.compile("([\\w.-]{1,249})\\s*:\\s*0*([1-9]\\d{0,8})");
 
@@ -35,7 +36,12 @@ final class Scenario {
       String event,
       List<MemberSpec> members,
       Map<String, Integer> topics,
-      List<List<MemberSpec>> stages) {}
+      List<List<MemberSpec>> stages) {
+    /** Returns the member that has read nothing for an hour, or nothing. */
+    String stalled() {
+      return event.startsWith(STALL) ? event.substring(STALL.length()) : "";
+    }
+  }
 
   /** How many members each of the scenario's members, which are pods, stands for. */
   final int threads;
@@ -78,6 +84,14 @@ final class Scenario {
     events.forEach(event -> record(event.trim(), apply(event.trim())));
   }
 
+  boolean stalls() {
+    return steps.stream().anyMatch(step -> !step.stalled().isEmpty());
+  }
+
+  int stages() {
+    return steps.stream().mapToInt(step -> step.stages().size()).sum();
+  }
+
   Step last() {
     return steps.get(steps.size() - 1);
   }
@@ -95,11 +109,9 @@ final class Scenario {
     } else if (event.startsWith("grow:")) {
       grow(topic(event.substring("grow:".length())));
     } else if (event.startsWith("crash:")) {
-      String name = event.substring("crash:".length());
-      if (members.stream().noneMatch(member -> member.id().equals(name))) {
-        throw Failure.usage("There is no member named " + name + " to crash");
-      }
-      return List.of(without(name), members);
+      return List.of(without(memberAfter("crash:", event)), members);
+    } else if (event.startsWith(STALL)) {
+      memberAfter(STALL, event);
     } else if (event.equalsIgnoreCase("restart")) {
       return List.of(List.of(), members);
     } else if (event.equalsIgnoreCase("bounce")) {
@@ -117,9 +129,17 @@ final class Scenario {
       throw Failure.usage(
           "Unknown event '"
               + event
-              + "'. Use +N, -N, +name, -name, roll, restart, bounce, deploy, crash:name or grow:topic:count");
+              + "'. Use +N, -N, +name, -name, roll, restart, bounce, deploy, crash:name, stall:name or grow:topic:count");
     }
     return List.of(members);
+  }
+
+  private String memberAfter(String prefix, String event) {
+    String name = event.substring(prefix.length());
+    if (members.stream().noneMatch(member -> member.id().equals(name))) {
+      throw Failure.usage("There is no member named " + name + " to " + prefix.replace(":", ""));
+    }
+    return name;
   }
 
   private List<MemberSpec> without(String name) {

@@ -29,6 +29,7 @@ import picocli.CommandLine.Spec;
       "  roll               each member leaves the group and returns, the last one first",
       "  restart            all members leave, then all return",
       "  crash:NAME         one member leaves and returns",
+      "  stall:NAME         one member reads nothing for an hour, and then the group rebalances",
       "  bounce             each member restarts within its session timeout",
       "  deploy[:S[:U]]     pods are replaced by new ones, with maxSurge S (1) and maxUnavailable U (0)",
       "  grow:TOPIC:COUNT   a topic grows",
@@ -131,13 +132,18 @@ public final class SimulateCommand implements Runnable {
             events,
             threads,
             !noRevision && events.stream().map(String::trim).anyMatch(Deployment::isNamedBy));
-    Skew skew = exponent == null ? null : new Skew(exponent);
+    Skew skew = exponent != null ? new Skew(exponent) : scenario.stalls() ? new Skew(0) : null;
     Page page = new Page(scenario);
     Simulation.Report report =
         withStateDirectory(
             () ->
                 new Simulation(
-                        scenario, options, replicas, skew, html == null ? owners -> {} : page::add)
+                        scenario,
+                        options,
+                        replicas,
+                        skew,
+                        new Progress(spec.commandLine().getErr(), System::nanoTime),
+                        html == null ? owners -> {} : page::add)
                     .report);
     PrintWriter out = spec.commandLine().getOut();
     if (json) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.cli.common.Json;
+import dev.ringwise.cli.group.ClassicRounds;
 import dev.ringwise.cli.group.CoordinatorRound;
 import dev.ringwise.cli.group.Engine;
 import dev.ringwise.cli.group.MemberSpec;
@@ -12,6 +13,7 @@ import dev.ringwise.cli.group.Owners;
 import dev.ringwise.cli.group.RingwiseOptions;
 import dev.ringwise.cli.group.Strategy;
 import dev.ringwise.cli.simulate.Scenario.Step;
+import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -19,6 +21,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
@@ -59,7 +62,9 @@ final class Simulation {
 
   private final Scenario scenario;
 
+  private final RingwiseOptions options;
   private final @Nullable Skew skew;
+  private final Progress progress;
   private final Map<String, Strategy> strategies = new LinkedHashMap<>();
 
   /** By strategy: the members that own the partitions now, and their pods. */
@@ -67,19 +72,24 @@ final class Simulation {
 
   private final Map<String, Owners> pods = new HashMap<>();
 
+  /** What the pod that has stalled in this event held, under the strategy that is running. */
+  private Set<TopicPartition> stalled = Set.of();
+
   /** Runs it all, and shows each strategy's pods to an observer after each event. */
   Simulation(
       Scenario scenario,
       RingwiseOptions options,
       int replicas,
       @Nullable Skew skew,
+      Progress progress,
       Consumer<Owners> observer) {
+    this.options = options;
+    this.progress = progress;
     this.scenario = scenario;
 
     this.skew = skew;
     boolean named = !options.unnamed;
-    strategies.put(
-        ConsistentHashAssignor.NAME, new ClassicRounds(new Processes(options, null), named));
+    strategies.put(ConsistentHashAssignor.NAME, ringwise("count"));
     strategies.put(
         "plain-ring", new ClassicRounds(member -> new PlainRingAssignor(member.weight()), named));
     strategies.put(
@@ -88,8 +98,10 @@ final class Simulation {
     strategies.put("roundrobin", new ClassicRounds(member -> new RoundRobinAssignor(), named));
     strategies.put("uniform", new Uniform());
     if (skew != null) {
-      strategies.put(
-          "ringwise.balance=traffic", new Engine(options, skew::rates, List.of(), Owners.NONE));
+      strategies.put("ringwise.balance=traffic", ringwise("traffic"));
+    }
+    if (scenario.stalls()) {
+      strategies.put("ringwise.balance=lag", ringwise("lag"));
     }
     for (Step step : scenario.steps) {
       Cluster cluster = Metadata.invented(step.topics(), scenario.racks(), replicas);
@@ -97,7 +109,7 @@ final class Simulation {
       Owners ours = pods.getOrDefault(ConsistentHashAssignor.NAME, Owners.NONE);
       // A partition that is new does not move.
       int minimum =
-          Engine.minimum(step.members(), ours, cluster, options.copartition)
+          Engine.minimum(step.members(), ours, options.localIn(cluster), options.copartition)
               - (partitions - ours.byPartition().size());
       List<Outcome> outcomes = new ArrayList<>();
       strategies.forEach(
@@ -118,16 +130,26 @@ final class Simulation {
     }
   }
 
+  private Strategy ringwise(String balance) {
+    return new ClassicRounds(new Processes(options, balance, this::work), !options.unnamed);
+  }
+
+  private double[][] work(List<Topic> topics, boolean withLag) {
+    return requireNonNull(skew).work(topics, withLag ? stalled : Set.of());
+  }
+
   private Outcome run(String name, Strategy strategy, Step step, Cluster cluster) {
     Owners before = pods.getOrDefault(name, Owners.NONE);
     Owners now = before;
     int handovers = 0;
+    stalled = Set.copyOf(before.byMember().getOrDefault(step.stalled(), List.of()));
     if (step.stages().isEmpty()) {
       strategy.restartInPlace();
     }
     for (List<MemberSpec> stage : step.stages()) {
       List<MemberSpec> present = threadsOf(stage);
       Owners next = strategy.settle(present, cluster);
+      progress.advance(step.event(), 1.0 / strategies.size() / scenario.stages());
       if (!present.isEmpty()) {
         owners.put(name, next);
         next = scenario.threads == 1 ? next : next.byIdentity(present);
@@ -144,11 +166,14 @@ final class Simulation {
         handovers,
         byMember.loadGap(members),
         byMember.topicGap(members),
-        scenario.racks().isEmpty() ? null : rackLocal(now, step.members(), cluster),
+        scenario.racks().isEmpty()
+            ? null
+            : rackLocal(now, step.members(), options.localIn(cluster)),
         now.loadGap(step.members()),
         skew == null
             ? null
-            : Engine.imbalance(members, byMember, cluster, skew.rates(cluster), false));
+            : Engine.imbalance(
+                members, byMember, cluster, work(Engine.topicsOf(cluster), true), false));
   }
 
   private List<MemberSpec> threadsOf(List<MemberSpec> stage) {
@@ -180,15 +205,14 @@ final class Simulation {
           .retainAll(members.stream().map(MemberSpec::id).collect(Collectors.toSet()));
       members.forEach(member -> memberIds.computeIfAbsent(member.id(), id -> random.nextLong()));
       owners =
-          members.isEmpty()
-              ? Owners.NONE
-              : CoordinatorRound.assign(
-                  new UniformAssignor(),
-                  members.stream()
-                      .sorted(Comparator.comparing(m -> memberIds.getOrDefault(m.id(), 0L)))
-                      .toList(),
-                  owners,
-                  cluster);
+          CoordinatorRound.assign(
+              new UniformAssignor(),
+              members.stream()
+                  .sorted(Comparator.comparing(m -> memberIds.getOrDefault(m.id(), 0L)))
+                  .toList(),
+              owners,
+              cluster,
+              false);
       return owners;
     }
   }

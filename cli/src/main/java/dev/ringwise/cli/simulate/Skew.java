@@ -2,19 +2,25 @@ package dev.ringwise.cli.simulate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.cli.group.Engine;
+import dev.ringwise.placement.Topic;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
-import org.apache.kafka.common.Cluster;
+import org.apache.kafka.common.TopicPartition;
 
 /**
  * Made-up traffic: each topic's keys follow Zipf's law, and go where Kafka's default sends them.
  */
 final class Skew {
   private static final int KEYS = 10_000;
+  private static final long WINDOWS_IN_AN_HOUR =
+      Duration.ofHours(1).dividedBy(TrafficMeter.DEFAULT_WINDOW);
 
   private final double exponent;
   private final Map<String, double[]> byTopicAndSize = new HashMap<>();
@@ -26,13 +32,17 @@ final class Skew {
     this.exponent = exponent;
   }
 
-  /**
-   * Returns each partition's part of its topic's traffic, in the order of {@link Engine#topicsOf}.
-   */
-  double[][] rates(Cluster cluster) {
-    return Engine.topicsOf(cluster).stream()
-        .map(topic -> ratesOf(topic.name(), topic.partitions()))
-        .toArray(double[][]::new);
+  /** Returns each partition's part of its topic's traffic, with an hour's backlog on some. */
+  double[][] work(List<Topic> topics, Set<TopicPartition> stalled) {
+    double[][] work = new double[topics.size()][];
+    for (int t = 0; t < work.length; t++) {
+      String name = topics.get(t).name();
+      work[t] = ratesOf(name, topics.get(t).partitions()).clone();
+      for (int p = 0; p < work[t].length; p++) {
+        work[t][p] *= stalled.contains(new TopicPartition(name, p)) ? 1 + WINDOWS_IN_AN_HOUR : 1;
+      }
+    }
+    return work;
   }
 
   double[] ratesOf(String topic, int partitions) {

@@ -82,9 +82,10 @@ function bar(value, minimum, scale) {
 function drawChart() {
   const event = events[view.step];
   const sum = (of) => events.reduce((total, each) => total + of(each), 0);
-  const totals = strategies.map((name, i) => sum((each) => each.strategies[i].moves));
+  const totals = strategies.map((name, i) => sum((each) => each.strategies[i].handovers));
+  const most = Math.max(event.partitions, ...event.strategies.map((outcome) => outcome.handovers));
   const minimum = sum((each) => each.minimum);
-  const headings = ["Strategy", "This event", "All events", "Load gap", "Topic gap"];
+  const headings = ["Strategy", "This event", "All events", "Moves", "Load gap", "Topic gap"];
   const skewed = event.strategies[0].busiest !== null;
   if (skewed) headings.push("Busiest");
   fill("chart", [
@@ -92,8 +93,9 @@ function drawChart() {
     ...event.strategies.map((outcome, i) =>
       html("tr", { className: i === view.strategy ? "chosen" : "", onclick: () => show({ strategy: i }) },
         html("td", {}, outcome.strategy),
-        bar(outcome.moves, event.minimum, event.partitions),
+        bar(outcome.handovers, event.minimum, most),
         bar(totals[i], minimum, Math.max(minimum, ...totals)),
+        html("td", { className: "number" }, outcome.moves),
         html("td", { className: "number" }, outcome.loadGap),
         html("td", { className: "number" }, outcome.topicGap),
         ...(skewed ? [html("td", { className: "number" }, `${outcome.busiest.toFixed(2)}\u00d7`)] : []))),

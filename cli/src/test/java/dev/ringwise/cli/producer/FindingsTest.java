@@ -72,6 +72,15 @@ class FindingsTest {
   }
 
   @ParameterizedTest
+  @ValueSource(ints = {1, 2, 5})
+  void fewKeys_howeverOftenTheyCome_showNoMapping(int keys) {
+    IntStream.range(0, 100).forEach(i -> write(Mapping.ofOldHash("murmur2", 12), 0, keys, 1));
+    Findings findings = new Findings(Sample.of("t", 12, records));
+    assertThat(findings.thin).isTrue();
+    assertThat(findings.found).isEmpty();
+  }
+
+  @ParameterizedTest
   @ValueSource(ints = {2, 3, 12, 100})
   void scatteredKeys_areExplainedByNothing(int partitions) {
     Random random = new Random(partitions);

@@ -1,11 +1,8 @@
-package dev.ringwise.cli.simulate;
+package dev.ringwise.cli.group;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.cli.group.MemberSpec;
-import dev.ringwise.cli.group.Owners;
-import dev.ringwise.cli.group.Strategy;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -27,7 +24,7 @@ import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 
 /** Plays Kafka's classic group protocol between real assignors, one for each member. */
-final class ClassicRounds implements Strategy {
+public final class ClassicRounds implements Strategy {
   private static final int MAX_ROUNDS = 10;
 
   private final Function<MemberSpec, ConsumerPartitionAssignor> assignors;
@@ -54,9 +51,20 @@ final class ClassicRounds implements Strategy {
     }
   }
 
-  ClassicRounds(Function<MemberSpec, ConsumerPartitionAssignor> assignors, boolean areStatic) {
+  /** Starts with no members. */
+  public ClassicRounds(
+      Function<MemberSpec, ConsumerPartitionAssignor> assignors, boolean areStatic) {
     this.areStatic = areStatic;
     this.assignors = assignors;
+  }
+
+  /** Takes up a group that is running already. */
+  public ClassicRounds from(List<MemberSpec> members, Owners owners) {
+    admit(members);
+    Map<String, List<TopicPartition>> owned = owners.byMember();
+    clients.forEach(
+        (id, client) -> assign(client, new Assignment(owned.getOrDefault(id, List.of()))));
+    return this;
   }
 
   /** The coordinator hands each new process its predecessor's assignment. */
@@ -102,15 +110,16 @@ final class ClassicRounds implements Strategy {
     ConsumerPartitionAssignor leader = clients.values().iterator().next().assignor;
     boolean cooperative = leader.supportedProtocols().contains(RebalanceProtocol.COOPERATIVE);
     topics = cluster.topics().stream().sorted().toList();
-    Set<String> subscribed = Set.copyOf(topics);
+    Set<String> all = Set.copyOf(topics);
     Map<String, Subscription> subscriptions = new HashMap<>();
     for (Client client : clients.values()) {
       client.owned = cooperative ? client.owned : List.of();
 
+      List<String> some = client.spec.topics();
       Subscription subscription =
           new Subscription(
-              topics,
-              client.assignor.subscriptionUserData(subscribed),
+              some.isEmpty() ? topics : some,
+              client.assignor.subscriptionUserData(some.isEmpty() ? all : Set.copyOf(some)),
               client.owned,
               client.generation,
               Optional.ofNullable(client.spec.rack()));

@@ -1,0 +1,139 @@
+package dev.ringwise.cli.plan;
+
+import dev.ringwise.cli.group.ClassicRounds;
+import dev.ringwise.cli.group.CoordinatorRound;
+import dev.ringwise.cli.group.Engine;
+import dev.ringwise.cli.group.LiveGroup;
+import dev.ringwise.cli.group.MemberSpec;
+import dev.ringwise.cli.group.Owners;
+import dev.ringwise.cli.group.RingwiseOptions;
+import dev.ringwise.cli.group.Strategy;
+import dev.ringwise.cli.plan.GroupPlan.Procedure;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.MemberDescription;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.clients.consumer.RangeAssignor;
+import org.apache.kafka.clients.consumer.RoundRobinAssignor;
+import org.apache.kafka.clients.consumer.StickyAssignor;
+import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
+import org.apache.kafka.coordinator.group.assignor.UniformAssignor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Plays the rolling restarts of docs/upgrading.md. A member that is not static leaves the group as
+ * it restarts, so most of a switch runs under the old assignor, and that is what moves partitions.
+ * Member ids are new at each start and cannot be foreseen, so the figures are estimates.
+ */
+final class Procedures {
+  /** A larger group restarts several pods at a time. */
+  private static final int MAX_STEPS = 20;
+
+  private final LiveGroup live;
+  private final List<MemberSpec> members;
+  private final RingwiseOptions options;
+
+  /** Who is present after each leave and each return of one roll. */
+  private final List<List<MemberSpec>> roll = new ArrayList<>();
+
+  private Owners owners = Owners.NONE;
+  private int handovers;
+
+  Procedures(LiveGroup live, List<MemberSpec> members, RingwiseOptions options) {
+    this.live = live;
+    this.members = members;
+    this.options = options;
+    Set<String> leaving =
+        live.description().members().stream()
+            .filter(m -> m.groupInstanceId().isEmpty())
+            .map(MemberDescription::consumerId)
+            .collect(Collectors.toSet());
+    int[] pods = Engine.podsOf(members);
+    for (int step = 0; step < MAX_STEPS; step++) {
+      int away = step;
+      List<MemberSpec> rest =
+          IntStream.range(0, pods.length)
+              .filter(m -> pods[m] % MAX_STEPS != away || !leaving.contains(members.get(m).id()))
+              .mapToObj(members::get)
+              .toList();
+      if (rest.size() < members.size()) {
+        roll.addAll(List.of(rest, members));
+      }
+    }
+  }
+
+  /** Returns what each procedure moves. There are none to add for static members, which stay. */
+  List<Procedure> all() {
+    List<Procedure> all = new ArrayList<>();
+    Supplier<ConsumerPartitionAssignor> builtIn = classicBuiltIn();
+    if (!roll.isEmpty() && live.isClassic() && builtIn != null) {
+      all.add(measured("switch", () -> toTheClassicAssignor(builtIn)));
+    }
+    if (!roll.isEmpty() && (live.isClassic() || !live.isOnRingwise())) {
+      all.add(
+          measured(live.isClassic() ? "consumer protocol" : "switch", this::toTheBrokerAssignor));
+    }
+    return all;
+  }
+
+  /** The group switches when the last old member leaves. A second roll takes the old name out. */
+  private void toTheClassicAssignor(Supplier<ConsumerPartitionAssignor> builtIn) {
+    int last = roll.size() - 2;
+    play(
+        new ClassicRounds(member -> builtIn.get(), false).from(members, owners),
+        roll.subList(0, last));
+    Engine ours =
+        live.keepsOwnersOnSwitch()
+            ? new Engine(options, null, members, owners)
+            : new Engine(options, null, List.of(), Owners.NONE);
+    play(ours, roll.subList(last, roll.size()));
+    play(ours, roll);
+  }
+
+  /** The broker takes the assignor that most members name. Classic members name none. */
+  private void toTheBrokerAssignor() {
+    int majority = live.isClassic() ? 0 : roll.size() / 2;
+    ConsumerGroupPartitionAssignor old =
+        live.description().partitionAssignor().equals("range")
+            ? new org.apache.kafka.coordinator.group.assignor.RangeAssignor()
+            : new UniformAssignor();
+    play(onTheBroker(old), roll.subList(0, majority));
+    play(onTheBroker(options.brokerAssignorFor(members)), roll.subList(majority, roll.size()));
+  }
+
+  private Strategy onTheBroker(ConsumerGroupPartitionAssignor assignor) {
+    return (present, cluster) -> CoordinatorRound.assign(assignor, present, owners, cluster, false);
+  }
+
+  private Procedure measured(String name, Runnable procedure) {
+    owners = live.owners();
+    handovers = 0;
+    procedure.run();
+    return new Procedure(name, owners.movedSince(live.owners()).size(), handovers);
+  }
+
+  private void play(Strategy strategy, List<List<MemberSpec>> stages) {
+    for (List<MemberSpec> present : stages) {
+      Owners next = strategy.settle(present, live.cluster());
+      if (!present.isEmpty()) {
+        handovers += next.movedSince(owners).size();
+        owners = next;
+      }
+    }
+  }
+
+  private @Nullable Supplier<ConsumerPartitionAssignor> classicBuiltIn() {
+    return switch (live.description().partitionAssignor()) {
+      case "cooperative-sticky" -> CooperativeStickyAssignor::new;
+      case "sticky" -> StickyAssignor::new;
+      case "range" -> RangeAssignor::new;
+      case "roundrobin" -> RoundRobinAssignor::new;
+      default -> null;
+    };
+  }
+}

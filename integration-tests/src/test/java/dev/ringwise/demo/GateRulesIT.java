@@ -1,0 +1,349 @@
+package dev.ringwise.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.growth.GrowthGate;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
+import org.springframework.kafka.core.DefaultKafkaProducerFactory;
+import org.springframework.kafka.core.KafkaTemplate;
+import org.springframework.kafka.listener.ContainerProperties;
+import org.springframework.kafka.listener.KafkaMessageListenerContainer;
+import org.springframework.kafka.listener.MessageListener;
+
+/**
+ * The gate's rules, in applications that are less tidy than its examples. The topic grows from 4
+ * partitions to 8, and the gate is given nothing but the connection and the step.
+ */
+class GateRulesIT {
+  private final Lane lane = new Lane(TestBroker.CONNECTION, "rules");
+  private final String topic = lane.topic("a");
+  private final Admin admin = Admin.create(TestBroker.CONNECTION);
+  private final List<Consumer<String, String>> consumers = new ArrayList<>();
+  private final List<String> read = new CopyOnWriteArrayList<>();
+  private final Instant at = Instant.now();
+
+  @AfterEach
+  void close() {
+    consumers.forEach(Consumer::close);
+    admin.close();
+    lane.close();
+  }
+
+  /** Spring commits the position of each partition that it is given and that has no commit. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void springListener_withItsOwnSettings_losesNothingAcrossAGrowth(boolean wakeUp) {
+    lane.createTopic("a", 8);
+    commit(0, 0, 0, 0);
+    sendAcrossTheGrowth();
+    DefaultKafkaConsumerFactory<String, String> factory =
+        factory(TestBroker.with(gate(), "auto.offset.reset", "earliest"));
+    ContainerProperties properties = new ContainerProperties(topic);
+    properties.setGroupId(lane.group);
+    properties.getKafkaConsumerProperties().setProperty("auto.offset.reset", "latest");
+    properties.setPollTimeout(100);
+    properties.setMessageListener(
+        (MessageListener<String, String>) record -> read.add(record.value()));
+    if (wakeUp) {
+      factory.addPostProcessor(GateRulesIT::wokenAtItsFirstLookUp);
+    }
+    factory.addPostProcessor(
+        consumer -> GrowthGate.wrap(consumer, factory.getConfigurationProperties()));
+    KafkaMessageListenerContainer<String, String> container =
+        new KafkaMessageListenerContainer<>(factory, properties);
+    container.start();
+    try {
+      Lane.waitFor("every record").untilAsserted(this::assertReadInOrder);
+    } finally {
+      container.stop();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void cacheThatIsRebuiltFromTheBeginning_isReadInOrder(Protocol protocol) {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    commit(50, 50, 50, 50, 50, 50, 50, 50);
+    Consumer<String, String> consumer =
+        gated(protocol, "max.poll.records", 10, "max.partition.fetch.bytes", 1);
+    consumer.subscribe(
+        List.of(topic),
+        new ConsumerRebalanceListener() {
+          @Override
+          public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+            consumer.seekToBeginning(partitions);
+            consumer.pause(List.of(partition(0)));
+          }
+
+          @Override
+          public void onPartitionsRevoked(Collection<TopicPartition> partitions) {}
+        });
+    pollUntil(() -> read.size() >= 150);
+    pollForAWhile();
+    consumer.resume(List.of(partition(0)));
+    pollUntil(() -> read.size() == 400);
+    assertReadInOrder();
+  }
+
+  @Test
+  void recordStampedAhead_doesNotPullItsFenceBack() {
+    lane.createTopic("a", 8);
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.of(
+            new ProducerRecord<>(topic, 0, at.toEpochMilli() + 1, "k", "ahead"),
+            record(0, "old", at.minusSeconds(9)),
+            record(4, "new", at)));
+    commit(1);
+    Consumer<String, String> consumer = gated(Protocol.CLASSIC);
+    consumer.assign(List.of(partition(0), partition(4)));
+    consumer.pause(List.of(partition(0)));
+    pollForAWhile();
+    consumer.resume(List.of(partition(0)));
+    pollUntil(() -> read.size() == 2);
+    assertThat(read).containsExactly("old", "new");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void partitionsAssignedBeforeTheyExist_blockNothing_andLoseNothing(Protocol protocol) {
+    lane.createTopic("a", 4);
+    Consumer<String, String> consumer = gated(protocol);
+    consumer.assign(IntStream.range(0, 8).mapToObj(this::partition).toList());
+    pollUntil(() -> committed() == 4);
+    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(0, "old", at)));
+    pollUntil(() -> read.size() == 1);
+    lane.grow("a", 8);
+    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(7, "new", at)));
+    pollUntil(() -> read.size() == 2);
+    assertThat(read).containsExactly("old", "new");
+  }
+
+  /** Partition 0 is committed below its start. Partition 1 ends in a long aborted transaction. */
+  @ParameterizedTest
+  @EnumSource
+  void offsetsThatHoldNothingForTheGroup_doNotKeepItShut(Protocol protocol) {
+    lane.createTopic("a", 8);
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.concat(
+            IntStream.range(0, 8).mapToObj(i -> record(0, "skipped", at)),
+            Stream.of(record(1, "old", at), record(4, "new", at))));
+    commit(2, 0);
+    Lane.join(admin.deleteRecords(Map.of(partition(0), RecordsToDelete.beforeOffset(5))).all());
+    try (KafkaProducer<String, String> producer =
+        new KafkaProducer<>(
+            TestBroker.with(TestBroker.CONNECTION, "transactional.id", topic),
+            new StringSerializer(),
+            new StringSerializer())) {
+      producer.initTransactions();
+      producer.beginTransaction();
+      String large = "x".repeat(500_000);
+      assertThat(
+              IntStream.range(0, 400)
+                  .mapToObj(i -> producer.send(record(1, large, at)))
+                  .toList()
+                  .get(399))
+          .succeedsWithin(Duration.ofMinutes(1));
+      producer.abortTransaction();
+    }
+    Consumer<String, String> consumer =
+        gated(protocol, "isolation.level", "read_committed", "enable.auto.commit", false);
+    consumer.subscribe(List.of(topic));
+    pollUntil(
+        () -> {
+          if (!read.isEmpty()) {
+            consumer.commitSync(Map.of(partition(1), new OffsetAndMetadata(1)));
+          }
+          return read.size() == 2;
+        });
+    assertThat(read).containsExactly("old", "new");
+  }
+
+  /** The first member has only old partitions, and commits them before the second has any. */
+  @Test
+  void newGroupUnderLatest_isGivenNoOldRecord() {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    Consumer<String, String> first = gated(Protocol.CLASSIC);
+    Consumer<String, String> second = gated(Protocol.CLASSIC);
+    second.assign(List.of());
+    pollForAWhile();
+    first.assign(IntStream.range(0, 4).mapToObj(this::partition).toList());
+    pollUntil(() -> committed() == 4);
+    second.assign(IntStream.range(4, 8).mapToObj(this::partition).toList());
+    pollUntil(() -> committed() == 8);
+    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(4, "since", Instant.now())));
+    pollUntil(() -> !read.isEmpty());
+    assertThat(read).containsExactly("since");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void kafkaTemplate_receivesARecord_andCommitsNothing(boolean hasGroup) {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    DefaultKafkaConsumerFactory<String, String> factory =
+        factory(
+            hasGroup
+                ? TestBroker.with(gate(), "group.id", lane.group, "enable.auto.commit", false)
+                : gate());
+    factory.addPostProcessor(
+        consumer -> GrowthGate.wrap(consumer, factory.getConfigurationProperties()));
+    KafkaTemplate<String, String> template =
+        new KafkaTemplate<>(new DefaultKafkaProducerFactory<>(TestBroker.CONNECTION));
+    template.setConsumerFactory(factory);
+    assertThat(template.receive(topic, 1, 7).value()).isEqualTo("old");
+    assertThat(committed()).isZero();
+  }
+
+  /** The wake-up is real, and comes just as the gate asks for the group's commits. */
+  @SuppressWarnings("unchecked")
+  private static Consumer<String, String> wokenAtItsFirstLookUp(Consumer<String, String> consumer) {
+    AtomicBoolean first = new AtomicBoolean(true);
+    return (Consumer<String, String>)
+        Proxy.newProxyInstance(
+            Consumer.class.getClassLoader(),
+            new Class<?>[] {Consumer.class},
+            (proxy, method, arguments) -> {
+              if (method.getName().equals("committed") && first.getAndSet(false)) {
+                consumer.wakeup();
+              }
+              try {
+                return method.invoke(consumer, arguments);
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
+            });
+  }
+
+  private void sendAcrossTheGrowth() {
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        IntStream.range(0, 400)
+            .mapToObj(
+                i ->
+                    i < 200
+                        ? record(i % 4, "old", at.minusSeconds(1))
+                        : record(4 + i % 4, "new", at)));
+  }
+
+  private void assertReadInOrder() {
+    assertThat(read).hasSize(400).isSortedAccordingTo(Comparator.reverseOrder());
+  }
+
+  private Map<String, Object> gate() {
+    return TestBroker.with(
+        TestBroker.CONNECTION, "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
+  }
+
+  private static DefaultKafkaConsumerFactory<String, String> factory(Map<String, Object> settings) {
+    return new DefaultKafkaConsumerFactory<>(
+        settings, StringDeserializer::new, StringDeserializer::new);
+  }
+
+  private Consumer<String, String> gated(Protocol protocol, Object... more) {
+    Map<String, Object> settings =
+        TestBroker.with(
+            TestBroker.CONNECTION,
+            "group.id",
+            lane.group,
+            "auto.commit.interval.ms",
+            100,
+            "metadata.max.age.ms",
+            200,
+            "fetch.max.wait.ms",
+            50);
+    settings.putAll(protocol.settings("range"));
+    consumers.add(
+        GrowthGate.wrap(
+            new KafkaConsumer<>(
+                TestBroker.with(settings, more),
+                new StringDeserializer(),
+                new StringDeserializer()),
+            gate()));
+    return consumers.get(consumers.size() - 1);
+  }
+
+  private void pollUntil(Callable<Boolean> done) {
+    Lane.waitFor("the gate")
+        .pollInterval(Duration.ofMillis(1))
+        .atMost(Duration.ofSeconds(40))
+        .until(
+            () -> {
+              poll();
+              return done.call();
+            });
+  }
+
+  /** Gives a gate that is wrong the time to open. */
+  private void pollForAWhile() {
+    Lane.waitFor("nothing new")
+        .during(Duration.ofMillis(1_500))
+        .until(
+            () -> {
+              poll();
+              return !read.contains("new");
+            });
+  }
+
+  private void poll() {
+    consumers.stream()
+        .filter(consumer -> !consumer.assignment().isEmpty() || !consumer.subscription().isEmpty())
+        .forEach(
+            consumer ->
+                consumer.poll(Duration.ofMillis(50)).forEach(record -> read.add(record.value())));
+  }
+
+  private void commit(long... offsets) {
+    Map<TopicPartition, OffsetAndMetadata> commits = new HashMap<>();
+    IntStream.range(0, offsets.length)
+        .forEach(p -> commits.put(partition(p), new OffsetAndMetadata(offsets[p])));
+    Lane.join(admin.alterConsumerGroupOffsets(lane.group, commits).all());
+  }
+
+  private int committed() {
+    return Lane.join(admin.listConsumerGroupOffsets(lane.group).partitionsToOffsetAndMetadata())
+        .size();
+  }
+
+  private TopicPartition partition(int number) {
+    return new TopicPartition(topic, number);
+  }
+
+  private ProducerRecord<String, String> record(int partition, String value, Instant stamp) {
+    return new ProducerRecord<>(topic, partition, stamp.toEpochMilli(), "k", value);
+  }
+}
