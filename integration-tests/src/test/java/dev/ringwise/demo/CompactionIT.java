@@ -16,7 +16,6 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -98,7 +97,7 @@ class CompactionIT {
                 () -> consumer.poll(Duration.ofMillis(50)).partitions(), read -> !read.isEmpty());
         assertThat(consumer.poll(Duration.ofSeconds(1)).records(new TopicPartition("a", 1)))
             .isEmpty();
-        consumer.commitSync(Map.of(new TopicPartition("a", 0), new OffsetAndMetadata(10)));
+        consumer.commitSync();
         Lane.waitFor("the new partition")
             .until(
                 () ->

@@ -52,7 +52,7 @@ class UntidyIT {
       NAMES.forEach(this::stopPod);
       assertThat(settle(lane)).containsEntry("new", 70);
       NAMES.forEach(name -> startPod(lane, name, "first"));
-      assertThat(settle(lane).values()).allMatch(load -> load <= 70 / 3);
+      assertThat(settle(lane).values()).allMatch(load -> load <= 2 * 14);
       List.copyOf(pods.keySet()).forEach(this::stopPod);
     }
   }

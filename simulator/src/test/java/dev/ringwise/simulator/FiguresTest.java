@@ -69,6 +69,30 @@ class FiguresTest {
   }
 
   @Test
+  void rollout_justAfterPodsJoinedInAHurry_costsNoMore() {
+    setup.revisions = true;
+    setup.threadByThread = true;
+    setup.pods = 1;
+    DoubleSummaryStatistics cost =
+        measure("hand-overs a partition", "after hurried joins")
+            .apply(
+                () -> {
+                  setup.threads = 1 + random.nextInt(3);
+                  setup.listeners = List.of(List.of(48 + random.nextInt(72)));
+                  setup.hurry = 0.8;
+                  World world = new World(setup, random);
+                  IntStream.range(0, 1 + random.nextInt(6))
+                      .forEach(pod -> world.start(world.newPod()));
+                  world.settle();
+                  setup.hurry = 0;
+                  world.handovers = 0;
+                  new Episodes(world).deploy(1, 0);
+                  return (double) world.handovers / world.topics.partitions();
+                });
+    assertThat(cost.getAverage()).isLessThanOrEqualTo(1.05);
+  }
+
+  @Test
   void oldPodsThatCrashBesideANewOne_shareWithItWhenTheyReturn() {
     setup.revisions = true;
     setup.pods = 4;

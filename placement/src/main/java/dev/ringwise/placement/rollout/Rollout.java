@@ -14,11 +14,15 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IntSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -137,14 +141,23 @@ public final class Rollout {
    */
   private int start() {
     // A round in which some member got its first partitions was no mere leave.
-    Map<Integer, Boolean> onlyLent = new HashMap<>();
+    NavigableMap<Integer, Boolean> onlyLent = new TreeMap<>();
+    Set<Integer> revoking = new HashSet<>();
     int next = 0;
     for (Member member : members) {
+      member.memory().batches().stream()
+          .filter(batch -> !batch.isHeld())
+          .forEach(batch -> revoking.add(batch.last() + 1));
       next = Math.max(next, member.memory().generation() + 1);
       List<Batch> held = member.memory().withoutLosses().batches();
       IntStream.range(0, held.size())
           .forEach(i -> onlyLent.merge(held.get(i).first(), i > 0, Boolean::logicalAnd));
     }
+    // Nor was one that handed on what the round before had revoked.
+    revoking.stream()
+        .map(onlyLent::higherKey)
+        .filter(Objects::nonNull)
+        .forEach(second -> onlyLent.put(second, false));
     int start = later.stream().map(m -> memory(m).joined()).reduce(next, Math::min);
     while (onlyLent.getOrDefault(start - 1, false)) {
       start--;
