@@ -148,6 +148,7 @@
           <version>3.6.1</version>
           <configuration>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
+            <argLine>-XX:+UseParallelGC</argLine>
             <systemPropertyVariables>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
             </systemPropertyVariables>
@@ -167,6 +168,14 @@
                   <exclude>module-info.class</exclude>
                   <exclude>META-INF/MANIFEST.MF</exclude>
                   <exclude>META-INF/versions/**</exclude>
+                  <!-- Only XXH3 is used, but hash4j's factory names all of its hashes. -->
+                  <exclude>com/dynatrace/hash4j/hashing/*ChibiHash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*FarmHash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*Komihash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*MetroHash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*PolymurHash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*Rapidhash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*Wyhash*</exclude>
                   <exclude>META-INF/maven/**</exclude>
                 </excludes>
               </filter>

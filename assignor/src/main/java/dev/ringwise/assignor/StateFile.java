@@ -26,8 +26,8 @@ import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A member's memory in its state directory. <b>A stored format</b>, laid out in
- * docs/compatibility.md. Whatever goes wrong costs one warning and the memory, and never the group.
+ * A member's memory in its state directory. <b>A stored format</b>, laid out in this package's
+ * package-info. Whatever goes wrong costs one warning and the memory, and never the group.
  *
  * <p>Threads that share an identity have a numbered file each. Kafka never says that a consumer has
  * closed, so one that starts takes the file that looks most abandoned. If its writer turns out to

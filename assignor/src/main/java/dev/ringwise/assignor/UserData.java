@@ -14,8 +14,8 @@ import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a member tells the leader. <b>A stored format</b>, laid out in docs/compatibility.md: old
- * and new members share a group, so later versions may only add flags and append fields.
+ * What a member tells the leader. <b>A stored format</b>, laid out in this package's package-info:
+ * old and new members share a group, so later versions may only add flags and append fields.
  *
  * <p>The bytes come from other processes, so nothing here throws. It is read in four parts, and
  * damage costs only the part that it is in and those after it.

@@ -20,8 +20,8 @@ import java.util.Map;
 
 /**
  * The pieces that the user data and the state file are made of: <b>stored formats</b>, laid out in
- * docs/compatibility.md. Every length is checked against what remains before it is used, and damage
- * is thrown as {@link BufferUnderflowException} or {@link IllegalArgumentException}.
+ * this package's package-info. Every length is checked against what remains before it is used, and
+ * damage is thrown as {@link BufferUnderflowException} or {@link IllegalArgumentException}.
  */
 final class Wire {
   /** In the order of their codes. */

@@ -7,6 +7,83 @@
  * {@code Claims}, asks the placement module for the target, and holds back what must first be
  * revoked. {@code Rebalance} runs those steps, and leaves a {@code Plan} for the next round to
  * finish.
+ *
+ * <p>A member that still holds a partition outranks one that only remembers it. Of two that hold
+ * it, the later generation keeps it for now. But one that Kafka expelled counts as returning, and
+ * so gets back what it had. A partition that anyone else holds is handed over only in the round
+ * after they revoke it, however stale their claim. Claims on partitions that no longer exist are
+ * dropped.
+ *
+ * <h2>Stored formats</h2>
+ *
+ * <p>Numbers are big-endian. A <em>text</em> is an int32 length and that many bytes of UTF-8. A
+ * <em>varint</em> has seven bits to a byte, lowest first, with the top bit set if more follow.
+ * <em>Texts</em> are a varint count and that many texts. A time is an int64 of milliseconds since
+ * 1970.
+ *
+ * <h3>Subscription user data, version 3</h3>
+ *
+ * <pre>
+ * magic       4 bytes  RNGW
+ * version     uint8    1 or later
+ * flags       uint8    1 stable identity, 2 policy home, 4 co-partitioning, 8 traffic,
+ *                      16 policy even, 32 leader locality, 64 lag (set beside 8)
+ * weight      float64  positive and finite
+ * identity    text
+ * generation  int32    of the last assignment, or -1
+ * topics      int32    then for each: a text, an int32 count, and that many int32 partitions
+ * -- version 2 --
+ * process     int64    random, the same for all members of a JVM, never 0
+ * revision    text
+ * new topics  texts    subscribed to since the last assignment
+ * memory               see below; it follows the topics of the last assignment
+ * -- version 3 --
+ * left after  int32    the last generation in the state file that it started from, or -1
+ * left at     time     when that file was written
+ * recounted   time     when it saw the generation go backwards, or 0
+ * </pre>
+ *
+ * <p>Other flags, and anything after the last field, are ignored. The last assignment is there
+ * because Kafka does not report owned partitions under the eager protocol. If it is damaged, the
+ * member claims only what Kafka reports. If a later version's field is, the member counts as one of
+ * the version before. If an earlier field is, the member has weight 1, has no say in the settings,
+ * and is known by its instance id or client id. Assignments carry no user data, because that would
+ * block an online move to the consumer protocol.
+ *
+ * <h3>The state file, version 2</h3>
+ *
+ * <p>Its name is {@code <names>-<hash>.<n>.state}. The names are the group and the identity joined
+ * by {@code _}, with anything but ASCII letters, digits and {@code -} replaced by {@code _}, and
+ * cut to 80 characters. The hash is XXH3-64, in hex, of the group's length in characters, a colon,
+ * the group and the identity. Threads that share an identity count n up from 0.
+ *
+ * <pre>
+ * magic       4 bytes  RNGS
+ * version     uint8    1 or later
+ * group       text     a file with another group or identity in it is ignored
+ * identity    text
+ * topics      texts    the subscription
+ * memory               see below; it follows those topics
+ * written     time     from version 2; for version 1 the file's own time stands in
+ * checksum    int32    always the last four bytes: CRC-32 of all before them
+ * </pre>
+ *
+ * <p>It is written under another name and then renamed, so a kill leaves the old file or the new
+ * one. It is not forced to disk.
+ *
+ * <h3>A memory</h3>
+ *
+ * <pre>
+ * more topics texts    topics are numbered from 0: those that went before, then these
+ * presence    uint8    0 settled, 1 has had one round since it returned, 2 returning
+ * runs        varint   a count of int32s: the first and last generation of each stretch in the
+ *                      group, oldest first, at most 8 pairs
+ * batches     varint   a count, in order of arrival. Each has its first and last generation as
+ *                      int32s (2^31 - 1: still held) and a varint count of topics. Each topic has
+ *                      its number, a count and that many partitions, all varints
+ * </pre>
+ *
+ * <p>The generations of a group that Kafka has deleted are stored less 2^30.
  */
 @NullMarked
 package dev.ringwise.assignor;

@@ -30,8 +30,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class StateFileTest {
   /**
-   * The stored format, typed out from docs/compatibility.md, less its checksum. It must always be
-   * readable.
+   * The stored format, typed out from this package's package-info, less its checksum. It must
+   * always be readable.
    */
   private static final String VERSION_1 =
       "524e4753"

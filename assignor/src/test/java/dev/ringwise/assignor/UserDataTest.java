@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class UserDataTest {
-  /** The stored format, typed out from docs/compatibility.md. It must always be readable. */
+  /** The stored format, typed out from this package's package-info. It must always be readable. */
   private static final String VERSION_1 =
       "524e4757"
           + "01"

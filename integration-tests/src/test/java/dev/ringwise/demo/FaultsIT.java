@@ -26,7 +26,10 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /**
  * Each fault once, in a seeded order, while a growth step passes its gate; under -Psoak, random
- * faults for minutes after that.
+ * faults for minutes after that. It kills a member, kills the leader inside {@code assign}, pauses
+ * a member past its session, restarts the broker, grows a topic, and deletes and recreates another.
+ * The group must settle balanced after each. No acknowledged record may be lost, no partition may
+ * have two owners in a generation, and each key's first deliveries must be in order.
  */
 class FaultsIT {
   static final String GROUP = "faults";

@@ -34,8 +34,8 @@ class LagIT {
       lane.createTopic("a", 4);
       try (DemoConsumer well = member(lane, assignor, done.get(0));
           DemoConsumer stuck = member(lane, assignor, done.get(1))) {
-        Lane.waitFor("two each").until(() -> well.owned().size() == 2 && stuck.owned().size() == 2);
         stuck.lag(true);
+        Lane.waitFor("two each").until(() -> well.owned().size() == 2 && stuck.owned().size() == 2);
         TestBroker.send(
             TestBroker.CONNECTION,
             IntStream.range(0, 4 * BACKLOG)

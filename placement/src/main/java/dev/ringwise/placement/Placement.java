@@ -132,7 +132,14 @@ public final class Placement {
   private static Placement byCount(Problem problem, Rollout rollout, Policy policy) {
     int[] owners = problem.owners();
     Shares shares = new Shares(problem);
-    LookBack back = new LookBack(problem, owners, m -> shares.least[m], rollout.calledUp);
+    LookBack back =
+        new LookBack(
+            problem,
+            owners,
+            m -> shares.least[m],
+            m ->
+                rollout.calledUp.get(problem.members.given[m])
+                    || (shares.least[m] > 0 && Rollout.hasOnlyWaited(problem.members.member[m])));
     Rules rules =
         new Rules(
             problem,
@@ -150,7 +157,8 @@ public final class Placement {
 
   private static Placement byRates(Problem problem, Rollout rollout, double @Nullable [][] rates) {
     int[] owners = problem.owners();
-    LookBack back = new LookBack(problem, owners, m -> 1, rollout.calledUp);
+    LookBack back =
+        new LookBack(problem, owners, m -> 1, m -> rollout.calledUp.get(problem.members.given[m]));
     Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
     Home home = homeOf(rules);
     home.matchThreadsTo(owners);

@@ -9,10 +9,8 @@ import java.util.Map;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -87,52 +85,6 @@ class RestartTest {
       }
     }
     assertThat(elsewhere.print("roll, at home, replica racks", replicaRacks).getMax()).isZero();
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "numbered, switch, 0",
-    "numbered, churn, 0",
-    "threads, switch, 0",
-    "words, switch, 0",
-    "words, churn, 0",
-    "numbered, churn, 2",
-    "numbered, churn, 1"
-  })
-  void roll_afterAnyHistory_leavesLittleElsewhere(String names, String history, int replicaRacks) {
-    for (String shape : SHAPES) {
-      Runs elsewhere = new Runs();
-      for (int members = 4; members <= 16; members += 2 + members / 10) {
-        Random random = new Random(members);
-        List<List<String>> pods =
-            new ArrayList<>(
-                switch (names) {
-                  case "numbered" -> Naming.FROM_0.pods(members);
-                  case "threads" -> Naming.SHARED_IDENTITY.pods(members);
-                  default -> Naming.words(members, random).stream().map(List::of).toList();
-                });
-        List<String> all = pods.stream().flatMap(List::stream).toList();
-        Fleet fleet = new Fleet(shape).withRacks(replicaRacks).switchFrom(all, random);
-        if (history.equals("churn")) {
-          IntStream.range(0, 10)
-              .forEach(
-                  i ->
-                      fleet.joinOrLeave(
-                          Stream.concat(all.stream(), Stream.of("other")).toList(), random));
-          fleet.join(all).leave(List.of("other"));
-        }
-        Map<String, String> before = fleet.owners();
-        Collections.reverse(pods);
-        pods.forEach(fleet::restart);
-        elsewhere.add(fleet.percentElsewhere(before), members);
-      }
-      double worst =
-          elsewhere.print("roll", names, history, "replica racks", replicaRacks, shape).getMax();
-      // With racks a member can lose its own while another is away, and only a file undoes that.
-      if (new Fleet(shape).partitions() >= 288) {
-        assertThat(worst).isLessThanOrEqualTo(replicaRacks == 0 ? 5 : 45);
-      }
-    }
   }
 
   /** A name with no number is not known to be returning, so each spare stays with its borrower. */

@@ -62,10 +62,7 @@ final class Route {
       used = taken == 0 ? steps.get(0).from : steps.get(taken - 1).to;
       until = taken == steps.size() ? NEVER : steps.get(taken).at.toEpochMilli();
     }
-    Optional<GrowthStep> gated =
-        steps.stream()
-            .filter(step -> clock.instant().isBefore(step.at.plus(rule.keylessDelay)))
-            .findFirst();
+    Optional<GrowthStep> gated = rule.firstGated(clock);
     keyless = Math.min(partitions, gated.map(step -> step.from).orElse(partitions));
     keylessUntil = gated.map(step -> step.at.plus(rule.keylessDelay).toEpochMilli()).orElse(NEVER);
   }

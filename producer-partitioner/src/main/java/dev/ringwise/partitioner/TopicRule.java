@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -43,6 +44,9 @@ final class TopicRule {
    * key back.
    */
   private volatile int reached;
+
+  /** How many steps are so far past that keyless records may use their partitions. */
+  private int stepsOver;
 
   static Map<String, TopicRule> parse(Settings settings) {
     Map<String, TopicRule> rules = new TreeMap<>();
@@ -116,6 +120,15 @@ final class TopicRule {
       taken++;
     }
     return taken;
+  }
+
+  /** Returns the first step whose new partitions keyless records must still keep off. */
+  synchronized Optional<GrowthStep> firstGated(Clock clock) {
+    while (stepsOver < steps.size()
+        && !clock.instant().isBefore(steps.get(stepsOver).at.plus(keylessDelay))) {
+      stepsOver++;
+    }
+    return steps.stream().skip(stepsOver).findFirst();
   }
 
   /** Returns whether some thread has seen a step begin that goes beyond this count. */

@@ -8,10 +8,12 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -90,6 +92,24 @@ class FiguresTest {
                   return (double) world.handovers / world.topics.partitions();
                 });
     assertThat(cost.getAverage()).isLessThanOrEqualTo(1.05);
+  }
+
+  @Test
+  void surge_givesEachNewPodAllThatOneOldPodHad_sparesIncluded() {
+    setup.revisions = true;
+    for (setup.pods = 1; setup.pods <= 7; setup.pods++) {
+      for (int size = setup.pods; size <= 30; size++) {
+        setup.listeners = List.of(List.of(size));
+        World world = new World(setup, random);
+        List<Set<TopicPartition>> before =
+            world.ours.owned().values().stream().map(Set::copyOf).toList();
+        new Episodes(world).deploy(1, 0);
+        assertThat(world.ours.owned().values())
+            .as("%s", setup)
+            .map(Set::copyOf)
+            .containsExactlyInAnyOrderElementsOf(before);
+      }
+    }
   }
 
   @Test

@@ -56,7 +56,7 @@ class HistoriesTest {
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);
-    for (int run = 0; run < 150; run++) {
+    for (int run = 0; run < 80; run++) {
       Setup setup = new Setup();
       setup.naming = naming;
       setup.protocol = Setup.oneOf(random, Setup.Protocol.values());

@@ -8,6 +8,7 @@ import dev.ringwise.placement.support.Ints;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -44,9 +45,9 @@ public final class LookBack {
    * Looks back.
    *
    * @param least by member: how many partitions must be vacant for it
-   * @param calledUp by the index in the caller's list
+   * @param takesOver which members stop standing by
    */
-  public LookBack(Problem problem, int[] owners, IntUnaryOperator least, BitSet calledUp) {
+  public LookBack(Problem problem, int[] owners, IntUnaryOperator least, IntPredicate takesOver) {
     past = new Past(problem, owners);
     loads = Ints.histogram(owners, problem.members.size);
     boolean secondRound = past.isUnfinished(past.latest, owners);
@@ -57,7 +58,7 @@ public final class LookBack {
       if (memory.presence() != Memory.Presence.SETTLED) {
         from = Math.min(from, memory.leftAfter());
         anyReturns = true;
-      } else if (calledUp.get(problem.members.given[m])
+      } else if (takesOver.test(m)
           || (memory.isEmpty()
               ? loads[m] == 0
               : secondRound && !memory.reachesBackTo(past.latest - 1))) {

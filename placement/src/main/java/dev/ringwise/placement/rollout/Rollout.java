@@ -84,6 +84,16 @@ public final class Rollout {
     return !later.isEmpty();
   }
 
+  /**
+   * Returns whether a member has a revision and has never held anything. The last pod of a rollout
+   * is such a one, and nobody calls it up, as the old revision is gone by then.
+   */
+  public static boolean hasOnlyWaited(Member member) {
+    return !member.revision().isEmpty()
+        && !member.memory().isEmpty()
+        && member.memory().batches().isEmpty();
+  }
+
   /** Lets more members serve if these loads call for that, and returns whether it did. */
   public boolean callsUp(int[] loads) {
     if (standingBy.isEmpty()) {
