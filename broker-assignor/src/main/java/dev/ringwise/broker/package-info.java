@@ -4,7 +4,8 @@
  *
  * <p>{@code Snapshot} reads the coordinator's view into the placement module's terms, and {@code
  * Targets} writes the answer back. {@code Memories} keeps a {@code GroupMemory} for each group in
- * between.
+ * between. A new coordinator starts that from the targets that it is shown. For numbered groups it
+ * also holds the work of finding home, which the garbage collector may drop.
  */
 @NullMarked
 package dev.ringwise.broker;

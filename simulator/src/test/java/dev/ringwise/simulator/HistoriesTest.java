@@ -15,10 +15,11 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Random histories. {@code -Dhistories=N} plays more, and {@code -Dseed=N} replays one and prints
- * its rounds.
+ * Random histories. {@code -Dhistories=N} plays more, from the seed {@code -Dfrom=N} on, and {@code
+ * -Dseed=N} replays one and prints its rounds.
  */
 class HistoriesTest {
   private static final int EPISODES = 6;
@@ -40,8 +41,11 @@ class HistoriesTest {
   @Test
   void anyHistory_keepsEveryPromise() {
     Long one = Long.getLong("seed");
+    long from = Long.getLong("from", 0);
     LongStream seeds =
-        one == null ? LongStream.range(0, Long.getLong("histories", 3_000)) : LongStream.of(one);
+        one == null
+            ? LongStream.range(from, from + Long.getLong("histories", 3_000))
+            : LongStream.of(one);
     List<String> failures =
         seeds
             .parallel()
@@ -50,6 +54,12 @@ class HistoriesTest {
             .toList();
     failures.forEach(System.out::println);
     assertThat(failures.stream().limit(10)).as("%d histories failed", failures.size()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {15_081, 40_658, 54_318})
+  void evenPolicy_putsMembersBeforePodsAndHome(long seed) {
+    assertThat(play(seed, false)).isEmpty();
   }
 
   @ParameterizedTest

@@ -110,7 +110,7 @@ public final class Rollout {
       int excess = each.getValue().stream().mapToInt(m -> Math.max(0, loads[m] - own[m])).sum();
       int fullest = each.getValue().stream().mapToInt(m -> loads[m]).max().orElseThrow();
       // Nobody takes more than the fullest, so this many at once are never too many.
-      if (callUp(Math.max(1, excess / fullest), each.getKey(), pods, loads, fullest)) {
+      if (callUp(Math.max(1, excess / Math.max(1, fullest)), each.getKey(), pods, loads, fullest)) {
         return true;
       }
     }

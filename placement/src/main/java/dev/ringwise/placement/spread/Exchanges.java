@@ -23,6 +23,9 @@ final class Exchanges {
   /** Once it has a good return for an offer, the search for a better one ends at so many topics. */
   private static final int TOPICS_COMPARED = 48;
 
+  /** Where moves are paid for it, a topic's spread over members comes before that over pods. */
+  final double podWeight;
+
   /** How many partitions have been looked at so far. */
   long steps;
 
@@ -50,6 +53,7 @@ final class Exchanges {
   /** Prepares exchanges on {@code holders}, which they change in place. */
   Exchanges(Rules rules, Limits limits, int[] holders, int[] owners, int[] home, boolean mayPay) {
     this.mayPay = mayPay;
+    podWeight = mayPay ? 0.1 : 1;
     this.rules = rules;
     this.limits = limits;
     this.holders = holders;
@@ -172,9 +176,12 @@ final class Exchanges {
     int toPod = rules.pods.of[to];
     if (rules.pods.matter() && fromPod != toPod) {
       gain +=
-          gain(
-              held.count(rules.pods.threads[fromPod], topic) - shares.ofTopicForPod(topic, fromPod),
-              held.count(rules.pods.threads[toPod], topic) - shares.ofTopicForPod(topic, toPod));
+          podWeight
+              * gain(
+                  held.count(rules.pods.threads[fromPod], topic)
+                      - shares.ofTopicForPod(topic, fromPod),
+                  held.count(rules.pods.threads[toPod], topic)
+                      - shares.ofTopicForPod(topic, toPod));
     }
     return gain;
   }

@@ -141,7 +141,7 @@ public final class Spreader {
   private boolean exchange(TopicRange topic, int from, int to) {
     double gain = Exchanges.gain(above(topic, from), above(topic, to));
     if (rules.pods.matter() && rules.pods.of[from] != rules.pods.of[to]) {
-      gain += Exchanges.gain(podAbove(topic, from), podAbove(topic, to));
+      gain += exchanges.podWeight * Exchanges.gain(podAbove(topic, from), podAbove(topic, to));
     }
     if (gain < Exchanges.NEGLIGIBLE || !exchanges.make(topic, from, to, gain)) {
       return false;

@@ -100,7 +100,11 @@ public final class Sticky implements Limits {
         && (isTraced
             ? completesCount && back.wasAt(home.member, roster.actualPods.of)
             : isHomeCheap())) {
-      member = home.member;
+      member = home.member.clone();
+      if (!toSpread.isEmpty()) {
+        // A numbered home can have a gap of two.
+        Spreader.spreadMoves(rules, this, member, owners, home.member);
+      }
     } else {
       member = spendsMoves ? move() : cheapest;
     }
