@@ -154,6 +154,7 @@
           <systemPropertyVariables>
             <ringwise.version>${project.version}</ringwise.version>
             <ringwise.kafka>${kafka.version}</ringwise.kafka>
+            <org.slf4j.simpleLogger.log.dev.ringwise.growth>warn</org.slf4j.simpleLogger.log.dev.ringwise.growth>
             <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
             <ringwise.docker>${ringwise.docker}</ringwise.docker>
             <ringwise.faultSeconds>${ringwise.faultSeconds}</ringwise.faultSeconds>

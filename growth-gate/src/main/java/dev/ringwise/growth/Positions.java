@@ -32,7 +32,7 @@ final class Positions {
   private final Map<TopicPartition, Progress> assigned = new HashMap<>();
 
   private static final class Progress {
-    /** The offset after the last record that the application was given. */
+    /** The offset after the furthest record that the application was given. */
     long delivered = -1;
 
     /** The group's commit, or null for none. It is news while it has not been compared yet. */
@@ -83,7 +83,7 @@ final class Positions {
       Progress progress = assigned.get(partition);
       if (progress != null) {
         List<? extends ConsumerRecord<?, ?>> batch = records.records(partition);
-        progress.delivered = batch.get(batch.size() - 1).offset() + 1;
+        progress.delivered = Math.max(progress.delivered, batch.get(batch.size() - 1).offset() + 1);
         progress.skippedTo = -1;
       }
     }

@@ -1,8 +1,11 @@
 package dev.ringwise.demo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.growth.GrowthGate;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
@@ -115,6 +118,25 @@ class GateRulesIT {
     consumer.resume(List.of(partition(0)));
     pollUntil(() -> read.size() == 400);
     assertReadInOrder();
+  }
+
+  @Test
+  void seekBack_thatOtherMembersCannotSee_isWarnedOf() {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    PrintStream realErr = System.err;
+    ByteArrayOutputStream log = new ByteArrayOutputStream();
+    System.setErr(new PrintStream(log, true, UTF_8));
+    try {
+      Consumer<String, String> consumer = gated(Protocol.CLASSIC);
+      consumer.assign(List.of(partition(0)));
+      consumer.seek(partition(0), 0);
+      consumer.pause(List.of(partition(0)));
+      pollUntil(() -> log.toString(UTF_8).contains("WARN"));
+      assertThat(log.toString(UTF_8)).contains("sought back on " + partition(0), "out of order");
+    } finally {
+      System.setErr(realErr);
+    }
   }
 
   @Test

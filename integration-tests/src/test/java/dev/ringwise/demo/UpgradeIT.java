@@ -70,20 +70,27 @@ class UpgradeIT {
 
   @Test
   void plan_forMembersThatAreNotStatic_countsTheRollsToo() throws IOException {
-    Map<TopicPartition, String> before = rollOut(strategies(STICKY));
-    JsonNode plan = Run.live("plan", "--group", lane.group, "--json").json();
-    rollOut(strategies(OURS, STICKY));
-    Map<TopicPartition, String> after = rollOut(strategies(OURS));
-    long moved = before.keySet().stream().filter(p -> !before.get(p).equals(after.get(p))).count();
-    System.out.println("The switch moved " + moved + " of 14. Planned: " + plan.get("procedures"));
-    assertThat(plan.at("/onSwitch/moves").asInt()).isZero();
-    assertThat(plan.get("procedures").findValuesAsText("name"))
-        .containsExactly("switch", "consumer protocol");
-    // Member ids are random, so the estimate can only be near: within half of the partitions.
-    assertThat(plan.at("/procedures/0/moves").asLong()).isPositive().isCloseTo(moved, within(7L));
+    rollOut(strategies(STICKY));
+    assertNearThePlan("switch", List.of(strategies(OURS, STICKY), strategies(OURS)));
+    assertNearThePlan("consumer protocol", List.of(Protocol.CONSUMER.settings("consistent-hash")));
   }
 
-  private Map<TopicPartition, String> rollOut(Map<String, Object> settings) {
+  private void assertNearThePlan(String procedure, List<Map<String, Object>> rolls)
+      throws IOException {
+    Map<TopicPartition, String> before = lane.settle();
+    JsonNode plan = Run.live("plan", "--group", lane.group, "--json").json();
+    rolls.forEach(this::rollOut);
+    Map<TopicPartition, String> after = lane.settle();
+    long moved = before.keySet().stream().filter(p -> !before.get(p).equals(after.get(p))).count();
+    System.out.println(
+        procedure + " moved " + moved + " of 14. Planned: " + plan.get("procedures"));
+    assertThat(plan.at("/onSwitch/moves").asInt()).isZero();
+    assertThat(plan.at("/procedures/0/name").asText()).isEqualTo(procedure);
+    // Member ids are random, so the estimate can only be near: within half of the partitions.
+    assertThat(plan.at("/procedures/0/moves").asLong()).isCloseTo(moved, within(7L));
+  }
+
+  private void rollOut(Map<String, Object> settings) {
     for (String name : List.of("ant", "bee", "cat", "dog")) {
       if (lane.members().contains(name)) {
         lane.stop(name);
@@ -92,7 +99,6 @@ class UpgradeIT {
       lane.start(name, TestBroker.with(settings, "group.instance.id", null));
       lane.settle();
     }
-    return lane.settle();
   }
 
   static Map<String, Object> strategies(Class<?>... classes) {

@@ -35,10 +35,14 @@ public record Owners(Map<TopicPartition, String> byPartition) {
 
   /** Returns the same with each member replaced by its identity, which a pod's threads share. */
   public Owners byIdentity(List<MemberSpec> members) {
-    Map<String, String> identities =
-        members.stream().collect(Collectors.toMap(MemberSpec::id, MemberSpec::identity));
+    return renamed(
+        members.stream().collect(Collectors.toMap(MemberSpec::id, MemberSpec::identity)));
+  }
+
+  /** Returns the same with other names, for those that have one. */
+  public Owners renamed(Map<String, String> names) {
     Map<TopicPartition, String> renamed = new HashMap<>(byPartition);
-    renamed.replaceAll((partition, id) -> identities.getOrDefault(id, id));
+    renamed.replaceAll((partition, id) -> names.getOrDefault(id, id));
     return new Owners(renamed);
   }
 

@@ -10,7 +10,10 @@ import dev.ringwise.cli.group.RingwiseOptions;
 import dev.ringwise.cli.group.Strategy;
 import dev.ringwise.cli.plan.GroupPlan.Procedure;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -106,8 +109,26 @@ final class Procedures {
     play(onTheBroker(options.brokerAssignorFor(members)), roll.subList(majority, roll.size()));
   }
 
+  /** A member that has been away returns under a new member id, so the broker does not know it. */
   private Strategy onTheBroker(ConsumerGroupPartitionAssignor assignor) {
-    return (present, cluster) -> CoordinatorRound.assign(assignor, present, owners, cluster, false);
+    Map<String, String> memberIds = new HashMap<>();
+    Random random = new Random(0);
+    return (present, cluster) -> {
+      memberIds
+          .keySet()
+          .retainAll(present.stream().map(MemberSpec::id).collect(Collectors.toSet()));
+      Map<String, String> back = new HashMap<>();
+      List<MemberSpec> renamed = new ArrayList<>();
+      for (MemberSpec m : present) {
+        String id = memberIds.computeIfAbsent(m.id(), old -> Long.toHexString(random.nextLong()));
+        back.put(id, m.id());
+        renamed.add(
+            new MemberSpec(
+                id, m.identity(), m.weight(), m.rack(), m.topics(), m.pod(), m.revision()));
+      }
+      return CoordinatorRound.assign(assignor, renamed, owners.renamed(memberIds), cluster, false)
+          .renamed(back);
+    };
   }
 
   private Procedure measured(String name, Runnable procedure) {
