@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import javax.management.AttributeNotFoundException;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
@@ -31,7 +32,7 @@ class RacksIT {
 
   @Test
   void membersKilledAndBackInAnotherOrder_getTheirPartitions_alsoWhileABrokerIsDown()
-      throws IOException, JMException {
+      throws IOException {
     List<Jvm> brokers = new ArrayList<>();
     int port = LocalBroker.freePort(0);
     Map<String, String> settings = LocalBroker.settings(port, directory.resolve("data"));
@@ -77,7 +78,7 @@ class RacksIT {
   /**
    * With a replica in every rack, only leader locality keeps the bytes that are fetched in theirs.
    */
-  private static void measureFetches(String bootstrap) throws JMException {
+  private static void measureFetches(String bootstrap) {
     Map<String, Object> connection = Map.of("bootstrap.servers", bootstrap);
     try (Admin admin = Admin.create(connection)) {
       Lane.join(admin.createTopics(List.of(new NewTopic("zones", 24, (short) 3))).all());
@@ -90,8 +91,7 @@ class RacksIT {
     assertThat(acrossRacks(bootstrap, "consistent-hash", "replica")).isGreaterThan(0.1);
   }
 
-  private static double acrossRacks(String bootstrap, String assignor, String locality)
-      throws JMException {
+  private static double acrossRacks(String bootstrap, String assignor, String locality) {
     Set<Integer> read = ConcurrentHashMap.newKeySet();
     List<DemoConsumer> members = new ArrayList<>();
     try {
@@ -141,7 +141,14 @@ class RacksIT {
   }
 
   /** Returns the bytes that came from a broker in another rack, and all of them. */
-  private static double[] fetchedBytes() throws JMException {
+  private static double[] fetchedBytes() {
+    // A client registers a broker's bean before it has added all of the attributes.
+    return Lane.waitFor("the metrics")
+        .ignoreException(AttributeNotFoundException.class)
+        .until(RacksIT::readMetrics, bytes -> bytes[1] > 0);
+  }
+
+  private static double[] readMetrics() throws JMException {
     MBeanServer server = ManagementFactory.getPlatformMBeanServer();
     double[] bytes = new double[2];
     for (int rack = 0; rack < 3; rack++) {
