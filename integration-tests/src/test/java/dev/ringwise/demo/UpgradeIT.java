@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.clients.consumer.RangeAssignor;
@@ -20,6 +22,7 @@ import org.junit.jupiter.api.Test;
 class UpgradeIT {
   private static final Class<?> OURS = ConsistentHashAssignor.class;
   private static final Class<?> STICKY = CooperativeStickyAssignor.class;
+  private static final List<String> NAMES = List.of("ant", "bee", "cat", "dog");
 
   /** 14 partitions do not divide by 4, so some members hold a spare. */
   private final Lane lane = TestBroker.busyLane(7);
@@ -79,26 +82,39 @@ class UpgradeIT {
       throws IOException {
     Map<TopicPartition, String> before = lane.settle();
     JsonNode plan = Run.live("plan", "--group", lane.group, "--json").json();
-    rolls.forEach(this::rollOut);
-    Map<TopicPartition, String> after = lane.settle();
-    long moved = before.keySet().stream().filter(p -> !before.get(p).equals(after.get(p))).count();
-    System.out.println(
-        procedure + " moved " + moved + " of 14. Planned: " + plan.get("procedures"));
+    List<Map<TopicPartition, String>> steps = new ArrayList<>(List.of(before));
+    rolls.forEach(settings -> steps.addAll(rollOut(settings)));
+    long handovers =
+        IntStream.range(1, steps.size())
+            .mapToLong(i -> moves(steps.get(i - 1), steps.get(i)))
+            .sum();
+    System.out.printf(
+        "%s moved %d of 14 in %d hand-overs. Planned: %s%n",
+        procedure, moves(before, lane.settle()), handovers, plan.get("procedures"));
     assertThat(plan.at("/onSwitch/moves").asInt()).isZero();
     assertThat(plan.at("/procedures/0/name").asText()).isEqualTo(procedure);
-    // Member ids are random, so the estimate can only be near: within half of the partitions.
-    assertThat(plan.at("/procedures/0/moves").asLong()).isCloseTo(moved, within(7L));
+    assertThat(plan.at("/procedures/0/moves").asLong()).isPositive();
+    // Random member ids decide who holds a spare, so each leave and each return may be one off.
+    assertThat(plan.at("/procedures/0/handovers").asLong())
+        .isCloseTo(handovers, within(2L * NAMES.size() * rolls.size()));
   }
 
-  private void rollOut(Map<String, Object> settings) {
-    for (String name : List.of("ant", "bee", "cat", "dog")) {
+  /** Starts or restarts each member with no instance id. Returns the owners after each step. */
+  private List<Map<TopicPartition, String>> rollOut(Map<String, Object> settings) {
+    List<Map<TopicPartition, String>> steps = new ArrayList<>();
+    for (String name : NAMES) {
       if (lane.members().contains(name)) {
         lane.stop(name);
-        lane.settle();
+        steps.add(lane.settle());
       }
       lane.start(name, TestBroker.with(settings, "group.instance.id", null));
-      lane.settle();
+      steps.add(lane.settle());
     }
+    return steps;
+  }
+
+  private static long moves(Map<TopicPartition, String> from, Map<TopicPartition, String> to) {
+    return from.keySet().stream().filter(p -> !from.get(p).equals(to.get(p))).count();
   }
 
   static Map<String, Object> strategies(Class<?>... classes) {

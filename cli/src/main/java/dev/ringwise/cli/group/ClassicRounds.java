@@ -58,8 +58,9 @@ public final class ClassicRounds implements Strategy {
     this.assignors = assignors;
   }
 
-  /** Takes up a group that is running already. */
-  public ClassicRounds from(List<MemberSpec> members, Owners owners) {
+  /** Takes up a group that is running already. Its member ids are drawn from the seed. */
+  public ClassicRounds from(List<MemberSpec> members, Owners owners, long seed) {
+    random.setSeed(seed);
     admit(members);
     Map<String, List<TopicPartition>> owned = owners.byMember();
     clients.forEach(

@@ -10,6 +10,7 @@ import dev.ringwise.cli.group.RingwiseOptions;
 import dev.ringwise.cli.group.Strategy;
 import dev.ringwise.cli.plan.GroupPlan.Procedure;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,10 @@ final class Procedures {
   /** A larger group restarts several pods at a time. */
   private static final int MAX_STEPS = 20;
 
+  /** A procedure is played with this many draws of member ids, and the middle result counts. */
+  private static final int DRAWS = 5;
+
+  private final Random random = new Random(0);
   private final LiveGroup live;
   private final List<MemberSpec> members;
   private final RingwiseOptions options;
@@ -88,7 +93,7 @@ final class Procedures {
   private void toTheClassicAssignor(Supplier<ConsumerPartitionAssignor> builtIn) {
     int last = roll.size() - 2;
     play(
-        new ClassicRounds(member -> builtIn.get(), false).from(members, owners),
+        new ClassicRounds(member -> builtIn.get(), false).from(members, owners, random.nextLong()),
         roll.subList(0, last));
     Engine ours =
         live.keepsOwnersOnSwitch()
@@ -112,7 +117,6 @@ final class Procedures {
   /** A member that has been away returns under a new member id, so the broker does not know it. */
   private Strategy onTheBroker(ConsumerGroupPartitionAssignor assignor) {
     Map<String, String> memberIds = new HashMap<>();
-    Random random = new Random(0);
     return (present, cluster) -> {
       memberIds
           .keySet()
@@ -132,10 +136,15 @@ final class Procedures {
   }
 
   private Procedure measured(String name, Runnable procedure) {
-    owners = live.owners();
-    handovers = 0;
-    procedure.run();
-    return new Procedure(name, owners.movedSince(live.owners()).size(), handovers);
+    List<Procedure> draws = new ArrayList<>();
+    for (int draw = 0; draw < DRAWS; draw++) {
+      owners = live.owners();
+      handovers = 0;
+      procedure.run();
+      draws.add(new Procedure(name, owners.movedSince(live.owners()).size(), handovers));
+    }
+    draws.sort(Comparator.comparingInt(Procedure::moves));
+    return draws.get(DRAWS / 2);
   }
 
   private void play(Strategy strategy, List<List<MemberSpec>> stages) {
