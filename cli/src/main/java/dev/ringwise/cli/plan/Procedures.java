@@ -103,9 +103,12 @@ final class Procedures {
     play(ours, roll);
   }
 
-  /** The broker takes the assignor that most members name. Classic members name none. */
+  /**
+   * The broker takes the assignor that most members name. Classic members name none, so only their
+   * first leave comes before it, and the broker does not see who took over from that member.
+   */
   private void toTheBrokerAssignor() {
-    int majority = live.isClassic() ? 0 : roll.size() / 2;
+    int majority = live.isClassic() ? 1 : roll.size() / 2;
     ConsumerGroupPartitionAssignor old =
         live.description().partitionAssignor().equals("range")
             ? new org.apache.kafka.coordinator.group.assignor.RangeAssignor()
