@@ -63,6 +63,12 @@ class HistoriesTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {9_925, 21_088, 95_607, 156_954, 201_850})
+  void newHighestNumber_isNotTakenForTheEndOfAnOlderRestart(long seed) {
+    assertThat(play(seed, false)).isEmpty();
+  }
+
+  @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);

@@ -69,10 +69,12 @@ public final class Sticky implements Limits {
     boolean fits =
         !back.absent.isEmpty()
             && vacant <= back.absent.stream().map(m -> rules.shares.most[m]).sum();
-    // The first and the last of a count fill no gap, so for them the trace has to be enough.
+    // The last of a count fills no gap, so its trace has to be enough. One that it shares with
+    // others may be left from an older restart.
     boolean completesCount =
         fits
             && home.isWholeCount()
+            && (!fillingGaps.isEmpty() || back.absent.equals(back.newcomers))
             && back.newcomers.stream().anyMatch(m -> home.ordinalOf(m) >= 0);
     boolean expected = back.newcomers.stream().anyMatch(m -> roster.member[m].isReturning());
     returning =
