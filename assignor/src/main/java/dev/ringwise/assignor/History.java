@@ -30,6 +30,7 @@ final class History {
   private final String revision;
   private final @Nullable StateFile file;
   private boolean loaded;
+  private long loadedAt;
 
   private Memory memory = Memory.NONE;
   private Map<String, int[]> assigned = Map.of();
@@ -78,6 +79,7 @@ final class History {
       absence = new UserData.Absence(memory.generation(), saved.writtenAt, 0);
       topicsBefore = saved.topics;
       loaded = true;
+      loadedAt = host.clock.millis();
     }
     if (file == null && !revision.isEmpty() && host.clock.millis() - assignedAt > LOAN_MILLIS) {
       memory = memory.asOneBatch(assigned);
@@ -111,10 +113,12 @@ final class History {
     topicsBefore = new ArrayList<>(new TreeSet<>(topics));
     if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
       // Static threads that restart in place keep their own partitions, and this file was
-      // another's.
+      // another's. One that was written since belongs to a thread that is running.
       file.exchangeFor(
               saved ->
-                  saved.memory.generation() == generation && saved.memory.holdsExactly(assigned))
+                  saved.writtenAt < loadedAt
+                      && saved.memory.generation() == generation
+                      && saved.memory.holdsExactly(assigned))
           .ifPresent(saved -> memory = saved.memory);
     }
     if (!memberId.isEmpty() && !memberId.equals(newMemberId)) {

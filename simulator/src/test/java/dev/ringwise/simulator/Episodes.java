@@ -177,6 +177,7 @@ final class Episodes {
   /** Static members restart within their sessions. */
   void bounce() {
     for (int pod : setup.isStatic ? shuffledPods() : List.<Integer>of()) {
+      world.pass(Duration.ofSeconds(1));
       for (Client started : world.consumersOf(pod)) {
         Client old = world.clients.put(started.slot(), started);
         world.tell("bounces " + started.slot(), group -> group.replace(old, started));

@@ -69,6 +69,12 @@ class HistoriesTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {21_417, 23_358, 28_586, 64_846, 91_612})
+  void threadThatReturnsToADeletedGroup_keepsItsOwnFile(long seed) {
+    assertThat(play(seed, false)).isEmpty();
+  }
+
+  @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);
