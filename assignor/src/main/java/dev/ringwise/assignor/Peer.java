@@ -62,7 +62,7 @@ final class Peer {
       // The new count had passed its old one when it returned, so it could not tell by itself.
       memory = memory.recountedAfter(absence.leftAfter);
     }
-    if (memory.generation() < latest && generation() < latest && memory.held() > 0) {
+    if (memory.generation() < latest && generation() < latest) {
       // It has kept running, but the group went on without it.
       memory = memory.restarted();
     } else if (eager) {

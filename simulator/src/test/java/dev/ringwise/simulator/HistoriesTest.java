@@ -75,6 +75,12 @@ class HistoriesTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {24_890, 79_303, 111_201, 123_788, 143_912})
+  void idleMemberThatWasExpelled_returnsInItsFirstRound(long seed) {
+    assertThat(play(seed, false)).isEmpty();
+  }
+
+  @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);
