@@ -81,6 +81,12 @@ class HistoriesTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {70_279, 833_480, 850_016, 958_499})
+  void threadThatWasIdleAllAlong_fillsNoGapWhenAPodLeaves(long seed) {
+    assertThat(play(seed, false)).isEmpty();
+  }
+
+  @ParameterizedTest
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);

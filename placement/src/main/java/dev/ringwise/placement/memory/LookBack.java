@@ -30,6 +30,9 @@ public final class LookBack {
   /** The members that have just come, or are called up in a rollout. */
   public final BitSet newcomers = new BitSet();
 
+  /** The newcomers that have just come, as against those that were waiting in the group. */
+  public final BitSet arrivals = new BitSet();
+
   /** The members that had no part in the generation found, and are to get what was vacant. */
   public final BitSet absent = new BitSet();
 
@@ -58,11 +61,13 @@ public final class LookBack {
       if (memory.presence() != Memory.Presence.SETTLED) {
         from = Math.min(from, memory.leftAfter());
         anyReturns = true;
-      } else if (takesOver.test(m)
-          || (memory.isEmpty()
-              ? loads[m] == 0
-              : secondRound && !memory.reachesBackTo(past.latest - 1))) {
-        newcomers.set(m);
+      } else {
+        arrivals.set(
+            m,
+            memory.isEmpty()
+                ? loads[m] == 0
+                : secondRound && !memory.reachesBackTo(past.latest - 1));
+        newcomers.set(m, arrivals.get(m) || takesOver.test(m));
       }
     }
     remembered = anyReturns;
