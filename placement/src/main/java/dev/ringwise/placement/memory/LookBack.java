@@ -31,7 +31,7 @@ public final class LookBack {
   public final BitSet newcomers = new BitSet();
 
   /** The newcomers that have just come, as against those that were waiting in the group. */
-  public final BitSet arrivals = new BitSet();
+  public final BitSet justCame = new BitSet();
 
   /** The members that had no part in the generation found, and are to get what was vacant. */
   public final BitSet absent = new BitSet();
@@ -62,12 +62,12 @@ public final class LookBack {
         from = Math.min(from, memory.leftAfter());
         anyReturns = true;
       } else {
-        arrivals.set(
+        justCame.set(
             m,
             memory.isEmpty()
                 ? loads[m] == 0
                 : secondRound && !memory.reachesBackTo(past.latest - 1));
-        newcomers.set(m, arrivals.get(m) || takesOver.test(m));
+        newcomers.set(m, justCame.get(m) || takesOver.test(m));
       }
     }
     remembered = anyReturns;

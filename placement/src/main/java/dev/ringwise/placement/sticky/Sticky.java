@@ -42,7 +42,7 @@ public final class Sticky implements Limits {
   private final int[] loads;
   private final Set<TopicRange> toSpread = new HashSet<>();
 
-  /** The members of the pods in which an arrival's number fills a gap. */
+  /** The members of the pods in which one that has just come fills a gap in the numbers. */
   private final BitSet fillingGaps = new BitSet();
 
   /** Whether going back is worth more moves than the minimum. */
@@ -127,9 +127,9 @@ public final class Sticky implements Limits {
     BitSet gaps = new BitSet();
     Map<String, Integer> highest = new HashMap<>();
     for (int m = 0; m < loads.length; m++) {
-      highest.merge(names[m].form, back.arrivals.get(m) ? -1 : home.ordinalOf(m), Math::max);
+      highest.merge(names[m].form, back.justCame.get(m) ? -1 : home.ordinalOf(m), Math::max);
     }
-    back.arrivals.stream()
+    back.justCame.stream()
         .filter(
             m ->
                 home.ordinalOf(m) >= 0
