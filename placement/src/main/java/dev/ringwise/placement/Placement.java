@@ -2,24 +2,15 @@ package dev.ringwise.placement;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
-import dev.ringwise.placement.home.Home;
-import dev.ringwise.placement.home.LastReplay;
-import dev.ringwise.placement.memory.LookBack;
-import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.TopicRange;
-import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.rules.Shares;
 import dev.ringwise.placement.rules.Weights;
-import dev.ringwise.placement.sticky.Sticky;
 import dev.ringwise.placement.support.Ints;
-import dev.ringwise.placement.traffic.Traffic;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
-import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -62,8 +53,7 @@ public final class Placement {
    * @param copartition whether partition n of all topics with the same subscribers has one owner
    */
   public static Placement of(Group group, Policy policy, boolean copartition) {
-    Rollout rollout = new Rollout(policy == Policy.HOME ? new Group(List.of(), List.of()) : group);
-    return inRollout(group, rollout, copartition, problem -> byCount(problem, rollout, policy));
+    return Engine.place(group, policy, copartition);
   }
 
   /**
@@ -76,19 +66,7 @@ public final class Placement {
    *     not finite
    */
   public static Placement byTraffic(Group group, double @Nullable [][] rates, boolean copartition) {
-    Rollout rollout = new Rollout(group);
-    return inRollout(
-        group,
-        rollout,
-        copartition,
-        problem -> {
-          if (rates != null && hasTraffic(problem, rates)) {
-            return byRates(problem, rollout, rates);
-          }
-          Placement counted = byCount(problem, rollout, Policy.STICKY);
-          Placement calm = byRates(problem, rollout, null);
-          return counted.moves <= calm.moves ? counted : calm;
-        });
+    return Engine.placeByTraffic(group, rates, copartition);
   }
 
   /**
@@ -116,84 +94,12 @@ public final class Placement {
     return failure;
   }
 
-  /** Places the group without those that stand by, and again whenever that calls some up. */
-  private static Placement inRollout(
-      Group group, Rollout rollout, boolean copartition, Function<Problem, Placement> place) {
-    Placement placement;
-    do {
-      Problem problem =
-          new Problem(group, rollout.isUnderWay() ? rollout.standingBy : null, copartition);
-      placement = problem.partitions == 0 ? new Placement(group) : place.apply(problem);
-    } while (rollout.callsUp(placement.loads));
-    placement.standingBy.or(rollout.standingBy);
-    return placement;
-  }
-
-  private static Placement byCount(Problem problem, Rollout rollout, Policy policy) {
-    int[] owners = problem.owners();
-    Shares shares = new Shares(problem);
-    LookBack back =
-        new LookBack(
-            problem,
-            owners,
-            m -> shares.least[m],
-            m ->
-                rollout.calledUp.get(problem.members.given[m])
-                    || (shares.least[m] > 0 && Rollout.hasOnlyWaited(problem.members.member[m])));
-    Rules rules =
-        new Rules(
-            problem,
-            shares,
-            p -> back.remembered && back.holder(p) != NOBODY ? back.holder(p) : owners[p]);
-    rules.dropForbidden(owners);
-    boolean goHome = policy == Policy.HOME && !rules.locality.racksHidden();
-    Home home = homeOf(rules);
-    if (!goHome) {
-      home.matchThreadsTo(owners);
-    }
-    Sticky sticky = new Sticky(rules, rollout, back, home, owners, policy);
-    return new Placement(rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member);
-  }
-
-  private static Placement byRates(Problem problem, Rollout rollout, double @Nullable [][] rates) {
-    int[] owners = problem.owners();
-    LookBack back =
-        new LookBack(problem, owners, m -> 1, m -> rollout.calledUp.get(problem.members.given[m]));
-    Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
-    Home home = homeOf(rules);
-    home.matchThreadsTo(owners);
-    boolean fresh = !back.isFound() && Ints.count(owners, NOBODY) == owners.length;
-    // Levelling at each step of a rollout would be undone by the next.
-    boolean changing =
-        Ints.count(owners, NOBODY) > 0
-            || problem.group.members.stream().anyMatch(m -> m.memory().isEmpty());
-    Traffic traffic =
-        new Traffic(
-            rules,
-            back,
-            rates,
-            fresh ? home.member : owners,
-            owners,
-            rates != null && !(rollout.isUnderWay() && changing));
-    Placement placement = new Placement(rules, traffic.member, traffic.member, home.member);
-    placement.imbalance = rates == null ? Double.NaN : traffic.imbalance();
-    return placement;
-  }
-
-  private static Home homeOf(Rules rules) {
-    return new Home(rules, rules.problem.group.cache.get(LastReplay.class, LastReplay::new));
-  }
-
   /**
    * Returns what {@link #trafficImbalance} is for the present owners, or NaN if there is no
    * traffic.
    */
   public static double trafficImbalance(Group group, double[][] rates, boolean copartition) {
-    Problem problem = new Problem(group, null, copartition);
-    return hasTraffic(problem, rates)
-        ? Traffic.imbalanceOf(
-            new Rules(problem, new Shares(problem), p -> NOBODY), rates, problem.owners())
-        : Double.NaN;
+    return Engine.trafficImbalance(group, rates, copartition);
   }
 
   /**
@@ -204,32 +110,16 @@ public final class Placement {
     return imbalance;
   }
 
-  private static boolean hasTraffic(Problem problem, double[][] rates) {
-    List<Topic> topics = problem.group.topics;
-    boolean any = false;
-    for (int t = 0; t < topics.size(); t++) {
-      if (t >= rates.length
-          || rates[t].length != topics.get(t).partitions
-          || !Arrays.stream(rates[t]).allMatch(rate -> rate >= 0 && rate < 1e200)) {
-        throw new IllegalArgumentException(
-            "Topic " + topics.get(t).name + " needs a finite rate of 0 or more for each partition");
-      }
-      any |=
-          !problem.rangesOf(topics.get(t).name).isEmpty()
-              && Arrays.stream(rates[t]).anyMatch(rate -> rate > 0);
-    }
-    return any;
-  }
-
-  private Placement(Group group) {
+  Placement(Group group) {
     owners = new int[group.owners.length][];
     Arrays.setAll(owners, t -> Ints.filled(group.owners[t].length, NOBODY));
     loads = new int[group.members.size()];
   }
 
   /** Writes a result in the caller's terms. */
-  private Placement(Rules rules, int[] chosen, int[] cheapest, int[] home) {
+  Placement(Rules rules, int[] chosen, int[] cheapest, int[] home, double imbalance) {
     this(rules.problem.group);
+    this.imbalance = imbalance;
     int[] given = rules.problem.members.given;
     int atHome = 0;
     for (TopicRange range : rules.problem.topics) {
@@ -246,6 +136,14 @@ public final class Placement {
     minimumMoves = Math.min(moves, minimumMoves);
     shareAtHome = rules.locality.racksHidden() ? Double.NaN : (double) atHome / partitions;
     evenlyJoined = rules.problem.topics.size() <= 1;
+  }
+
+  int[] loads() {
+    return loads;
+  }
+
+  void markStandingBy(BitSet members) {
+    standingBy.or(members);
   }
 
   private void count(Group group) {

@@ -2,8 +2,8 @@
  * Decides which member owns each partition: a pure function with no Kafka, files or clock in it.
  *
  * <p>Describe a {@link dev.ringwise.placement.Group} and call {@link
- * dev.ringwise.placement.Placement#of}. Only this package is for use outside Ringwise. Each step
- * has a package of its own, with a tour:
+ * dev.ringwise.placement.Placement#of}. Only this package is for use outside Ringwise. {@code
+ * Engine} runs the steps. Each has a package of its own, with a tour:
  *
  * <ol>
  *   <li>{@code rollout} decides which members stand by.
