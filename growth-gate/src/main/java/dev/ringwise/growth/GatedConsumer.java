@@ -1,13 +1,10 @@
 package dev.ringwise.growth;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Spelling;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.InvocationTargetException;
+import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.Collection;
@@ -21,59 +18,65 @@ import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Passes every call on to a consumer, and tells the gate's parts. Runs on the consumer's thread.
- */
-final class GatedConsumer implements InvocationHandler {
+/** Tells the gate's parts what the application does with its consumer. */
+final class GatedConsumer extends ConsumerWrapper {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
 
-  /** A long poll is cut into slices, so that partitions resume soon after the gate opens. */
-  private static final Duration SLICE = Duration.ofMillis(250);
-
-  private final Consumer<?, ?> consumer;
   private final Set<String> growing;
   private final Watcher watcher;
   private final Holds holds;
-  private final Positions positions;
   private final StartingOffsets starts;
   private final Set<String> topicsSeen = new HashSet<>();
 
+  /** When the poll that is running must return, so that a rebalance listener waits no longer. */
+  private long deadline = System.nanoTime();
+
+  private boolean isFlowing;
+
   GatedConsumer(
-      Consumer<?, ?> consumer, String group, List<GrowthStep> steps, Supplier<Fences> newFences) {
-    this.consumer = consumer;
+      Consumer<?, ?> consumer,
+      String group,
+      List<GrowthStep> steps,
+      Duration wait,
+      Supplier<Fences> newFences) {
+    super(consumer);
     growing = steps.stream().map(step -> step.topic).collect(Collectors.toSet());
     watcher = new Watcher(group, newFences);
-    holds = new Holds(consumer, steps, watcher);
-    positions = new Positions(consumer);
-    starts = new StartingOffsets(consumer, steps, positions, newFences);
+    holds = new Holds(consumer, steps, wait, watcher);
+    starts = new StartingOffsets(consumer, steps, wait, newFences);
   }
 
   @Override
-  @SuppressWarnings("ReferenceEquality")
-  public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] given)
-      throws Throwable {
-    Object[] arguments = given == null ? new Object[0] : given;
+  protected ConsumerRecords<?, ?> pollSlice(long deadline, RealPoll real) throws Throwable {
+    this.deadline = deadline;
+    // Time is spent on waiting for an answer only while other partitions have nothing to deliver.
+    starts.decideBy(isFlowing ? System.nanoTime() : deadline);
+    holds.review();
+    // In a longer poll, the consumer could find a position for an undecided partition and commit
+    // it.
+    ConsumerRecords<?, ?> records = real.until(starts.isDecided() ? deadline : System.nanoTime());
+    isFlowing = !records.isEmpty();
+    holds.delivered(records);
+    return records;
+  }
+
+  @Override
+  protected @Nullable Object intercept(Method method, Object[] arguments) throws Throwable {
     switch (method.getName()) {
-      case "poll":
-        return poll(method, arguments[0]);
       case "subscribe":
-        starts.start();
-        Method withListener =
-            Consumer.class.getMethod(
-                "subscribe", method.getParameterTypes()[0], ConsumerRebalanceListener.class);
+        starts.admit(List.of());
         return call(
-            withListener,
+            Consumer.class.getMethod(
+                "subscribe", method.getParameterTypes()[0], ConsumerRebalanceListener.class),
             arguments[0],
             new Listener(arguments.length > 1 ? (ConsumerRebalanceListener) arguments[1] : null));
       case "assign":
       case "unsubscribe":
-        starts.start();
         Set<TopicPartition> before = new HashSet<>(consumer.assignment());
         call(method, arguments);
         Set<TopicPartition> after = new HashSet<>(consumer.assignment());
@@ -84,14 +87,17 @@ final class GatedConsumer implements InvocationHandler {
       case "seekToBeginning":
       case "seekToEnd":
         call(method, arguments);
-        sought(targetsOfSeek(arguments[0]));
+        starts.forget(targetsOfSeek(arguments[0]));
+        holds.sought(targetsOfSeek(arguments[0]));
         return null;
       case "position":
-        starts.decide();
-        return call(method, arguments);
+        return position(method, arguments);
       case "commitSync":
       case "commitAsync":
-        return commit(method, arguments);
+        if (arguments.length == 0 || !(arguments[0] instanceof Map)) {
+          starts.decideBy(System.nanoTime());
+        }
+        return call(method, arguments);
       case "pause":
         call(method, arguments);
         holds.paused(partitions(arguments[0]));
@@ -102,65 +108,27 @@ final class GatedConsumer implements InvocationHandler {
       case "paused":
         return holds.pausedByApplication();
       case "close":
+        starts.close();
         try {
           return call(method, arguments);
         } finally {
           watcher.close();
         }
-      case "equals":
-        return proxy == arguments[0];
       default:
         return call(method, arguments);
     }
   }
 
-  /** Before Kafka 4 the timeout may be a number of milliseconds. */
-  private @Nullable Object poll(Method method, Object timeout) throws Throwable {
-    Duration left =
-        timeout instanceof Long ? Duration.ofMillis((Long) timeout) : (Duration) timeout;
-    while (true) {
-
-      Duration slice = left.compareTo(SLICE) < 0 ? left : SLICE;
-      long start = System.nanoTime();
-      ConsumerRecords<?, ?> records = ConsumerRecords.empty();
-      if (starts.isReady(slice)) {
-        Optional.ofNullable(watcher.takeCommits()).ifPresent(positions::learnAll);
-        positions.commitSkipped();
-        holds.review();
-        records =
-            (ConsumerRecords<?, ?>)
-                requireNonNull(
-                    call(method, timeout instanceof Long ? (Object) slice.toMillis() : slice));
-        positions.delivered(records);
-      }
-      Duration took = Duration.ofNanos(System.nanoTime() - start);
-      left = left.minus(took);
-      // An empty answer that comes early has news of its own, such as a position that has advanced.
-      if (!records.isEmpty()
-          || left.isNegative()
-          || left.isZero()
-          || took.plusMillis(2).compareTo(slice) < 0) {
-        return records;
-      }
-    }
-  }
-
-  @SuppressWarnings("unchecked")
-  private @Nullable Object commit(Method method, Object[] arguments) throws Throwable {
-    if (arguments.length > 0 && arguments[0] instanceof Map) {
-      arguments[0] = positions.raised((Map<TopicPartition, OffsetAndMetadata>) arguments[0]);
-    } else {
-      starts.decide();
-    }
-    return call(method, arguments);
+  /** The first call fixes the position. If the gate then seeks, the application is told of that. */
+  private @Nullable Object position(Method method, Object[] arguments) throws Throwable {
+    starts.decideBy(System.nanoTime());
+    Object position = call(method, arguments);
+    return starts.decideBy(System.nanoTime()) ? call(method, arguments) : position;
   }
 
   private void admit(Collection<TopicPartition> partitions) {
-    List<TopicPartition> gated =
-        partitions.stream().filter(p -> growing.contains(p.topic())).collect(Collectors.toList());
-    starts.admit(gated);
-    positions.admit(gated);
-    holds.admit(gated);
+    starts.admit(partitions);
+    holds.admit(partitions);
     partitions.stream()
         .map(TopicPartition::topic)
         .filter(topicsSeen::add)
@@ -169,37 +137,19 @@ final class GatedConsumer implements InvocationHandler {
 
   private void forget(Collection<TopicPartition> partitions) {
     starts.forget(partitions);
-    positions.forget(partitions);
     holds.forget(partitions);
   }
 
-  private void sought(Collection<TopicPartition> partitions) {
-    starts.sought(partitions);
-    holds.sought(partitions);
-    if (consumer.subscription().isEmpty()) {
-      // One that assigns and seeks may only be looking, with the id of a group that is not its own.
-      positions.forget(partitions);
-    }
-  }
-
   private void warnOfNearMisses(String topic) {
-    growing.stream()
-        .filter(named -> !growing.contains(topic) && Spelling.isNear(named, topic))
-        .forEach(
-            named ->
-                LOG.warn(
-                    "{} names topic {} but not {}. If {} was meant, its keys may be read out of order.",
-                    Settings.GROW,
-                    named,
-                    topic,
-                    topic));
-  }
-
-  private @Nullable Object call(Method method, Object... arguments) throws Throwable {
-    try {
-      return method.invoke(consumer, arguments);
-    } catch (InvocationTargetException e) {
-      throw requireNonNull(e.getCause());
+    for (String named : growing) {
+      if (!growing.contains(topic) && Spelling.isNear(named, topic)) {
+        LOG.warn(
+            "{} names topic {} but not {}. If {} was meant, its keys may be read out of order.",
+            Settings.GROW,
+            named,
+            topic,
+            topic);
+      }
     }
   }
 
@@ -216,7 +166,7 @@ final class GatedConsumer implements InvocationHandler {
     return (Collection<TopicPartition>) argument;
   }
 
-  /** The gate acts first on an assignment, so that the application's seeks have the last word. */
+  /** Keeps the gate in step with rebalances, whatever the application's own listener throws. */
   private final class Listener implements ConsumerRebalanceListener {
     private final @Nullable ConsumerRebalanceListener application;
 
@@ -226,33 +176,33 @@ final class GatedConsumer implements InvocationHandler {
 
     @Override
     public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+      admit(partitions);
       try {
-        admit(partitions);
-        starts.tryToDecide();
-      } finally {
         if (application != null) {
           application.onPartitionsAssigned(partitions);
         }
+      } finally {
+        // The poll goes on from here, and the application's listener may have taken minutes.
+        starts.decideBy(deadline);
+        holds.apply();
       }
     }
 
     @Override
     public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-      try {
-        if (application != null) {
-          application.onPartitionsRevoked(partitions);
-        }
-      } finally {
-        forget(partitions);
-      }
+      release(partitions, listener -> listener.onPartitionsRevoked(partitions));
     }
 
     @Override
     public void onPartitionsLost(Collection<TopicPartition> partitions) {
+      release(partitions, listener -> listener.onPartitionsLost(partitions));
+    }
+
+    private void release(
+        Collection<TopicPartition> partitions,
+        java.util.function.Consumer<ConsumerRebalanceListener> tell) {
       try {
-        if (application != null) {
-          application.onPartitionsLost(partitions);
-        }
+        Optional.ofNullable(application).ifPresent(tell);
       } finally {
         forget(partitions);
       }

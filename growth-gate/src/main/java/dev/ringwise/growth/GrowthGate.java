@@ -5,7 +5,7 @@ import dev.ringwise.settings.Client;
 import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Slips;
-import java.lang.reflect.Proxy;
+import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -14,8 +14,6 @@ import java.util.Map;
 import java.util.Properties;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.common.config.ConfigException;
-import org.apache.kafka.common.errors.InvalidGroupIdException;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,14 +49,13 @@ public final class GrowthGate {
    * @throws ConfigException if a setting is wrong
    * @throws IllegalStateException if the consumer has subscribed already
    */
-  @SuppressWarnings("unchecked") // A proxy serves every version's Consumer, whose methods differ.
   public static <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer, Map<String, ?> configs) {
     Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
     Settings settings = new Settings(configs);
     List<GrowthStep> steps = new ArrayList<>();
     GrowthStep.byTopic(settings).values().forEach(steps::addAll);
     Duration wait = GrowthStep.waitOf(settings);
-    String group = steps.isEmpty() ? null : groupOf(consumer);
+    String group = steps.isEmpty() ? null : ConsumerWrapper.groupOf(consumer);
     if (group == null) {
       return consumer;
     }
@@ -67,11 +64,9 @@ public final class GrowthGate {
           "Wrap a consumer before it subscribes or is assigned partitions, or records could slip past the gate");
     }
     Map<String, Object> connection = new HashMap<>(configs);
-    GatedConsumer gated =
-        new GatedConsumer(consumer, group, steps, () -> new Fences(connection, group, wait));
-    return (Consumer<K, V>)
-        Proxy.newProxyInstance(
-            Consumer.class.getClassLoader(), new Class<?>[] {Consumer.class}, gated);
+    return new GatedConsumer(
+            consumer, group, steps, wait, () -> new Fences(connection, group, wait))
+        .proxy();
   }
 
   /** Does what {@link #wrap(Consumer, Map)} does, with the properties and their defaults. */
@@ -80,13 +75,5 @@ public final class GrowthGate {
     properties.stringPropertyNames().forEach(key -> configs.put(key, properties.getProperty(key)));
     properties.forEach((key, value) -> configs.put(key.toString(), value));
     return wrap(consumer, configs);
-  }
-
-  private static @Nullable String groupOf(Consumer<?, ?> consumer) {
-    try {
-      return consumer.groupMetadata().groupId();
-    } catch (InvalidGroupIdException e) {
-      return null;
-    }
   }
 }

@@ -1,52 +1,82 @@
 package dev.ringwise.growth;
 
+import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.GrowthStep;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.WakeupException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Keeps new partitions paused while their step is shut. The application sees only its own pauses.
  *
- * <p>A step is shut until the group has passed its fences. Commits say nothing of an old partition
- * that the application has sought on, so it is also shut until this consumer has read that one up
- * to its fence again.
+ * <p>A step is shut from just before keys can move until the group has passed its fences. This
+ * consumer knows two things that commits do not show. An old partition that it skipped, as under
+ * {@code auto.offset.reset=latest}, has passed. One on which the application has sought has not,
+ * until its position is beyond the fence.
  */
 final class Holds {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
 
   private final Consumer<?, ?> consumer;
   private final List<GrowthStep> steps;
+  private final Duration wait;
   private final Watcher watcher;
   private final Set<TopicPartition> assigned = new HashSet<>();
   private final Set<TopicPartition> held = new HashSet<>();
   private final Set<TopicPartition> pausedByApplication = new HashSet<>();
 
+  /** The lowest offset delivered. It outlasts a rebalance, as the application's buffers may. */
+  private final Map<TopicPartition, Long> firstDelivered = new HashMap<>();
+
   /** By step: the old partitions that were sought on, and may be before their fences. */
   private final Map<GrowthStep, Set<TopicPartition>> rewound = new HashMap<>();
 
+  private final Set<GrowthStep> open = new HashSet<>();
   private final Set<GrowthStep> warnedOf = new HashSet<>();
 
-  Holds(Consumer<?, ?> consumer, List<GrowthStep> steps, Watcher watcher) {
+  Holds(Consumer<?, ?> consumer, List<GrowthStep> steps, Duration wait, Watcher watcher) {
     this.consumer = consumer;
     this.steps = steps;
+    this.wait = wait;
     this.watcher = watcher;
+  }
+
+  /**
+   * Returns whether a producer may have moved keys by the end of this poll, if its clock is fast.
+   */
+  static boolean isNear(GrowthStep step, Duration wait) {
+    return Instant.now().isAfter(step.at.minus(wait).minusSeconds(1));
+  }
+
+  /** Returns a partition's position, or -1 if it has none yet. It neither waits nor throws. */
+  static long positionOf(Consumer<?, ?> consumer, TopicPartition partition) {
+    try {
+      return consumer.position(partition, Duration.ZERO);
+    } catch (WakeupException e) {
+      consumer.wakeup();
+      return -1;
+    } catch (KafkaException e) {
+      // Any cause but the timeout is still there when the application next polls.
+      return -1;
+    }
   }
 
   /** Runs before the first record of these partitions can be fetched. */
   void admit(Collection<TopicPartition> partitions) {
-    assigned.addAll(partitions);
+    partitions.stream().filter(this::isGrowing).forEach(assigned::add);
     apply();
-    watch();
   }
 
   void forget(Collection<TopicPartition> partitions) {
@@ -56,30 +86,32 @@ final class Holds {
       pausedByApplication.remove(partition);
       rewound.values().forEach(old -> old.remove(partition));
     }
-    watch();
   }
 
   void sought(Collection<TopicPartition> partitions) {
-    for (GrowthStep step : steps) {
-      partitions.stream()
-          .filter(partition -> step.topic.equals(partition.topic()) && !isNew(step, partition))
-          .forEach(partition -> rewound.computeIfAbsent(step, s -> new HashSet<>()).add(partition));
-    }
+    steps.forEach(step -> partitions.stream().filter(step::isOld).forEach(rewoundIn(step)::add));
     apply();
+  }
+
+  void delivered(ConsumerRecords<?, ?> records) {
+    for (TopicPartition partition : records.partitions()) {
+      // An interceptor may leave a partition with no records.
+      if (assigned.contains(partition) && !records.records(partition).isEmpty()) {
+        firstDelivered.merge(partition, records.records(partition).get(0).offset(), Math::min);
+      }
+    }
   }
 
   /** Runs before a poll, when the application is done with the records of the last one. */
   void review() {
-    rewound.forEach(
-        (step, old) -> {
-          old.removeIf(p -> Positions.of(consumer, p).orElse(-1) >= watcher.fence(step, p));
-          old.stream()
-              .filter(
-                  p ->
-                      watcher.fence(step, p) != Long.MAX_VALUE
-                          && Positions.of(consumer, p).isPresent())
-              .forEach(p -> warnIfShared(step, p));
-        });
+    for (GrowthStep step : steps) {
+      rewoundIn(step).removeIf(partition -> isBeyondFence(step, partition));
+      rewoundIn(step).forEach(partition -> warnIfShared(step, partition));
+      if (!open.contains(step)
+          && watcher.hasPassed(step, partition -> wasSkipped(step, partition))) {
+        open.add(step);
+      }
+    }
     apply();
   }
 
@@ -96,11 +128,19 @@ final class Holds {
     return without(consumer.paused(), without(held, pausedByApplication));
   }
 
-  private void apply() {
+  /** Pauses and resumes, and tells the watcher what is still worth checking. */
+  void apply() {
     Set<TopicPartition> shut = new HashSet<>();
+    Map<GrowthStep, Watcher.Need> needs = new HashMap<>();
     for (GrowthStep step : steps) {
-      if (!watcher.isOpen(step) || !rewound.getOrDefault(step, Set.of()).isEmpty()) {
-        assigned.stream().filter(partition -> isNew(step, partition)).forEach(shut::add);
+      if (isNear(step, wait) && (!open.contains(step) || !rewoundIn(step).isEmpty())) {
+        assigned.stream().filter(step::isNew).forEach(shut::add);
+        boolean needsCommits = !open.contains(step) && assigned.stream().anyMatch(step::isNew);
+        if (needsCommits || !rewoundIn(step).isEmpty()) {
+          needs.put(
+              step,
+              new Watcher.Need(needsCommits, !consumer.subscription().isEmpty(), rewoundIn(step)));
+        }
       }
     }
     if (!shut.equals(held)) {
@@ -110,21 +150,26 @@ final class Holds {
       consumer.pause(without(shut, held));
       held.clear();
       held.addAll(shut);
-      watch();
     }
+    watcher.watch(needs, shut);
   }
 
-  private void watch() {
-    Set<String> topics = assigned.stream().map(TopicPartition::topic).collect(Collectors.toSet());
-    watcher.watch(
-        steps.stream().filter(step -> topics.contains(step.topic)).collect(Collectors.toList()),
-        held);
+  private boolean wasSkipped(GrowthStep step, TopicPartition old) {
+    return assigned.contains(old)
+        && firstDelivered.getOrDefault(old, Long.MAX_VALUE) >= watcher.fence(step, old)
+        && isBeyondFence(step, old);
+  }
+
+  private boolean isBeyondFence(GrowthStep step, TopicPartition old) {
+    long fence = watcher.fence(step, old);
+    return fence != Fences.UNKNOWN && positionOf(consumer, old) >= fence;
   }
 
   private void warnIfShared(GrowthStep step, TopicPartition old) {
     if (!warnedOf.contains(step)
-        && !IntStream.range(step.from, step.to)
-            .allMatch(p -> assigned.contains(new TopicPartition(step.topic, p)))) {
+        && watcher.fence(step, old) != Fences.UNKNOWN
+        && assigned.stream().filter(step::isNew).count() < step.to - step.from
+        && positionOf(consumer, old) >= 0) {
       warnedOf.add(step);
       LOG.warn(
           "The application has sought back on {}. The members that hold the new partitions of {} cannot know that, so keys that moved may be read out of order. To read a topic again in order, reset the group's offsets while it is stopped.",
@@ -133,13 +178,17 @@ final class Holds {
     }
   }
 
-  private static boolean isNew(GrowthStep step, TopicPartition partition) {
-    return step.topic.equals(partition.topic()) && partition.partition() >= step.from;
+  private Set<TopicPartition> rewoundIn(GrowthStep step) {
+    return rewound.computeIfAbsent(step, any -> new HashSet<>());
+  }
+
+  private boolean isGrowing(TopicPartition partition) {
+    return steps.stream().anyMatch(step -> step.topic.equals(partition.topic()));
   }
 
   static Set<TopicPartition> without(Collection<TopicPartition> some, Set<TopicPartition> others) {
-    return some.stream()
-        .filter(partition -> !others.contains(partition))
-        .collect(Collectors.toCollection(HashSet::new));
+    Set<TopicPartition> rest = new HashSet<>(some);
+    rest.removeAll(others);
+    return rest;
   }
 }

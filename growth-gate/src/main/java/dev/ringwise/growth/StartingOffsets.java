@@ -5,8 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.GrowthStep;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -14,162 +15,183 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.InterruptException;
-import org.apache.kafka.common.errors.TimeoutException;
-import org.apache.kafka.common.errors.WakeupException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides where a new partition starts when the group has committed nothing for it.
+ * Seeks a new partition that has no commit to its beginning, since its records belong to keys that
+ * the group was reading. {@link Fences#startsFreely} has the exceptions.
  *
- * <p>It starts at its beginning, since its records belong to keys that the group was reading. The
- * exception is a group that began after the growth, for which {@code auto.offset.reset} holds. That
- * is asked before this consumer joins, as its peers' first commits would make the group look old.
+ * <p>The commits are asked for on another thread, with a connection of the gate's own, so the
+ * consumer goes on polling while the coordinator is away. But once the consumer has a position for
+ * such a partition, it might commit that position and so skip records. Then the gate does wait for
+ * its answer, from a coordinator that has just answered the consumer.
  */
 final class StartingOffsets {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
-  private static final Duration PATIENCE = Duration.ofSeconds(3);
+  private static final Duration RETRY = Duration.ofMillis(500);
 
   private final Consumer<?, ?> consumer;
   private final List<GrowthStep> steps;
-  private final Positions positions;
+  private final Duration wait;
   private final Supplier<Fences> newFences;
-  private final Set<TopicPartition> undecided = new HashSet<>();
-  private final Set<TopicPartition> soughtByApplication = new HashSet<>();
 
-  /** The partition counts of the topics that were new to the group. If unknown, none was. */
-  private final CompletableFuture<Map<String, Integer>> unread = new CompletableFuture<>();
+  /** New partitions whose step was far off when they were assigned. */
+  private final Set<TopicPartition> early = new HashSet<>();
 
-  private @Nullable Instant started;
+  /** For each undecided partition, an answer that will say whether it starts at its beginning. */
+  private final Map<TopicPartition, CompletableFuture<Set<TopicPartition>>> undecided =
+      new HashMap<>();
+
+  /** Which partitions need no seek. It is asked first, as new commits make a group look old. */
+  private @Nullable CompletableFuture<Predicate<TopicPartition>> free;
+
+  private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
 
   StartingOffsets(
-      Consumer<?, ?> consumer,
-      List<GrowthStep> steps,
-      Positions positions,
-      Supplier<Fences> newFences) {
+      Consumer<?, ?> consumer, List<GrowthStep> steps, Duration wait, Supplier<Fences> newFences) {
     this.consumer = consumer;
     this.steps = steps;
-    this.positions = positions;
+    this.wait = wait;
     this.newFences = newFences;
   }
 
-  /** Begins to ask whether the group is new, unless that has been done. */
-  void start() {
-    if (started != null) {
-      return;
+  /** Asks how the group stands as this consumer starts, unless that has been done. */
+  private CompletableFuture<Predicate<TopicPartition>> begin() {
+    if (free == null) {
+      Predicate<TopicPartition> none = partition -> false;
+      free =
+          steps.stream().anyMatch(step -> Holds.isNear(step, wait))
+              ? ask(fences -> fences.startsFreely(steps), none)
+              : CompletableFuture.completedFuture(none);
     }
-    Instant now = Instant.now();
-    started = now;
-    Set<String> grown =
-        steps.stream()
-            .filter(step -> step.at.isBefore(now))
-            .map(step -> step.topic)
-            .collect(Collectors.toSet());
-    if (grown.isEmpty()) {
-      unread.complete(Map.of());
-    } else {
-      Thread thread = new Thread(() -> ask(grown), "ringwise-growth-gate-start");
-      thread.setDaemon(true);
-      thread.start();
-    }
+    return free;
   }
 
-  /** Waits at most so long, and returns whether the consumer may go on to join and to fetch. */
-  boolean isReady(Duration timeout) {
-    if (started != null && !unread.isDone() && Instant.now().isBefore(started.plus(PATIENCE))) {
-      try {
-        unread.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
-      } catch (ExecutionException | java.util.concurrent.TimeoutException e) {
-        return false;
-      } catch (InterruptedException e) {
-        throw new InterruptException(e);
-      }
-    }
-    return tryToDecide();
-  }
-
+  /**
+   * Is also called with no partitions when the consumer subscribes, to ask about the group early.
+   */
   void admit(Collection<TopicPartition> partitions) {
-    undecided.addAll(partitions);
+    List<TopicPartition> due = new ArrayList<>();
+    partitions.stream()
+        .filter(partition -> steps.stream().anyMatch(step -> step.isNew(partition)))
+        .forEach(partition -> (isDue(partition) ? due : early).add(partition));
+    askAbout(due);
   }
 
+  /** Leaves these partitions alone: they have gone, or the application has sought on them. */
   void forget(Collection<TopicPartition> partitions) {
+    partitions.forEach(early::remove);
     partitions.forEach(undecided::remove);
-    partitions.forEach(soughtByApplication::remove);
   }
 
-  /** Leaves the position of these partitions to the application. */
-  void sought(Collection<TopicPartition> partitions) {
-    partitions.stream().filter(undecided::contains).forEach(soughtByApplication::add);
-  }
-
-  /** Returns false if the coordinator does not answer. A wake-up is kept for the next call. */
-  boolean tryToDecide() {
-    boolean woken = false;
-    try {
-      while (true) {
-        try {
-          decide(asked -> consumer.committed(asked, PATIENCE));
-          return true;
-        } catch (WakeupException e) {
-          woken = true;
-        } catch (TimeoutException e) {
-          return false;
-        }
-      }
-    } finally {
-      if (woken) {
-        consumer.wakeup();
-      }
+  /** Acts on the answers that come by a {@link System#nanoTime}, and returns whether it sought. */
+  boolean decideBy(long deadline) {
+    // A position that was fixed before any key could move skips none of them.
+    List<TopicPartition> due = early.stream().filter(this::isDue).collect(Collectors.toList());
+    if (!due.isEmpty()) {
+      due.forEach(early::remove);
+      due.removeIf(partition -> Holds.positionOf(consumer, partition) >= 0);
+      askAbout(due);
     }
-  }
 
-  /** Comes before a call that would fix or commit a position. It blocks and throws as that does. */
-  void decide() {
-    decide(consumer::committed);
-  }
-
-  private void decide(
-      Function<Set<TopicPartition>, Map<TopicPartition, OffsetAndMetadata>> lookUp) {
-    if (undecided.isEmpty()) {
-      return;
-    }
-    Map<TopicPartition, OffsetAndMetadata> commits = lookUp.apply(Set.copyOf(undecided));
-    for (TopicPartition partition : undecided) {
-      if (commits.get(partition) == null) {
-        if (!soughtByApplication.contains(partition) && startsAtItsBeginning(partition)) {
+    boolean sought = false;
+    for (TopicPartition partition : List.copyOf(undecided.keySet())) {
+      CompletableFuture<Set<TopicPartition>> answer = requireNonNull(undecided.get(partition));
+      if (comesBy(answer, deadline)
+          || (Holds.positionOf(consumer, partition) >= 0
+              && comesBy(answer, System.nanoTime() + Fences.TIMEOUT.toNanos()))) {
+        undecided.remove(partition);
+        if (answer.join().contains(partition)) {
           consumer.seekToBeginning(List.of(partition));
+          sought = true;
         }
-        positions.learn(partition, null);
       }
     }
+    return sought;
+  }
+
+  boolean isDecided() {
+    return undecided.isEmpty();
+  }
+
+  /** Comes before the consumer closes, when it may commit its positions. */
+  void close() {
+    decideBy(System.nanoTime());
     undecided.clear();
-    soughtByApplication.clear();
+    early.clear();
+    closed.complete(true);
   }
 
-  private boolean startsAtItsBeginning(TopicPartition partition) {
-    boolean newToTheGroup =
-        partition.partition() < unread.getNow(Map.of()).getOrDefault(partition.topic(), 0);
+  private boolean isDue(TopicPartition partition) {
     return steps.stream()
-        .filter(step -> step.topic.equals(partition.topic()) && step.from <= partition.partition())
-        .anyMatch(step -> !newToTheGroup || requireNonNull(started).isBefore(step.at));
+        .filter(step -> step.isNew(partition))
+        .allMatch(step -> Holds.isNear(step, wait));
   }
 
-  private void ask(Set<String> topics) {
-    try (Fences fences = newFences.get()) {
-      unread.complete(fences.unread(topics));
-    } catch (ExecutionException | InterruptedException | RuntimeException e) {
-      LOG.warn(
-          "Cannot tell whether the group is new, so new partitions with no commit start at their beginning",
-          e);
-      unread.complete(Map.of());
+  private void askAbout(List<TopicPartition> partitions) {
+    CompletableFuture<Predicate<TopicPartition>> isFree = begin();
+    partitions.removeIf(isFree.getNow(partition -> false));
+    if (!partitions.isEmpty()) {
+      CompletableFuture<Set<TopicPartition>> answer =
+          ask(
+              fences -> {
+                Predicate<TopicPartition> needsAnswer = isFree.get().negate();
+                return fences.uncommitted(
+                    partitions.stream().filter(needsAnswer).collect(Collectors.toList()));
+              },
+              Set.of());
+      partitions.forEach(partition -> undecided.put(partition, answer));
     }
+  }
+
+  /**
+   * Asks on a new thread, and again if a failure may pass. Any other failure gives the fallback.
+   */
+  private <T> CompletableFuture<T> ask(Question<T> question, T fallback) {
+    return CompletableFuture.supplyAsync(
+        () -> {
+          try (Fences fences = newFences.get()) {
+            while (!closed.isDone()) {
+              try {
+                return question.askOf(fences);
+              } catch (ExecutionException e) {
+                if (!(e.getCause() instanceof RetriableException)) {
+                  throw e;
+                }
+                comesBy(closed, System.nanoTime() + RETRY.toNanos());
+              }
+            }
+          } catch (ExecutionException | InterruptedException | RuntimeException e) {
+            LOG.warn(
+                "Cannot read the group's commits, so new partitions start as auto.offset.reset says: {}",
+                Fences.causeOf(e));
+          }
+          return fallback;
+        },
+        Watcher::runOnNewThread);
+  }
+
+  private static boolean comesBy(CompletableFuture<?> answer, long deadline) {
+    try {
+      answer.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } catch (ExecutionException | TimeoutException e) {
+      return false;
+    }
+    return answer.isDone();
+  }
+
+  private interface Question<T> {
+    T askOf(Fences fences) throws ExecutionException, InterruptedException;
   }
 }

@@ -1,54 +1,62 @@
 package dev.ringwise.growth;
 
 import dev.ringwise.growth.fence.Fences;
+import dev.ringwise.settings.Beans;
 import dev.ringwise.settings.GrowthStep;
-import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import javax.management.JMException;
 import javax.management.ObjectName;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
-import org.jspecify.annotations.Nullable;
+import org.apache.kafka.common.errors.GroupAuthorizationException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Checks the {@link Fences} of the steps whose topics a consumer reads. Its thread, its connection
- * and its JMX bean exist only until those steps are over. A failure keeps the gate shut.
+ * Checks the {@link Fences} of the steps that a consumer is waiting at, and says what they wait
+ * for. Its thread, its connections and its JMX bean exist only while there is such a step.
  */
 final class Watcher implements GrowthGateMXBean {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
   private static final AtomicInteger IDS = new AtomicInteger();
   private static final long CHECK_MS = 500;
+  private static final long REPEAT_NANOS = TimeUnit.SECONDS.toNanos(30);
 
-  /** Once its own gate is open, a consumer watches on only for members that are still to come. */
-  private static final long CHECK_WHEN_OPEN_MS = 5_000;
+  /** What a consumer needs to know of one step. */
+  static final class Need {
+    final boolean commits;
+    final boolean subscribes;
 
-  private static final long LOG_NANOS = TimeUnit.SECONDS.toNanos(30);
+    /** The old partitions that it has sought on, whose fences it needs whatever is committed. */
+    final Set<TopicPartition> rewound;
+
+    Need(boolean commits, boolean subscribes, Set<TopicPartition> rewound) {
+      this.commits = commits;
+      this.subscribes = subscribes;
+      this.rewound = Set.copyOf(rewound);
+    }
+  }
 
   private final Supplier<Fences> newFences;
   private final String group;
-  private final Set<GrowthStep> open = ConcurrentHashMap.newKeySet();
+  private final Map<GrowthStep, Map<TopicPartition, Long>> fences = new ConcurrentHashMap<>();
 
-  private final Set<GrowthStep> over = ConcurrentHashMap.newKeySet();
-  private final Map<GrowthStep, Map<TopicPartition, Long>> known = new ConcurrentHashMap<>();
-  private final AtomicReference<@Nullable Map<TopicPartition, OffsetAndMetadata>> news =
-      new AtomicReference<>();
-  private List<GrowthStep> steps = List.of();
-  private @Nullable Thread thread;
-  private volatile List<String> held = List.of();
+  /** By step, once it has been checked: the old partitions that the group has not passed. */
+  private final Map<GrowthStep, Set<TopicPartition>> behind = new ConcurrentHashMap<>();
+
+  private Map<GrowthStep, Need> needs = Map.of();
+  private boolean running;
+  private volatile Set<TopicPartition> held = Set.of();
   private volatile List<String> waitingFor = List.of();
 
   Watcher(String group, Supplier<Fences> newFences) {
@@ -56,44 +64,44 @@ final class Watcher implements GrowthGateMXBean {
     this.newFences = newFences;
   }
 
-  boolean isOpen(GrowthStep step) {
-    return open.contains(step);
+  static void runOnNewThread(Runnable task) {
+    Thread thread = new Thread(task, "ringwise-growth-gate");
+    thread.setDaemon(true);
+    thread.start();
   }
 
-  /** Returns an old partition's fence, which lies beyond all offsets until it is known. */
+  /** Returns whether the group has passed every fence but those of the partitions excused. */
+  boolean hasPassed(GrowthStep step, Predicate<TopicPartition> excused) {
+    Set<TopicPartition> left = behind.get(step);
+    return left != null && left.stream().allMatch(excused);
+  }
+
+  /** Returns an old partition's fence, or {@link Fences#UNKNOWN}. */
   long fence(GrowthStep step, TopicPartition partition) {
-    return known.getOrDefault(step, Map.of()).getOrDefault(partition, Long.MAX_VALUE);
+    return fences.getOrDefault(step, Map.of()).getOrDefault(partition, Fences.UNKNOWN);
   }
 
-  /** Returns the group's commits once for each time that they are read, and otherwise null. */
-  @Nullable Map<TopicPartition, OffsetAndMetadata> takeCommits() {
-    return news.getAndSet(null);
-  }
-
-  synchronized void watch(List<GrowthStep> read, Set<TopicPartition> partitions) {
-    steps = read;
-    held =
-        partitions.stream()
-            .sorted(
-                Comparator.comparing(TopicPartition::topic)
-                    .thenComparing(TopicPartition::partition))
-            .map(String::valueOf)
-            .collect(Collectors.toList());
-    if (thread == null && !over.containsAll(steps)) {
-      thread = new Thread(this::run, "ringwise-growth-gate");
-      thread.setDaemon(true);
-      thread.start();
+  synchronized void watch(Map<GrowthStep, Need> needed, Set<TopicPartition> paused) {
+    needs = needed;
+    held = paused;
+    if (!running
+        && needs.entrySet().stream().anyMatch(need -> isWanted(need.getKey(), need.getValue()))) {
+      running = true;
+      runOnNewThread(this::run);
     }
   }
 
-  synchronized void close() {
-    steps = List.of();
-    notifyAll();
+  void close() {
+    watch(Map.of(), Set.of());
   }
 
   @Override
   public List<String> getHeldPartitions() {
-    return held;
+    return held.stream()
+        .sorted(
+            Comparator.comparing(TopicPartition::topic).thenComparing(TopicPartition::partition))
+        .map(String::valueOf)
+        .collect(Collectors.toList());
   }
 
   @Override
@@ -101,89 +109,92 @@ final class Watcher implements GrowthGateMXBean {
     return waitingFor;
   }
 
+  private boolean isWanted(GrowthStep step, Need need) {
+    boolean isDue = fences.containsKey(step);
+    return !held.isEmpty()
+        || !isDue
+        || need.rewound.stream().anyMatch(p -> fence(step, p) == Fences.UNKNOWN);
+  }
+
   private void run() {
-    ObjectName bean = register();
-    try (Fences fences = newFences.get()) {
-      String logged = "";
-      long loggedAt = 0;
-      for (List<GrowthStep> shut = next(0); !shut.isEmpty(); shut = next(CHECK_MS)) {
+    ObjectName bean =
+        Beans.register(
+            this,
+            "type=growth-gate,group=" + ObjectName.quote(group) + ",id=" + IDS.incrementAndGet());
+    try (Fences brokers = newFences.get()) {
+      String said = "";
+      long saidAt = 0;
+      for (Map<GrowthStep, Need> next = next(0); !next.isEmpty(); next = next(CHECK_MS)) {
         List<String> waiting = new ArrayList<>();
-        shut.forEach(step -> waiting.addAll(check(fences, step)));
+        next.forEach((step, need) -> waiting.addAll(check(brokers, step, need)));
         waitingFor = waiting;
-        // A wait for a time is said once. Offsets change, or fail to, and are said again.
+        // Offsets change at every check, so a new line is worth it only if the rest has changed.
         String kind = waiting.toString().replaceAll("\\d", "");
-        if (!waiting.isEmpty()
-            && !held.isEmpty()
-            && (!kind.equals(logged)
-                || (!kind.startsWith("[the time") && System.nanoTime() - loggedAt > LOG_NANOS))) {
-          LOG.info("Group {}: holding {} back, waiting for {}", group, held, waiting);
-          logged = kind;
-          loggedAt = System.nanoTime();
+        boolean isStuck =
+            !kind.startsWith("[the time") && System.nanoTime() - saidAt > REPEAT_NANOS;
+        if (!waiting.isEmpty() && !held.isEmpty() && (!kind.equals(said) || isStuck)) {
+          if (kind.equals(said)) {
+            LOG.warn(
+                "Group {}: still holding {} back, waiting for {}. {}",
+                group,
+                getHeldPartitions(),
+                waiting,
+                Fences.CURE);
+          } else {
+            LOG.info(
+                "Group {}: holding {} back, waiting for {}", group, getHeldPartitions(), waiting);
+          }
+          said = kind;
+          saidAt = System.nanoTime();
         }
       }
+      if (!said.isEmpty()) {
+        LOG.info("Group {}: this consumer holds no partition back any more", group);
+      }
     } finally {
-      unregister(bean);
+      Beans.unregister(bean);
     }
   }
 
-  /** Waits, and returns the steps still to check. With none, this thread counts as ended. */
+  /** Waits, and returns what is still to check. With nothing, this thread counts as ended. */
   @SuppressWarnings("WaitNotInLoop") // Waking early only brings a check forward.
-  private synchronized List<GrowthStep> next(long millis) {
+  private synchronized Map<GrowthStep, Need> next(long millis) {
     try {
-      if (millis > 0 && !over.containsAll(steps)) {
-        wait(open.containsAll(steps) ? CHECK_WHEN_OPEN_MS : millis);
-      }
+      TimeUnit.MILLISECONDS.timedWait(this, millis);
     } catch (InterruptedException e) {
       LOG.debug("Interrupted, but the gate still needs its checks", e);
     }
-    List<GrowthStep> shut =
-        steps.stream().filter(step -> !over.contains(step)).collect(Collectors.toList());
-    thread = shut.isEmpty() ? null : thread;
-    return shut;
+    Map<GrowthStep, Need> wanted = new HashMap<>(needs);
+    wanted.entrySet().removeIf(need -> !isWanted(need.getKey(), need.getValue()));
+    running = !wanted.isEmpty();
+    return wanted;
   }
 
-  private List<String> check(Fences fences, GrowthStep step) {
+  /** Returns what a step waits for. A failure keeps it shut. */
+  private List<String> check(Fences brokers, GrowthStep step, Need need) {
+    if (!brokers.isDue(step)) {
+      return List.of(brokers.timeOf(step));
+    }
+    Map<TopicPartition, Long> known =
+        fences.computeIfAbsent(step, any -> new ConcurrentHashMap<>());
+    List<String> waiting = new ArrayList<>();
     try {
-      List<String> waiting = fences.waitingFor(step);
-      if (!fences.of(step).isEmpty()) {
-        known.put(step, fences.of(step));
-        news.set(fences.commits());
+      brokers.find(step, need.rewound, known);
+      need.rewound.forEach(
+          p -> waiting.add("this consumer to read " + p + " up to its fence, after a seek"));
+      if (need.commits) {
+        Map<TopicPartition, String> left = brokers.behind(step, known);
+        behind.put(step, left.keySet());
+        waiting.addAll(left.values());
       }
-      if (waiting.isEmpty() && open.add(step)) {
-        LOG.info("Group {}: the gate of {} is open", group, step);
-      }
-      if (fences.isOver(step)) {
-        over.add(step);
-      }
-      return waiting;
     } catch (ExecutionException | InterruptedException | RuntimeException e) {
-      return List.of(
-          "an answer from the brokers (" + Objects.toString(e.getCause(), e.toString()) + ")");
-    }
-  }
-
-  private @Nullable ObjectName register() {
-    try {
-      ObjectName name =
-          new ObjectName(
-              "dev.ringwise:type=growth-gate,group="
-                  + ObjectName.quote(group)
-                  + ",id="
-                  + IDS.incrementAndGet());
-      return ManagementFactory.getPlatformMBeanServer().registerMBean(this, name).getObjectName();
-    } catch (JMException | RuntimeException e) {
-      LOG.debug("No JMX bean for the gate of group {}", group, e);
-      return null;
-    }
-  }
-
-  private void unregister(@Nullable ObjectName bean) {
-    try {
-      if (bean != null) {
-        ManagementFactory.getPlatformMBeanServer().unregisterMBean(bean);
+      if (e.getCause() instanceof GroupAuthorizationException && !need.subscribes) {
+        // A consumer that assigns itself partitions, and cannot commit, takes no part in the group.
+        behind.put(step, Set.of());
+      } else {
+        waiting.add("an answer from the brokers (" + Fences.causeOf(e) + ")");
       }
-    } catch (JMException | RuntimeException e) {
-      LOG.debug("Could not remove the JMX bean of the gate of group {}", group, e);
     }
+    return waiting;
   }
 }

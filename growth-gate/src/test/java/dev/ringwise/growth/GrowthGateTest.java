@@ -4,17 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
-import java.util.Set;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.MockConsumer;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.WakeupException;
@@ -25,7 +24,7 @@ import org.junit.jupiter.api.Test;
 /** The gate while it is shut, on Kafka's mock. Its opening needs a broker: see GrowthIT. */
 class GrowthGateTest {
   private static final Map<String, Object> CONFIGS =
-      Map.of("ringwise.grow", "a:1:2:9000-01-01T00:00:00Z", "auto.offset.reset", "earliest");
+      Map.of("ringwise.grow", "a:1:2:" + Instant.now().plusSeconds(120));
   private static final TopicPartition OLD = new TopicPartition("a", 0);
   private static final TopicPartition NEW = new TopicPartition("a", 1);
 
@@ -89,30 +88,14 @@ class GrowthGateTest {
   }
 
   @Test
-  void wakeupDuringAssignment_losesNoStart_andStillEndsThePoll() {
-    MockConsumer<String, String> woken =
-        new MockConsumer<>("latest") {
-          private boolean first = true;
-
-          @Override
-          public synchronized Map<TopicPartition, OffsetAndMetadata> committed(
-              Set<TopicPartition> partitions, Duration timeout) {
-            if (first) {
-              first = false;
-              throw new WakeupException();
-            }
-            return Map.of();
-          }
-        };
-    woken.updateBeginningOffsets(Map.of(NEW, 0L));
-    woken.updateEndOffsets(Map.of(NEW, 9L));
+  void wrap_readsTheDefaultsOfProperties() {
     Properties defaults = new Properties();
     defaults.putAll(CONFIGS);
-    try (Consumer<String, String> consumer = GrowthGate.wrap(woken, new Properties(defaults))) {
-      consumer.subscribe(List.of("a"));
-      woken.rebalance(List.of(NEW));
-      assertThat(woken.position(NEW)).isZero();
-      assertThatThrownBy(() -> consumer.poll(Duration.ZERO)).isInstanceOf(WakeupException.class);
+    MockConsumer<String, String> other = new MockConsumer<>("latest");
+    other.updateEndOffsets(Map.of(OLD, 0L, NEW, 0L));
+    try (Consumer<String, String> consumer = GrowthGate.wrap(other, new Properties(defaults))) {
+      consumer.assign(List.of(OLD, NEW));
+      assertThat(other.paused()).containsOnly(NEW);
     }
   }
 

@@ -82,7 +82,7 @@ class GateIT {
         // The transaction that is still open might yet be committed.
         pollUntil(
             consumer,
-            () -> waitingFor().equals(List.of(topic + "-3 up to offset 3 (committed: 2)")));
+            () -> waitingFor().equals(List.of(topic + "-3 up to offset 3 (committed: 1)")));
         assertThat(read).containsOnly("old stamp", "committed");
 
         producer.abortTransaction();
@@ -104,7 +104,7 @@ class GateIT {
     lane.createTopic("a", 4);
     TestBroker.send(TestBroker.CONNECTION, Stream.of(record(0, "before the group began")));
     try (Consumer<String, String> consumer =
-        gated(protocol, Instant.now().plusSeconds(4), "latest")) {
+        gated(protocol, Instant.now().plusMillis(900), "latest")) {
       pollUntil(consumer, () -> consumer.assignment().size() == 4);
       lane.grow("a", 5);
       TestBroker.send(TestBroker.CONNECTION, Stream.of(record(4, "moved")));

@@ -2,34 +2,40 @@ package dev.ringwise.demo;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringwise.growth.GrowthGate;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AccessControlEntry;
+import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.acl.AclPermissionType;
+import org.apache.kafka.common.errors.WakeupException;
+import org.apache.kafka.common.resource.PatternType;
+import org.apache.kafka.common.resource.ResourcePattern;
+import org.apache.kafka.common.resource.ResourceType;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterEach;
@@ -45,8 +51,8 @@ import org.springframework.kafka.listener.KafkaMessageListenerContainer;
 import org.springframework.kafka.listener.MessageListener;
 
 /**
- * The gate's rules, in applications that are less tidy than its examples. The topic grows from 4
- * partitions to 8, and the gate is given nothing but the connection and the step.
+ * The gate's cases that {@link DrawnApplicationsIT} cannot draw. The topic grows from 4 partitions
+ * to 8, and the gate is given nothing but the connection and the step.
  */
 class GateRulesIT {
   private final Lane lane = new Lane(TestBroker.CONNECTION, "rules");
@@ -54,7 +60,8 @@ class GateRulesIT {
   private final Admin admin = Admin.create(TestBroker.CONNECTION);
   private final List<Consumer<String, String>> consumers = new ArrayList<>();
   private final List<String> read = new CopyOnWriteArrayList<>();
-  private final Instant at = Instant.now();
+  private Instant at = Instant.now();
+  private Map<String, Object> connection = TestBroker.CONNECTION;
 
   @AfterEach
   void close() {
@@ -64,9 +71,8 @@ class GateRulesIT {
   }
 
   /** Spring commits the position of each partition that it is given and that has no commit. */
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void springListener_withItsOwnSettings_losesNothingAcrossAGrowth(boolean wakeUp) {
+  @Test
+  void springListener_withItsOwnSettings_losesNothingAcrossAGrowth() {
     lane.createTopic("a", 8);
     commit(0, 0, 0, 0);
     sendAcrossTheGrowth();
@@ -78,9 +84,7 @@ class GateRulesIT {
     properties.setPollTimeout(100);
     properties.setMessageListener(
         (MessageListener<String, String>) record -> read.add(record.value()));
-    if (wakeUp) {
-      factory.addPostProcessor(GateRulesIT::wokenAtItsFirstLookUp);
-    }
+
     factory.addPostProcessor(
         consumer -> GrowthGate.wrap(consumer, factory.getConfigurationProperties()));
     KafkaMessageListenerContainer<String, String> container =
@@ -93,31 +97,116 @@ class GateRulesIT {
     }
   }
 
-  @ParameterizedTest
-  @EnumSource
-  void cacheThatIsRebuiltFromTheBeginning_isReadInOrder(Protocol protocol) {
+  @Test
+  void stepFarAhead_leavesANewPartitionAlone_andCommitsNothing() {
     lane.createTopic("a", 8);
     sendAcrossTheGrowth();
-    commit(50, 50, 50, 50, 50, 50, 50, 50);
-    Consumer<String, String> consumer =
-        gated(protocol, "max.poll.records", 10, "max.partition.fetch.bytes", 1);
-    consumer.subscribe(
-        List.of(topic),
-        new ConsumerRebalanceListener() {
-          @Override
-          public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-            consumer.seekToBeginning(partitions);
-            consumer.pause(List.of(partition(0)));
-          }
+    at = at.plus(Duration.ofDays(365));
+    Consumer<String, String> tool = gated(Protocol.CLASSIC, "enable.auto.commit", false);
+    tool.assign(List.of(partition(0), partition(4)));
+    assertThat(tool.position(partition(4))).isEqualTo(50);
+    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(4, "since", Instant.now())));
+    pollUntil(() -> !read.isEmpty());
+    assertThat(read).containsExactly("since");
+    assertThat(committed()).isZero();
+  }
 
-          @Override
-          public void onPartitionsRevoked(Collection<TopicPartition> partitions) {}
-        });
-    pollUntil(() -> read.size() >= 150);
-    pollForAWhile();
-    consumer.resume(List.of(partition(0)));
-    pollUntil(() -> read.size() == 400);
-    assertReadInOrder();
+  @Test
+  void stepLongPast_letsNewPartitionsFlow_whileAFailedRecordIsRetried() {
+    lane.createTopic("a", 8);
+    at = at.minus(Duration.ofDays(2));
+    sendAcrossTheGrowth();
+    commit(50, 50, 50, 50, 50, 50, 50, 50);
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.of(record(0, "fails", Instant.now()), record(4, "since", Instant.now())));
+    Consumer<String, String> consumer = gated(Protocol.CLASSIC);
+    consumer.assign(List.of(partition(0), partition(4)));
+    consumer.seek(partition(0), 50);
+    consumer.pause(List.of(partition(0)));
+    pollUntil(() -> !read.isEmpty());
+    assertThat(read).containsExactly("since");
+  }
+
+  /** The bare consumer cannot learn its commits either, but it goes on polling. */
+  @ParameterizedTest
+  @EnumSource
+  void offsetsInAnOpenTransaction_blockNeitherPollNorWakeup_andThenCount(Protocol protocol) {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    commit(50, 50, 50, 50);
+    Consumer<String, String> consumer = gated(protocol, "max.poll.interval.ms", 3_000);
+    try (KafkaProducer<String, String> peer =
+        new KafkaProducer<>(
+            TestBroker.with(TestBroker.CONNECTION, "transactional.id", topic),
+            new StringSerializer(),
+            new StringSerializer())) {
+      peer.initTransactions();
+      peer.beginTransaction();
+      peer.sendOffsetsToTransaction(
+          Map.of(partition(4), new OffsetAndMetadata(40)), consumer.groupMetadata());
+      consumer.subscribe(List.of(topic));
+      pollUntil(() -> consumer.assignment().size() == 8);
+      ConsumerGroupMetadata joined = consumer.groupMetadata();
+      Lane.waitFor("longer than a member may go without a poll")
+          .during(Duration.ofSeconds(4))
+          .until(
+              () -> {
+                poll();
+                return consumer.groupMetadata().equals(joined);
+              });
+      consumer.wakeup();
+      assertThatThrownBy(() -> consumer.poll(Duration.ofDays(1)))
+          .isInstanceOf(WakeupException.class);
+      peer.commitTransaction();
+    }
+    pollUntil(() -> consumer.position(partition(4)) == 50 && read.size() >= 160);
+    assertThat(read).hasSize(160);
+  }
+
+  @Test
+  void consumerWithNoRightsOnItsGroup_assignsSeeksAndReads() {
+    Map<String, String> settings = TestBroker.sasl("secret");
+    settings.put(
+        "authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
+    settings.put("super.users", "User:me;User:ANONYMOUS");
+    try (LocalBroker broker = new LocalBroker(0, settings)) {
+      Map<String, Object> me =
+          Map.of(
+              "bootstrap.servers",
+              broker.bootstrap(),
+              "security.protocol",
+              "SASL_PLAINTEXT",
+              "sasl.mechanism",
+              "PLAIN",
+              "sasl.jaas.config",
+              TestBroker.LOGIN + "\"secret\";");
+      try (Admin owner = Admin.create(me)) {
+        Lane.join(owner.createTopics(List.of(new NewTopic(topic, 8, (short) 1))).all());
+        Lane.join(
+            owner
+                .createAcls(
+                    List.of(
+                        new AclBinding(
+                            new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL),
+                            new AccessControlEntry(
+                                "User:guest", "*", AclOperation.READ, AclPermissionType.ALLOW))))
+                .all());
+      }
+      TestBroker.send(me, Stream.of(record(0, "old", at), record(4, "new", at)));
+      connection =
+          TestBroker.with(
+              me,
+              "sasl.jaas.config",
+              TestBroker.LOGIN.replace("\"me\"", "\"guest\"") + "\"secret\";");
+      Consumer<String, String> consumer = gated(Protocol.CLASSIC, "enable.auto.commit", false);
+      consumer.assign(List.of(partition(0), partition(4)));
+      consumer.seek(partition(0), 0);
+      consumer.seek(partition(4), 0);
+      pollUntil(() -> read.size() == 2);
+      assertThat(read).containsExactly("old", "new");
+      consumer.close();
+    }
   }
 
   @Test
@@ -214,22 +303,23 @@ class GateRulesIT {
     assertThat(read).containsExactly("old", "new");
   }
 
-  /** The first member has only old partitions, and commits them before the second has any. */
-  @Test
-  void newGroupUnderLatest_isGivenNoOldRecord() {
+  /** Members commit only what they process, so the second finds no commit on a new partition. */
+  @ParameterizedTest
+  @EnumSource
+  void newGroupUnderLatest_isGivenNoOldRecord_whenItsSecondMemberComesLater(Protocol protocol) {
     lane.createTopic("a", 8);
     sendAcrossTheGrowth();
-    Consumer<String, String> first = gated(Protocol.CLASSIC);
-    Consumer<String, String> second = gated(Protocol.CLASSIC);
-    second.assign(List.of());
+    Consumer<String, String> first = gated(protocol, "enable.auto.commit", false);
+    first.subscribe(List.of(topic));
+    pollUntil(() -> first.assignment().size() == 8);
     pollForAWhile();
-    first.assign(IntStream.range(0, 4).mapToObj(this::partition).toList());
-    pollUntil(() -> committed() == 4);
-    second.assign(IntStream.range(4, 8).mapToObj(this::partition).toList());
-    pollUntil(() -> committed() == 8);
-    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(4, "since", Instant.now())));
-    pollUntil(() -> !read.isEmpty());
-    assertThat(read).containsExactly("since");
+    Consumer<String, String> second = gated(protocol, "enable.auto.commit", false);
+    second.subscribe(List.of(topic));
+    pollUntil(() -> first.assignment().size() == 4 && second.assignment().size() == 4);
+    for (Consumer<String, String> member : consumers) {
+      assertThat(member.assignment()).allMatch(partition -> member.position(partition) == 50);
+    }
+    assertThat(read).isEmpty();
   }
 
   @ParameterizedTest
@@ -251,26 +341,6 @@ class GateRulesIT {
     assertThat(committed()).isZero();
   }
 
-  /** The wake-up is real, and comes just as the gate asks for the group's commits. */
-  @SuppressWarnings("unchecked")
-  private static Consumer<String, String> wokenAtItsFirstLookUp(Consumer<String, String> consumer) {
-    AtomicBoolean first = new AtomicBoolean(true);
-    return (Consumer<String, String>)
-        Proxy.newProxyInstance(
-            Consumer.class.getClassLoader(),
-            new Class<?>[] {Consumer.class},
-            (proxy, method, arguments) -> {
-              if (method.getName().equals("committed") && first.getAndSet(false)) {
-                consumer.wakeup();
-              }
-              try {
-                return method.invoke(consumer, arguments);
-              } catch (InvocationTargetException e) {
-                throw e.getCause();
-              }
-            });
-  }
-
   private void sendAcrossTheGrowth() {
     TestBroker.send(
         TestBroker.CONNECTION,
@@ -288,7 +358,7 @@ class GateRulesIT {
 
   private Map<String, Object> gate() {
     return TestBroker.with(
-        TestBroker.CONNECTION, "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
+        connection, "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
   }
 
   private static DefaultKafkaConsumerFactory<String, String> factory(Map<String, Object> settings) {
@@ -299,7 +369,7 @@ class GateRulesIT {
   private Consumer<String, String> gated(Protocol protocol, Object... more) {
     Map<String, Object> settings =
         TestBroker.with(
-            TestBroker.CONNECTION,
+            connection,
             "group.id",
             lane.group,
             "auto.commit.interval.ms",

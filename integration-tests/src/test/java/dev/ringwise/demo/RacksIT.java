@@ -2,10 +2,13 @@ package dev.ringwise.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.growth.GrowthGate;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -13,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.management.AttributeNotFoundException;
 import javax.management.JMException;
 import javax.management.MBeanServer;
@@ -20,7 +24,11 @@ import javax.management.ObjectName;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.StringDeserializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -64,14 +72,52 @@ class RacksIT {
         }
       }
       measureFetches(LocalBroker.HOST + ":" + port);
+      Map<String, Object> connection = Map.of("bootstrap.servers", LocalBroker.HOST + ":" + port);
+      Map<String, Object> gated = groupThatPassedAStep(connection);
       for (Protocol protocol : List.of(Protocol.CONSUMER, Protocol.CLASSIC)) {
         try (Workers workers =
             new Workers(LocalBroker.HOST + ":" + port, protocol, directory.resolve("crash"))) {
           restart(workers, protocol == Protocol.CLASSIC ? brokers.get(2) : null);
         }
       }
+      restartWhileAnOldPartitionHasNoLeader(gated);
     } finally {
       brokers.forEach(Jvm::close);
+    }
+  }
+
+  /** The old partition 0 is on the third broker alone. Returns the settings of a gated consumer. */
+  private static Map<String, Object> groupThatPassedAStep(Map<String, Object> connection) {
+    Instant at = Instant.now().minus(Duration.ofDays(90));
+    try (Admin admin = Admin.create(connection)) {
+      Lane.join(
+          admin
+              .createTopics(List.of(new NewTopic("grown", Map.of(0, List.of(3), 1, List.of(1)))))
+              .all());
+      TestBroker.send(
+          connection,
+          Stream.of("read", "unread").map(value -> new ProducerRecord<>("grown", 1, "k", value)));
+      Lane.join(
+          admin
+              .alterConsumerGroupOffsets(
+                  "passed", Map.of(new TopicPartition("grown", 1), new OffsetAndMetadata(1)))
+              .all());
+    }
+    return TestBroker.with(connection, "group.id", "passed", "ringwise.grow", "grown:1:2:" + at);
+  }
+
+  private static void restartWhileAnOldPartitionHasNoLeader(Map<String, Object> settings) {
+    try (org.apache.kafka.clients.consumer.Consumer<String, String> consumer =
+        GrowthGate.wrap(
+            new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()),
+            settings)) {
+      consumer.subscribe(List.of("grown"));
+      assertThat(
+              Lane.waitFor("the new partition")
+                  .until(
+                      () -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty()))
+          .map(ConsumerRecord::value)
+          .containsExactly("unread");
     }
   }
 

@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.kafka.common.TopicPartition;
 
 /**
  * One entry of {@code ringwise.grow}: at an instant, a topic's keys spread over more partitions.
@@ -85,6 +86,16 @@ public final class GrowthStep {
         instant(parts.group(4))
             .orElseThrow(() -> Settings.invalid(Settings.GROW, text, INSTANT_FORM));
     return new GrowthStep(parts.group(1), from, to, at);
+  }
+
+  /** Returns whether keys may leave a partition in this step. */
+  public boolean isOld(TopicPartition partition) {
+    return topic.equals(partition.topic()) && partition.partition() < from;
+  }
+
+  /** Returns whether a partition gets no keys until this step, or a later one. */
+  public boolean isNew(TopicPartition partition) {
+    return topic.equals(partition.topic()) && partition.partition() >= from;
   }
 
   /** Returns the step as the setting spells it. */

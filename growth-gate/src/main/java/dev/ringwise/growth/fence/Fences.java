@@ -1,5 +1,9 @@
 package dev.ringwise.growth.fence;
 
+import static java.util.Objects.requireNonNull;
+import static org.apache.kafka.common.IsolationLevel.READ_COMMITTED;
+import static org.apache.kafka.common.IsolationLevel.READ_UNCOMMITTED;
+
 import dev.ringwise.settings.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
@@ -7,188 +11,304 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.admin.ListOffsetsOptions;
+import org.apache.kafka.clients.admin.ListOffsetsResult;
+import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.admin.TopicDescription;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.errors.UnstableOffsetCommitException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What a group must still commit before a growth step's new partitions may be read.
  *
- * <p>All that was sent before the step's instant has arrived by the end of the wait. So each old
- * partition's <em>fence</em> is its end at the first check after that. No timestamp can pull it
- * back. The group has passed a fence when its commit, or the start of the log, has reached it.
- *
- * <p>Only offsets are asked for, so nothing depends on how the group's consumers read.
+ * <p>All that was sent before the step's instant has arrived by the end of the wait. So an old
+ * partition's <em>fence</em> is its end at the first check after that, or its first record stamped
+ * over an hour later if that comes first. From 4.0 brokers refuse a stamp that is further ahead
+ * than an hour, so a fence stops moving. The group has passed a fence when no record lies between
+ * its commit and the fence.
  */
 public final class Fences implements AutoCloseable {
-  private static final int TIMEOUT_MS = 10_000;
+  /** Stands for a fence that has not been found yet. It lies beyond all offsets. */
+  public static final long UNKNOWN = Long.MAX_VALUE;
+
+  /** How long one question to the brokers may take. */
+  public static final Duration TIMEOUT = Duration.ofSeconds(10);
+
+  /** What to do about a gate that stays shut. */
+  public static final String CURE =
+      "It opens once the group has committed those offsets. For an idle partition with no commit, have its owner commit its position, or set an offset with kafka-consumer-groups.sh while the group is stopped.";
+
+  private static final Duration STAMPED_AHEAD = Duration.ofHours(1);
+
+  /** Kafka's default {@code offsets.retention.minutes}. */
+  private static final Duration LONG_PAST = Duration.ofDays(7);
 
   private final String group;
   private final Duration wait;
-  private final Map<String, Object> settings;
-  private final Map<GrowthStep, Map<TopicPartition, Long>> fences = new HashMap<>();
-
-  /** By step: the old partitions whose fences the group has not passed yet. */
-  private final Map<GrowthStep, List<TopicPartition>> ahead = new HashMap<>();
-
-  private final Set<GrowthStep> over = new HashSet<>();
-  private Map<TopicPartition, OffsetAndMetadata> commits = Map.of();
+  private final Map<String, Object> connection;
+  private final GapReader gaps;
   private @Nullable Admin admin;
 
   /** Takes a consumer's settings, of which it uses only the connection. */
   public Fences(Map<String, ?> configs, String group, Duration wait) {
     this.group = group;
     this.wait = wait;
-    settings = new HashMap<>(configs);
-    settings.remove("metric.reporters");
-    settings.put("client.id", "ringwise-gate-" + UUID.randomUUID());
-    settings.put("request.timeout.ms", TIMEOUT_MS);
-    settings.put("default.api.timeout.ms", TIMEOUT_MS);
+    // Keys that Kafka does not know stay, as login callbacks and other plug-ins may read them.
+    connection = new HashMap<>(configs);
+    Set<String> consumersOwn = new HashSet<>(ConsumerConfig.configNames());
+    consumersOwn.removeAll(AdminClientConfig.configNames());
+    connection.keySet().removeAll(consumersOwn);
+    connection.remove("metric.reporters");
+    connection.put("client.id", "ringwise-gate-" + UUID.randomUUID());
+    connection.put("request.timeout.ms", (int) TIMEOUT.toMillis());
+    connection.put("default.api.timeout.ms", (int) TIMEOUT.toMillis());
+    gaps = new GapReader(connection);
+  }
+
+  /** Returns the text of the failure behind an exception from this class. */
+  public static String causeOf(Exception e) {
+    return Objects.toString(e.getCause(), e.toString());
   }
 
   /** Returns what the step's new partitions wait for, which is nothing once they may be read. */
   public List<String> waitingFor(GrowthStep step) throws ExecutionException, InterruptedException {
-    Instant due = step.at.plus(wait);
-    if (Instant.now().isBefore(due)) {
-      return List.of("the time " + due);
-    }
-    if (!fences.containsKey(step)) {
-      // This end counts the records of open transactions too.
-      fences.put(step, offsets(partitions(step, 0, step.from), OffsetSpec.latest()));
-    }
-    Map<TopicPartition, Long> ends = of(step);
-    readCommits();
-    if (hasReadMovedKeys(step)) {
-      over.add(step);
-      return List.of();
-    }
-    List<TopicPartition> behind = ahead.computeIfAbsent(step, s -> partitions(s, 0, s.from));
-    offsets(behind, OffsetSpec.earliest())
+    return isDue(step)
+        ? List.copyOf(behind(step, new HashMap<>()).values())
+        : List.of(timeOf(step));
+  }
+
+  /** Returns whether a step's wait is over. Before that it has no fences. */
+  public boolean isDue(GrowthStep step) {
+    return !Instant.now().isBefore(step.at.plus(wait));
+  }
+
+  /** Says when a step's wait is over. */
+  public String timeOf(GrowthStep step) {
+    return "the time " + step.at.plus(wait);
+  }
+
+  /** Adds the fences of some old partitions to those that are known, as far as brokers answer. */
+  public void find(GrowthStep step, Collection<TopicPartition> old, Map<TopicPartition, Long> known)
+      throws InterruptedException {
+    List<TopicPartition> missing = new ArrayList<>(old);
+    missing.removeIf(known::containsKey);
+    // This end counts the records of open transactions too.
+    Map<TopicPartition, Long> ends = offsets(missing, OffsetSpec.latest(), READ_UNCOMMITTED);
+    offsets(ends.keySet(), stamped(step.at.plus(wait).plus(STAMPED_AHEAD)), READ_UNCOMMITTED)
         .forEach(
-            (partition, start) -> {
-              if (Math.max(start, committed(partition))
-                  >= ends.getOrDefault(partition, Long.MAX_VALUE)) {
-                behind.remove(partition);
-              }
-            });
-    return behind.stream()
-        .map(
-            p ->
-                p
-                    + " up to offset "
-                    + ends.get(p)
-                    + " (committed: "
-                    + (committed(p) < 0 ? "none" : committed(p))
-                    + ")")
-        .collect(Collectors.toList());
+            (partition, later) ->
+                known.put(
+                    partition,
+                    Math.min(requireNonNull(ends.get(partition)), later < 0 ? UNKNOWN : later)));
   }
 
-  /** Returns a step's fences, of which there are none until a check after the wait. */
-  public Map<TopicPartition, Long> of(GrowthStep step) {
-    return fences.getOrDefault(step, Map.of());
-  }
-
-  /** Returns whether the last check found that no member will wait at this step again. */
-  public boolean isOver(GrowthStep step) {
-    return over.contains(step);
-  }
-
-  /** Returns the group's commits, as of the last check. */
-  public Map<TopicPartition, OffsetAndMetadata> commits() {
-    return commits;
-  }
-
-  /** Returns the partition counts of those of the topics that the group has never read. */
-  public Map<String, Integer> unread(Collection<String> topics)
+  /** Returns the old partitions whose fences the group has not passed, and what each waits for. */
+  public Map<TopicPartition, String> behind(GrowthStep step, Map<TopicPartition, Long> known)
       throws ExecutionException, InterruptedException {
-    readCommits();
-    Set<String> unread = new HashSet<>(topics);
-    commits.keySet().forEach(partition -> unread.remove(partition.topic()));
-    Map<String, Integer> counts = new HashMap<>();
-    for (Map.Entry<String, KafkaFuture<TopicDescription>> topic :
-        admin().describeTopics(unread).topicNameValues().entrySet()) {
-      // A topic that is missing, or hidden from this consumer, has no partitions yet.
-      counts.put(
-          topic.getKey(),
-          topic
-              .getValue()
-              .toCompletionStage()
-              .handle((found, e) -> e == null ? found.partitions().size() : 0)
-              .toCompletableFuture()
-              .get());
+    Map<TopicPartition, Long> commits = commits(null);
+    Map<TopicPartition, String> behind = new LinkedHashMap<>();
+    if (hasReadMovedKeys(step, commits)) {
+      return behind;
     }
-    return counts;
+    List<TopicPartition> old =
+        IntStream.range(0, step.from)
+            .mapToObj(p -> new TopicPartition(step.topic, p))
+            .collect(Collectors.toList());
+    find(step, old, known);
+    old.removeIf(p -> commits.getOrDefault(p, 0L) >= known.getOrDefault(p, UNKNOWN));
+    List<TopicPartition> fenced =
+        old.stream().filter(known::containsKey).collect(Collectors.toList());
+    Map<TopicPartition, Long> starts = offsets(fenced, OffsetSpec.earliest(), READ_UNCOMMITTED);
+    Map<TopicPartition, Long> stable =
+        offsets(starts.keySet(), OffsetSpec.latest(), READ_COMMITTED);
+    for (TopicPartition partition : old) {
+      Long commit = commits.get(partition);
+      long fence = known.getOrDefault(partition, UNKNOWN);
+      long from = Math.max(starts.getOrDefault(partition, 0L), commit == null ? 0 : commit);
+      if (!stable.containsKey(partition)) {
+        behind.put(partition, "an answer from the leader of " + partition);
+      } else if (from < fence
+          && (stable.get(partition) < fence || !gaps.isEmpty(partition, from, fence))) {
+        behind.put(
+            partition,
+            partition
+                + " up to offset "
+                + fence
+                + " (committed: "
+                + Objects.toString(commit, "none")
+                + ")");
+      }
+    }
+    return behind;
   }
 
-  /** Disconnects. A later call connects again. */
+  /**
+   * Returns which new partitions start where the bare consumer would start them. Those with a
+   * commit do. So do all of a step that is over for this group: because the group has read nothing
+   * of the topic and so begins after the step, or because it passed the step and that was long ago.
+   */
+  public Predicate<TopicPartition> startsFreely(List<GrowthStep> steps)
+      throws ExecutionException, InterruptedException {
+    List<GrowthStep> due = steps.stream().filter(this::isDue).collect(Collectors.toList());
+    Map<TopicPartition, Long> commits = commits(null);
+    List<GrowthStep> over = new ArrayList<>();
+    for (GrowthStep step : due) {
+      boolean isUnread =
+          commits.keySet().stream().noneMatch(partition -> partition.topic().equals(step.topic));
+      if (isUnread
+          ? hasGrown(step)
+          : Instant.now().isAfter(step.at.plus(LONG_PAST)) && hasReadMovedKeys(step, commits)) {
+        over.add(step);
+      }
+    }
+    return partition ->
+        commits.containsKey(partition)
+            || steps.stream().filter(step -> step.isNew(partition)).allMatch(over::contains);
+  }
+
+  /**
+   * Returns the partitions with no commit. It fails, retriably, while a transaction holds an offset
+   * of one.
+   */
+  public Set<TopicPartition> uncommitted(List<TopicPartition> partitions)
+      throws ExecutionException, InterruptedException {
+    Set<TopicPartition> uncommitted = new HashSet<>(partitions);
+    if (!partitions.isEmpty()) {
+      uncommitted.removeAll(commits(partitions).keySet());
+    }
+    return uncommitted;
+  }
+
+  /** Disconnects. */
   @Override
   public void close() {
-    Admin open = admin;
-    admin = null;
-    if (open != null) {
-      open.close(Duration.ZERO);
+    gaps.close();
+    if (admin != null) {
+      admin.close(Duration.ZERO);
     }
   }
 
   /**
    * A group that has committed a new partition's record from after the instant was let through
-   * before. So a restart, however much later, waits for nothing.
+   * before. One such partition is proof, so this does not wait for others that have no leader.
    */
-  private boolean hasReadMovedKeys(GrowthStep step)
+  private boolean hasReadMovedKeys(GrowthStep step, Map<TopicPartition, Long> commits)
       throws ExecutionException, InterruptedException {
-    List<TopicPartition> read = partitions(step, step.from, step.to);
-    read.removeIf(partition -> committed(partition) <= 0);
-    return offsets(read, OffsetSpec.forTimestamp(step.at.toEpochMilli())).entrySet().stream()
-        .anyMatch(first -> first.getValue() >= 0 && first.getValue() < committed(first.getKey()));
+    List<TopicPartition> read =
+        commits.keySet().stream().filter(step::isNew).collect(Collectors.toList());
+    CompletableFuture<Boolean> found = new CompletableFuture<>();
+    AtomicInteger unanswered = new AtomicInteger(read.size());
+    ask(read, stamped(step.at), READ_UNCOMMITTED)
+        .forEach(
+            (partition, answer) ->
+                answer.whenComplete(
+                    (first, failure) -> {
+                      if (failure == null
+                          && first.offset() >= 0
+                          && first.offset() < commits.getOrDefault(partition, 0L)) {
+                        found.complete(true);
+                      } else if (unanswered.decrementAndGet() == 0) {
+                        found.complete(false);
+                      }
+                    }));
+    return !read.isEmpty() && found.get();
   }
 
-  private void readCommits() throws ExecutionException, InterruptedException {
-    Map<TopicPartition, OffsetAndMetadata> read =
-        new HashMap<>(
-            admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata().get());
-    read.values().removeIf(Objects::isNull);
-    commits = read;
+  /** A topic that is missing, or hidden from this consumer, has not grown yet. */
+  private boolean hasGrown(GrowthStep step) throws ExecutionException, InterruptedException {
+    return admin()
+        .describeTopics(List.of(step.topic))
+        .allTopicNames()
+        .toCompletionStage()
+        .handle(
+            (found, failure) ->
+                failure == null
+                    && found.values().stream()
+                        .allMatch(topic -> topic.partitions().size() >= step.to))
+        .toCompletableFuture()
+        .get();
   }
 
-  private long committed(TopicPartition partition) {
-    OffsetAndMetadata commit = commits.get(partition);
-    return commit == null ? -1 : commit.offset();
-  }
-
-  private static List<TopicPartition> partitions(GrowthStep step, int from, int to) {
-    return IntStream.range(from, to)
-        .mapToObj(p -> new TopicPartition(step.topic, p))
-        .collect(Collectors.toCollection(ArrayList::new));
-  }
-
-  private Map<TopicPartition, Long> offsets(List<TopicPartition> partitions, OffsetSpec spec)
+  /** Returns all of the group's commits as they stand, or the final ones of some partitions. */
+  private Map<TopicPartition, Long> commits(@Nullable List<TopicPartition> some)
       throws ExecutionException, InterruptedException {
+    Map<TopicPartition, Long> commits = new HashMap<>();
+    admin()
+        .listConsumerGroupOffsets(
+            Map.of(group, new ListConsumerGroupOffsetsSpec().topicPartitions(some)),
+            new ListConsumerGroupOffsetsOptions().requireStable(some != null))
+        .partitionsToOffsetAndMetadata(group)
+        .get()
+        .forEach(
+            (partition, commit) -> commits.put(partition, commit == null ? -1 : commit.offset()));
+    if (some != null && !commits.keySet().containsAll(some)) {
+      // That is how the admin client reports it: a partition with no commit has a null entry.
+      throw new ExecutionException(new UnstableOffsetCommitException("A commit is pending"));
+    }
+    commits.values().removeIf(offset -> offset < 0);
+    return commits;
+  }
+
+  /** Leaves out a partition whose leader does not answer. */
+  private Map<TopicPartition, Long> offsets(
+      Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level)
+      throws InterruptedException {
     Map<TopicPartition, Long> offsets = new HashMap<>();
-    if (!partitions.isEmpty()) {
-      admin()
-          .listOffsets(partitions.stream().collect(Collectors.toMap(p -> p, p -> spec)))
-          .all()
-          .get()
-          .forEach((partition, found) -> offsets.put(partition, found.offset()));
+    for (Map.Entry<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> each :
+        ask(partitions, spec, level).entrySet()) {
+      try {
+        offsets.put(each.getKey(), each.getValue().get().offset());
+      } catch (ExecutionException e) {
+        if (!(e.getCause() instanceof RetriableException)) {
+          throw new KafkaException(e.getCause());
+        }
+      }
     }
     return offsets;
   }
 
+  private Map<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> ask(
+      Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level) {
+    if (partitions.isEmpty()) {
+      return Map.of();
+    }
+    ListOffsetsResult result =
+        admin()
+            .listOffsets(
+                partitions.stream().collect(Collectors.toMap(p -> p, p -> spec)),
+                new ListOffsetsOptions(level));
+    return partitions.stream().collect(Collectors.toMap(p -> p, result::partitionResult));
+  }
+
+  private static OffsetSpec stamped(Instant from) {
+    return OffsetSpec.forTimestamp(from.toEpochMilli());
+  }
+
   private Admin admin() {
     if (admin == null) {
-      admin = Admin.create(settings);
+      admin = Admin.create(connection);
     }
     return admin;
   }

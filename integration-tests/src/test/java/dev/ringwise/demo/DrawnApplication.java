@@ -1,0 +1,340 @@
+package dev.ringwise.demo;
+
+import dev.ringwise.growth.GrowthGate;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.clients.consumer.CommitFailedException;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerInterceptor;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RebalanceInProgressException;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+
+/** One consumer of an application with drawn habits, on a thread of its own. */
+public final class DrawnApplication implements AutoCloseable {
+  enum Commits {
+    AUTO,
+    SYNC,
+    ASYNC,
+    PROCESSED,
+    TRANSACTION,
+    BUFFERED
+  }
+
+  enum Joins {
+    EAGER,
+    COOPERATIVE,
+    CONSUMER_PROTOCOL,
+    ASSIGNS
+  }
+
+  /**
+   * @param rebuilds whether it seeks to the beginning of whatever it is assigned
+   */
+  record Habits(
+      Joins joins,
+      int members,
+      Commits commits,
+      String reset,
+      String isolation,
+      boolean rebuilds,
+      boolean retries,
+      boolean pauses,
+      boolean crashes,
+      int pollMillis) {
+    static Habits drawn(Random random) {
+      Commits commits = Commits.values()[random.nextInt(Commits.values().length)];
+      boolean rebuilds = commits != Commits.BUFFERED && random.nextInt(5) == 0;
+      return new Habits(
+          Joins.values()[random.nextInt(Joins.values().length)],
+          // The manual promises order after a seek back only within one consumer.
+          rebuilds || commits == Commits.BUFFERED ? 1 : 1 + random.nextInt(2),
+          commits,
+          random.nextBoolean() ? "earliest" : "latest",
+          random.nextBoolean() ? "read_committed" : "read_uncommitted",
+          rebuilds,
+          random.nextBoolean(),
+          random.nextBoolean(),
+          random.nextInt(3) == 0,
+          List.of(0, 20, 400).get(random.nextInt(3)));
+    }
+  }
+
+  /** Drops the records marked as noise, which can leave a partition with an empty list. */
+  public static final class Filter implements ConsumerInterceptor<String, String> {
+    @Override
+    public ConsumerRecords<String, String> onConsume(ConsumerRecords<String, String> records) {
+      Map<TopicPartition, List<ConsumerRecord<String, String>>> kept = new HashMap<>();
+      records
+          .partitions()
+          .forEach(
+              p ->
+                  kept.put(
+                      p,
+                      records.records(p).stream()
+                          .filter(r -> !r.value().equals("noise"))
+                          .toList()));
+      return new ConsumerRecords<>(kept, records.nextOffsets());
+    }
+
+    @Override
+    public void onCommit(Map<TopicPartition, OffsetAndMetadata> offsets) {}
+
+    @Override
+    public void close() {}
+
+    @Override
+    public void configure(Map<String, ?> configs) {}
+  }
+
+  /**
+   * The calls that change a consumer, as the application made them and as the consumer got them.
+   */
+  final List<String> asked = new ArrayList<>();
+
+  final List<String> received = new ArrayList<>();
+  volatile boolean hasPositions;
+
+  private final Habits habits;
+  private final Random random;
+  private final Consumer<String, String> consumer;
+  private final KafkaProducer<String, String> producer;
+  private final List<String> processed;
+  private final List<ConsumerRecord<String, String>> buffer = new ArrayList<>();
+  private final Map<TopicPartition, OffsetAndMetadata> uncommitted = new HashMap<>();
+  private final CompletableFuture<Void> ended;
+  private volatile boolean closing;
+
+  DrawnApplication(
+      Habits habits,
+      long seed,
+      Map<String, Object> given,
+      List<TopicPartition> partitions,
+      List<String> processed) {
+    this.habits = habits;
+    this.processed = processed;
+    random = new Random(seed);
+    Map<String, Object> settings =
+        TestBroker.with(
+            given,
+            "enable.auto.commit",
+            habits.commits == Commits.AUTO,
+            "auto.commit.interval.ms",
+            50,
+            "auto.offset.reset",
+            habits.reset,
+            "isolation.level",
+            habits.isolation,
+            "interceptor.classes",
+            Filter.class.getName(),
+            "max.poll.records",
+            3,
+            "metadata.max.age.ms",
+            500,
+            "fetch.max.wait.ms",
+            200);
+    settings.putAll(
+        habits.joins == Joins.CONSUMER_PROTOCOL
+            ? Protocol.CONSUMER.settings("uniform")
+            : Protocol.CLASSIC.settings(
+                habits.joins == Joins.EAGER ? "range" : "cooperative-sticky"));
+    consumer =
+        noting(
+            asked,
+            GrowthGate.wrap(
+                noting(
+                    received,
+                    new KafkaConsumer<>(
+                        settings, new StringDeserializer(), new StringDeserializer())),
+                settings));
+    producer =
+        habits.commits != Commits.TRANSACTION
+            ? null
+            : new KafkaProducer<>(
+                TestBroker.with(
+                    TestBroker.CONNECTION, "transactional.id", UUID.randomUUID().toString()),
+                new StringSerializer(),
+                new StringSerializer());
+    ended = CompletableFuture.runAsync(() -> run(partitions), task -> new Thread(task).start());
+  }
+
+  /** Throws what the application has died of, if it has. */
+  void check() {
+    ended.getNow(null);
+  }
+
+  @Override
+  public void close() {
+    closing = true;
+    ended.join();
+  }
+
+  private void run(List<TopicPartition> partitions) {
+    try (consumer;
+        producer) {
+      if (producer != null) {
+        producer.initTransactions();
+      }
+      if (habits.joins == Joins.ASSIGNS) {
+        consumer.assign(partitions);
+        assigned(partitions);
+      } else {
+        consumer.subscribe(
+            List.of(partitions.get(0).topic()),
+            new ConsumerRebalanceListener() {
+              @Override
+              public void onPartitionsAssigned(Collection<TopicPartition> added) {
+                assigned(added);
+              }
+
+              @Override
+              public void onPartitionsRevoked(Collection<TopicPartition> revoked) {}
+            });
+      }
+      for (int polls = 0; !closing; polls++) {
+        // Polls that never wait would starve the other applications, so only some do not.
+        step(Duration.ofMillis(habits.pollMillis == 0 && polls % 4 == 3 ? 80 : habits.pollMillis));
+      }
+    }
+  }
+
+  private void assigned(Collection<TopicPartition> partitions) {
+    if (habits.rebuilds && !partitions.isEmpty()) {
+      consumer.seekToBeginning(partitions);
+    }
+    endsOf(buffer)
+        .forEach(
+            (partition, end) -> {
+              if (partitions.contains(partition)) {
+                consumer.seek(partition, end);
+              }
+            });
+  }
+
+  private void step(Duration timeout) {
+    if (habits.pauses) {
+      consumer.resume(consumer.paused());
+      consumer.pause(consumer.assignment().stream().filter(p -> random.nextInt(3) == 0).toList());
+    }
+    ConsumerRecords<String, String> records = consumer.poll(timeout);
+    for (TopicPartition partition : records.partitions()) {
+      for (ConsumerRecord<String, String> record : records.records(partition)) {
+        if (habits.retries && random.nextInt(8) == 0) {
+          consumer.seek(partition, record.offset());
+          break;
+        }
+        buffer.add(record);
+      }
+    }
+    if (habits.commits != Commits.BUFFERED || records.partitions().isEmpty()) {
+      flush();
+    } else if (habits.joins == Joins.EAGER && random.nextInt(10) == 0) {
+      consumer.enforceRebalance();
+    }
+    hasPositions =
+        hasPositions
+            || (!consumer.assignment().isEmpty()
+                && consumer.assignment().stream().allMatch(this::hasPosition));
+  }
+
+  private boolean hasPosition(TopicPartition partition) {
+    try {
+      return partition.partition() >= DrawnApplicationsIT.OLD
+          || consumer.position(partition, Duration.ZERO) >= 0;
+    } catch (org.apache.kafka.common.errors.TimeoutException e) {
+      return false;
+    }
+  }
+
+  private void flush() {
+    Map<TopicPartition, OffsetAndMetadata> ends = endsOf(buffer);
+    buffer.forEach(record -> processed.add(record.value()));
+    buffer.clear();
+    uncommitted.putAll(ends);
+    uncommitted.keySet().retainAll(consumer.assignment());
+    try {
+      if (!uncommitted.isEmpty()) {
+        commit();
+        uncommitted.clear();
+      }
+    } catch (RebalanceInProgressException | CommitFailedException e) {
+      if (producer != null) {
+        producer.abortTransaction();
+      }
+    }
+  }
+
+  private void commit() {
+    switch (habits.commits) {
+      case AUTO -> {}
+      case SYNC -> consumer.commitSync();
+      case ASYNC ->
+          consumer.commitAsync(
+              (offsets, failure) ->
+                  uncommitted.putAll(failure == null || offsets == null ? Map.of() : offsets));
+      case PROCESSED, BUFFERED -> consumer.commitSync(Map.copyOf(uncommitted));
+      case TRANSACTION -> {
+        producer.beginTransaction();
+        producer.sendOffsetsToTransaction(Map.copyOf(uncommitted), consumer.groupMetadata());
+        producer.commitTransaction();
+      }
+    }
+  }
+
+  private Map<TopicPartition, OffsetAndMetadata> endsOf(
+      List<ConsumerRecord<String, String>> records) {
+    Map<TopicPartition, OffsetAndMetadata> ends = new HashMap<>();
+    records.forEach(
+        r ->
+            ends.put(
+                new TopicPartition(r.topic(), r.partition()),
+                new OffsetAndMetadata(
+                    r.offset() + 1, r.leaderEpoch(), "note " + random.nextInt())));
+    return ends;
+  }
+
+  /** Notes commits, and whatever else is done to an old partition. */
+  @SuppressWarnings("unchecked")
+  private static Consumer<String, String> noting(
+      List<String> calls, Consumer<String, String> consumer) {
+    return (Consumer<String, String>)
+        Proxy.newProxyInstance(
+            Consumer.class.getClassLoader(),
+            new Class<?>[] {Consumer.class},
+            (proxy, method, arguments) -> {
+              String name = method.getName();
+              if (name.startsWith("commit") && !name.equals("committed")) {
+                calls.add(name + Arrays.toString(arguments));
+              } else if (name.matches("seek.*|pause|resume")) {
+                (arguments[0] instanceof Collection<?> some ? some : List.of(arguments[0]))
+                    .stream()
+                        .filter(p -> ((TopicPartition) p).partition() < DrawnApplicationsIT.OLD)
+                        .map(p -> name + " " + p)
+                        .sorted()
+                        .forEach(calls::add);
+              }
+              try {
+                return method.invoke(consumer, arguments);
+              } catch (InvocationTargetException e) {
+                throw e.getCause();
+              }
+            });
+  }
+}
