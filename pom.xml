@@ -10,19 +10,20 @@
   <description>Consistent hashing for Apache Kafka.</description>
 
   <modules>
-    <module>ring</module>
-    <module>placement</module>
-    <module>settings</module>
+    <module>core/ring</module>
+    <module>core/placement</module>
+    <module>core/settings</module>
+    <module>tools/group-player</module>
     <module>producer-partitioner</module>
     <module>assignor</module>
-    <module>broker-assignor</module>
-    <module>simulator</module>
-    <module>growth-gate</module>
-    <module>streams</module>
-    <module>cli</module>
+    <module>extensions/broker-assignor</module>
+    <module>testing/simulator</module>
+    <module>extensions/growth-gate</module>
+    <module>extensions/streams</module>
+    <module>tools/cli</module>
     <module>demo</module>
-    <module>benchmarks</module>
-    <module>integration-tests</module>
+    <module>tools/benchmarks</module>
+    <module>testing/integration-tests</module>
   </modules>
 
   <properties>

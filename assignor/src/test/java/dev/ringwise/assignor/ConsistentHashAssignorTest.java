@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringwise.player.ClassicGroup;
+import dev.ringwise.player.Participant;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.ByteBuffer;
@@ -51,8 +53,8 @@ class ConsistentHashAssignorTest {
     Set<Map<String, List<TopicPartition>>> results = new HashSet<>();
     for (int seed = 0; seed < 10; seed++) {
       Random random = new Random(seed);
-      ClassicGroup group = new ClassicGroup(true, seed, TWO_TOPICS);
-      Map<String, ClassicGroup.Client> byIdentity = new HashMap<>();
+      TestGroup group = new TestGroup(true, seed, TWO_TOPICS);
+      Map<String, Participant> byIdentity = new HashMap<>();
       for (String name : List.of("ant", "bee", "cat", "dog", "eel")) {
         byIdentity.put(name, group.add("id" + random.nextInt(), Map.of("group.instance.id", name)));
       }
@@ -67,14 +69,14 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void staleMember_contested_losesToTheNewerGeneration(boolean cooperative) {
-    ClassicGroup group = new ClassicGroup(cooperative, 0, TWO_TOPICS);
+    TestGroup group = new TestGroup(cooperative, 0, TWO_TOPICS);
     List.of("x", "y", "z").forEach(group::add);
     group.settle();
-    ClassicGroup.Client stale = group.clients.remove("z");
+    Participant stale = group.members.remove("z");
     group.settle();
     Map<TopicPartition, String> before = group.owners();
 
-    group.clients.put("z", stale);
+    group.members.put("z", stale);
     group.settle();
 
     assertThat(group.movedSince(before)).isEqualTo(4);
@@ -83,21 +85,21 @@ class ConsistentHashAssignorTest {
 
   @Test
   void staleMember_uncontested_keepsWhatItClaims() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
-    group.clients.get("x").owned = partitions(0, 3);
-    group.clients.get("x").generation = 1;
-    group.clients.get("y").owned = partitions(1, 2);
-    group.clients.get("y").generation = 9;
+    TestGroup group = new TestGroup(Map.of("a", 4), "x", "y");
+    group.members.get("x").owned = partitions(0, 3);
+    group.members.get("x").generation = 1;
+    group.members.get("y").owned = partitions(1, 2);
+    group.members.get("y").generation = 9;
 
     assertThat(group.settle()).isEqualTo(1);
-    assertThat(group.clients.get("x").owned).isEqualTo(partitions(0, 3));
+    assertThat(group.members.get("x").owned).isEqualTo(partitions(0, 3));
   }
 
   @Test
   void doubleClaim_inOneGeneration_isLeftWithOneOfThem() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 3), "x", "y");
-    group.clients.get("x").owned = partitions(0, 1);
-    group.clients.get("y").owned = partitions(1, 2);
+    TestGroup group = new TestGroup(Map.of("a", 3), "x", "y");
+    group.members.get("x").owned = partitions(0, 1);
+    group.members.get("y").owned = partitions(1, 2);
 
     group.round();
 
@@ -107,45 +109,45 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @ValueSource(ints = {0, 1})
   void eagerRoundThatWasCutShort_movesNothing(int ofX) {
-    ClassicGroup group = new ClassicGroup(false, 0, Map.of("a", 2));
+    TestGroup group = new TestGroup(false, 0, Map.of("a", 2));
     Map.of("x", ofX, "y", 1 - ofX)
         .forEach(
             (name, partition) -> {
-              ClassicGroup.Client client = group.add(name);
+              Participant client = group.add(name);
               client.assignor.onAssignment(
                   new Assignment(partitions(partition)), ClassicGroup.metadata(5, name));
               client.generation = 6;
             });
     group.settle();
-    assertThat(group.clients.get("x").owned).isEqualTo(partitions(ofX));
+    assertThat(group.members.get("x").owned).isEqualTo(partitions(ofX));
   }
 
   @Test
   void memory_fromBeforeAnotherAssignorRan_givesWayToWhatIsHeld() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 4), "x", "y");
+    TestGroup group = new TestGroup(Map.of("a", 4), "x", "y");
     group
-        .clients
+        .members
         .get("x")
         .assignor
         .onAssignment(new Assignment(partitions(0, 1)), ClassicGroup.metadata(3, "x"));
-    group.clients.values().forEach(client -> client.generation = 7);
-    group.clients.get("y").owned = partitions(0, 1);
+    group.members.values().forEach(client -> client.generation = 7);
+    group.members.get("y").owned = partitions(0, 1);
     group.settle();
-    assertThat(group.clients.get("y").owned).isEqualTo(partitions(0, 1));
+    assertThat(group.members.get("y").owned).isEqualTo(partitions(0, 1));
   }
 
   @Test
   void hiddenRacks_leaveHomeUnknownInTheLog() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 36));
+    TestGroup group = new TestGroup(Map.of("a", 36));
     IntStream.range(0, 4).forEach(m -> group.add("w" + m).rack = "r" + m);
-    group.offline.add(1);
+    group.offline.add("r1");
     group.settle();
     assertThat(logged("INFO")).singleElement().asString().contains("at home unknown");
   }
 
   @Test
   void stockClientIds_inDifferentProcesses_giveEvenPods() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 24));
+    TestGroup group = new TestGroup(Map.of("a", 24));
     IntStream.range(0, 48)
         .forEach(
             m ->
@@ -172,7 +174,7 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void rollout_underAnyLeader_movesEachPartitionOnce_andLogsWhoStandsBy(boolean cooperative) {
-    ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 40));
+    TestGroup group = new TestGroup(cooperative, 0, Map.of("a", 40));
     List<String> old = List.of("ant", "bee", "cat", "dog");
     old.forEach(name -> group.add(name, Map.of("ringwise.revision", "zz")));
     group.settle();
@@ -185,7 +187,7 @@ class ConsistentHashAssignorTest {
           .asString()
           .contains("new-" + name + " (revision aa) stands by until");
       assertThat(logged("INFO").get(logged("INFO").size() - 2)).contains("load gap 10");
-      group.clients.remove(name);
+      group.members.remove(name);
       group.settle();
       assertThat(group.movedSince(before)).isEqualTo(10);
     }
@@ -193,14 +195,14 @@ class ConsistentHashAssignorTest {
 
   @Test
   void secondTopic_takenUpInTurn_endsSpread() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 12), "u", "v", "w", "x", "y", "z");
+    TestGroup group = new TestGroup(Map.of("a", 12), "u", "v", "w", "x", "y", "z");
     group.settle();
     group.topics.put("b", 12);
-    for (ClassicGroup.Client client : group.clients.values()) {
+    for (Participant client : group.members.values()) {
       client.topics = List.of("a", "b");
       group.settle();
     }
-    assertThat(group.clients.values())
+    assertThat(group.members.values())
         .allMatch(client -> client.owned.stream().filter(p -> p.topic().equals("b")).count() == 2);
   }
 
@@ -210,16 +212,16 @@ class ConsistentHashAssignorTest {
     for (int run = 0; run < 150; run++) {
       Map<String, Integer> topics = new HashMap<>();
       IntStream.range(0, 1 + run % 4).forEach(t -> topics.put("old" + t, 1 + random.nextInt(100)));
-      ClassicGroup group = new ClassicGroup(topics);
+      TestGroup group = new TestGroup(topics);
       IntStream.range(0, 2 + run % 11).forEach(m -> group.leader = group.add("app-" + m));
       group.settle();
       group.topics.put("new", 1 + random.nextInt(100));
-      for (ClassicGroup.Client client : group.clients.values()) {
+      for (Participant client : group.members.values()) {
         client.topics = List.copyOf(group.topics.keySet());
         group.settle();
       }
-      double share = (double) group.topics.get("new") / group.clients.size();
-      assertThat(group.clients.values())
+      double share = (double) group.topics.get("new") / group.members.size();
+      assertThat(group.members.values())
           .as("%s", group.topics)
           .map(client -> client.owned.stream().filter(p -> p.topic().equals("new")).count())
           .allMatch(held -> Math.abs(held - share) < 1);
@@ -229,19 +231,19 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @ValueSource(strings = {"join", "leave", "replace", "grow", "subscribe", "unsubscribe", "keep"})
   void changeBetweenTheRounds_isNotLostToTheFirstRoundsPlan(String change) {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 12, "b", 12), "w", "x", "y");
-    group.leader = group.clients.get("w");
+    TestGroup group = new TestGroup(Map.of("a", 12, "b", 12), "w", "x", "y");
+    group.leader = group.members.get("w");
     group.settle();
-    ClassicGroup.Client other = group.clients.get("x");
+    Participant other = group.members.get("x");
     List<TopicPartition> held = other.owned;
     group.add("z");
     assertThat(group.round()).isTrue();
 
     switch (change) {
       case "join" -> group.add("v");
-      case "leave" -> group.clients.remove("x");
+      case "leave" -> group.members.remove("x");
       case "replace" -> {
-        group.clients.remove("x");
+        group.members.remove("x");
         group.add("v").topics = List.of("b");
       }
       case "grow" -> group.topics.put("a", 16);
@@ -279,7 +281,7 @@ class ConsistentHashAssignorTest {
 
   @Test
   void moreMembersThanPartitions_withOneIdentity_allGetAnEntry() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 2));
+    TestGroup group = new TestGroup(Map.of("a", 2));
     IntStream.range(0, 5).forEach(i -> group.add("m" + i, Map.of("client.id", "consumer-g-1")));
     group.settle();
     assertThat(group.loads()).containsExactlyInAnyOrder(1, 1, 0, 0, 0);
@@ -296,12 +298,12 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @MethodSource("damage")
   void unreadableUserData_movesNothingAndWarns(UnaryOperator<ByteBuffer> damage) {
-    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    TestGroup group = new TestGroup(TWO_TOPICS);
     List.of("x", "y", "z").forEach(name -> group.add(name, Map.of("ringwise.policy", "home")));
     group.settle();
     Map<TopicPartition, String> before = group.owners();
 
-    group.clients.get("y").tamper = damage;
+    group.members.get("y").tamper = damage;
     group.settle();
 
     assertThat(group.owners()).isEqualTo(before);
@@ -310,7 +312,7 @@ class ConsistentHashAssignorTest {
 
   @Test
   void weights_giveWeightedShares() {
-    ClassicGroup group = new ClassicGroup(TWO_TOPICS, "x", "y");
+    TestGroup group = new TestGroup(TWO_TOPICS, "x", "y");
     group.add("z", Map.of("ringwise.weight", "2"));
     group.settle();
     assertThat(group.loads()).containsExactly(3, 3, 6);
@@ -318,7 +320,7 @@ class ConsistentHashAssignorTest {
 
   @Test
   void copartition_thirdMemberJoins_twoPairsMoveAndNoneSplits() {
-    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    TestGroup group = new TestGroup(TWO_TOPICS);
     List.of("x", "y").forEach(name -> group.add(name, Map.of("ringwise.copartition", "true")));
     group.settle();
     Map<TopicPartition, String> before = group.owners();
@@ -339,7 +341,7 @@ class ConsistentHashAssignorTest {
 
   @Test
   void copartition_unequalCounts_assignsAllAndWarns() {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 4, "b", 8));
+    TestGroup group = new TestGroup(Map.of("a", 4, "b", 8));
     List.of("x", "y").forEach(name -> group.add(name, Map.of("ringwise.copartition", true)));
     group.settle();
     assertThat(group.loads()).containsExactly(6, 6);
@@ -361,7 +363,7 @@ class ConsistentHashAssignorTest {
   void disagreement_endsTheSameUnderAnyLeader_andIsNamed(String key, String value) {
     Set<Map<TopicPartition, String>> results = new HashSet<>();
     for (long seed : new long[] {1, 4_096, 77_777, 1 << 20, 1L << 40}) {
-      ClassicGroup group = new ClassicGroup(true, seed, TWO_TOPICS);
+      TestGroup group = new TestGroup(true, seed, TWO_TOPICS);
       group.add("x", Map.of(key, value));
       group.add("y").owned = partitions(0, 1, 2, 3, 4, 5);
       group.settle();
@@ -374,7 +376,7 @@ class ConsistentHashAssignorTest {
   @ParameterizedTest
   @CsvSource({"sticky, replica, 1", "home, replica, 1", "even, replica, 1", "sticky, leader, 0"})
   void racks_areLocal_andAnOutageMovesNothing(String policy, String locality, int followers) {
-    ClassicGroup group = new ClassicGroup(Map.of("a", 24, "b", 12));
+    TestGroup group = new TestGroup(Map.of("a", 24, "b", 12));
     IntStream.range(0, 12)
         .forEach(
             m ->
@@ -385,10 +387,11 @@ class ConsistentHashAssignorTest {
     Map<TopicPartition, String> before = group.owners();
     before.forEach(
         (p, owner) ->
-            assertThat(group.clients.get(owner).rack)
+            assertThat(group.members.get(owner).rack)
                 .isIn("r" + p.partition() % 4, "r" + (p.partition() + followers) % 4));
 
-    for (Set<Integer> offline : List.of(Set.of(1), Set.of(1), Set.of(1, 2), Set.<Integer>of())) {
+    for (Set<String> offline :
+        List.of(Set.of("r1"), Set.of("r1"), Set.of("r1", "r2"), Set.<String>of())) {
       group.offline.clear();
       group.offline.addAll(offline);
       group.settle();
@@ -398,7 +401,7 @@ class ConsistentHashAssignorTest {
 
   @Test
   void log_hasOneLineARound_andWarnsOnceOfUnstableIdentity() {
-    ClassicGroup group = new ClassicGroup(TWO_TOPICS);
+    TestGroup group = new TestGroup(TWO_TOPICS);
     group.add("only", Map.of("client.id", "consumer-g-1"));
     group.settle();
     group.settle();

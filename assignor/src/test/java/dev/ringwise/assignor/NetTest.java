@@ -52,7 +52,7 @@ class NetTest {
   void anyGroup_isBalancedAndSticky_andItsSetsStayWhole(boolean copartition) {
     int set = copartition ? 2 : 1;
     for (int size = 1; size <= 13; size++) {
-      ClassicGroup group = new ClassicGroup(Map.of("a", size, "b", size));
+      TestGroup group = new TestGroup(Map.of("a", size, "b", size));
       group.host = BROKEN;
       for (int members = 1; members <= 6; members++) {
         Map<TopicPartition, String> before = group.owners();
@@ -79,7 +79,7 @@ class NetTest {
     try (Metrics metrics = new Metrics()) {
       AppInfoParser.registerAppInfo("kafka.consumer", "lone", metrics, 0);
     }
-    ClassicGroup group = new ClassicGroup(Map.of("a", 3));
+    TestGroup group = new TestGroup(Map.of("a", 3));
     group.host = BROKEN;
     group.add("lone", Map.of("group.id", "net", "ringwise.balance", "traffic"));
     group.settle();

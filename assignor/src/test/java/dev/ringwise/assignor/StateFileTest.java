@@ -149,7 +149,7 @@ class StateFileTest {
   @ParameterizedTest
   @CsvSource({"true, 1", "false, 1", "true, 3", "false, 3"})
   void pods_stoppedAndStartedInAnyOrder_getTheirPartitionsBack(boolean cooperative, int threads) {
-    ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 31, "b", 12));
+    TestGroup group = new TestGroup(cooperative, 0, Map.of("a", 31, "b", 12));
     List<String> members = new ArrayList<>();
     List.of("ant", "bee", "cat", "dog")
         .forEach(pod -> IntStream.range(0, threads).forEach(t -> members.add(pod + "/" + t)));
@@ -171,8 +171,8 @@ class StateFileTest {
     Map<TopicPartition, String> before = podsOf(group);
     for (int run = 0; run < 4; run++) {
       for (String member : members) {
-        group.clients.remove(member);
-        if (run % 2 == 0 && !group.clients.isEmpty()) {
+        group.members.remove(member);
+        if (run % 2 == 0 && !group.members.isEmpty()) {
           group.settle();
         }
       }
@@ -181,7 +181,7 @@ class StateFileTest {
     }
   }
 
-  private static Map<TopicPartition, String> podsOf(ClassicGroup group) {
+  private static Map<TopicPartition, String> podsOf(TestGroup group) {
     Map<TopicPartition, String> owners = group.owners();
     owners.replaceAll((partition, member) -> member.substring(0, 3));
     return owners;

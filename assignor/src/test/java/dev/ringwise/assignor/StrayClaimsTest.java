@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.player.Participant;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -17,13 +18,12 @@ class StrayClaimsTest {
   @Property(tries = 500, seed = "2")
   void anyClaimsAndFeatures_convergeAndStayPut(@ForAll long seed, @ForAll boolean cooperative) {
     Random random = new Random(seed);
-    ClassicGroup group =
-        new ClassicGroup(cooperative, seed, Map.of("a", 8, "b", 1 + random.nextInt(12)));
+    TestGroup group = new TestGroup(cooperative, seed, Map.of("a", 8, "b", 1 + random.nextInt(12)));
     List<String> names = List.of("a", "b", "deleted");
     String policy = random.nextBoolean() ? "home" : "sticky";
     boolean copartition = random.nextBoolean();
     for (int m = random.nextInt(12); m >= 0; m--) {
-      ClassicGroup.Client client =
+      Participant client =
           group.add(
               "m" + m,
               Map.of(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Policy;
+import dev.ringwise.player.Participant;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
@@ -85,10 +86,10 @@ class UserDataTest {
   @ParameterizedTest
   @CsvSource({"true, 1", "false, 1", "true, 2", "false, 2"})
   void membersOfEarlierVersions_shareAGroupWithNewOnes(boolean cooperative, byte version) {
-    ClassicGroup group = new ClassicGroup(cooperative, 0, Map.of("a", 24));
+    TestGroup group = new TestGroup(cooperative, 0, Map.of("a", 24));
     for (int m = 0; m < 6; m++) {
       Map<TopicPartition, String> before = group.owners();
-      ClassicGroup.Client client = group.add("w-" + m);
+      Participant client = group.add("w-" + m);
       client.tamper = m % 2 == 0 ? data -> data.put(4, version) : client.tamper;
       group.settle();
       assertThat(group.movedSince(before)).isEqualTo(24 / (m + 1));
@@ -146,7 +147,7 @@ class UserDataTest {
     assertThat(UserData.decode(ByteBuffer.wrap(bytes)).assigned)
         .hasSizeLessThanOrEqualTo(bytes.length / 4);
 
-    ClassicGroup group = new ClassicGroup(false, 0, Map.of("a", 6));
+    TestGroup group = new TestGroup(false, 0, Map.of("a", 6));
     group.add("w-0");
     group.add("w-2").tamper = data -> ByteBuffer.wrap(bytes);
     group.settle();

@@ -1,0 +1,127 @@
+package dev.ringwise.simulator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.ring.SectorRing;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * Random histories. {@code -Dhistories=N} plays more, from the seed {@code -Dfrom=N} on, and {@code
+ * -Dseed=N} replays one and prints its rounds.
+ */
+class HistoriesTest {
+  private static final int EPISODES = 6;
+
+  private final PrintStream realErr = System.err;
+  private final ByteArrayOutputStream errors = new ByteArrayOutputStream();
+
+  @BeforeEach
+  void captureErrors() {
+    System.setErr(new PrintStream(errors, true, UTF_8));
+  }
+
+  @AfterEach
+  void netWasNeverUsed() {
+    System.setErr(realErr);
+    assertThat(errors.toString(UTF_8)).isEmpty();
+  }
+
+  @Test
+  void anyHistory_keepsEveryPromise() {
+    Stream.of(Promise.values()).forEach(promise -> promise.checks.reset());
+    Stream.of(Limit.values())
+        .flatMap(limit -> Stream.of(limit.met, limit.chances))
+        .forEach(LongAdder::reset);
+    Long one = Long.getLong("seed");
+    long from = Long.getLong("from", 0);
+    LongStream seeds =
+        one == null
+            ? LongStream.range(from, from + Long.getLong("histories", 2_000))
+            : LongStream.of(one);
+    List<String> failures =
+        seeds
+            .parallel()
+            .mapToObj(seed -> play(seed, one != null))
+            .flatMap(Optional::stream)
+            .toList();
+    failures.forEach(System.out::println);
+    Stream.of(Promise.values())
+        .forEach(
+            promise ->
+                System.out.printf(
+                    Locale.ROOT, "%,12d checks: %s%n", promise.checks.sum(), promise));
+    Stream.of(Limit.values())
+        .forEach(
+            limit ->
+                System.out.printf(
+                    Locale.ROOT,
+                    "met %,d times in %,d: %s%n",
+                    limit.met.sum(),
+                    limit.chances.sum(),
+                    limit));
+    assertThat(failures.stream().limit(10)).as("%d histories failed", failures.size()).isEmpty();
+    if (one == null) {
+      assertThat(Promise.values())
+          .as("checked at least once")
+          .allMatch(promise -> promise.checks.sum() > 0);
+      assertThat(Limit.values())
+          .as("as rare as the manual says")
+          .allMatch(
+              limit -> limit.met.sum() <= Math.ceil((double) limit.chances.sum() / Limit.ONE_IN));
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
+  void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
+    Random random = new Random(1);
+    for (int run = 0; run < 80; run++) {
+      Setup setup = new Setup();
+      setup.naming = naming;
+      setup.protocol = Setup.oneOf(random, Setup.Protocol.values());
+      setup.pods = 1;
+      setup.threads = 1 + random.nextInt(3);
+      setup.listeners = List.of(run < 30 ? List.of(1 + run) : Setup.topics(random));
+      Episodes episodes = new Episodes(new World(setup, random));
+      for (int change = 0; change < 12; change++) {
+        int[] moves = episodes.scale();
+        assertThat(moves[0]).as("%s", setup).isEqualTo(moves[1]);
+      }
+    }
+  }
+
+  private static Optional<String> play(long seed, boolean print) {
+    Random random = new Random(SectorRing.hash(seed, 0));
+    Setup setup = Setup.drawn(random);
+    List<String> trace = List.of();
+    try {
+      World world = new World(setup, random);
+      trace = world.trace;
+      for (int episode = 0; episode < EPISODES; episode++) {
+        trace.add("\nEPISODE");
+        new Episodes(world).playAny();
+      }
+      return Optional.empty();
+    } catch (AssertionError | RuntimeException e) {
+      return Optional.of("-Dseed=" + seed + ": " + e + " | " + setup);
+    } finally {
+      if (print) {
+        System.out.println(String.join(" ", trace));
+      }
+    }
+  }
+}

@@ -1,0 +1,135 @@
+package dev.ringwise.simulator;
+
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/**
+ * What stays the same through one history. As made, it is the README's; tests change its fields.
+ */
+final class Setup {
+  enum Protocol {
+    COOPERATIVE,
+    EAGER,
+    BROKER
+  }
+
+  Protocol protocol = Protocol.COOPERATIVE;
+  Naming naming = Naming.GENERATED;
+  int pods = 3;
+
+  /** Every pod has each listener, on topics of these sizes. */
+  List<List<Integer>> listeners = List.of(List.of(24));
+
+  /** Of each listener in each pod. */
+  int threads = 1;
+
+  /** Of each partition, in so many of three racks; 0 for a cluster with no racks. */
+  int replicas;
+
+  boolean weights;
+  boolean isStatic;
+  boolean files;
+  boolean revisions;
+  boolean copartition;
+  String policy = "sticky";
+  String balance = "count";
+  String locality = "replica";
+
+  /** How often the next change comes before the group has settled. */
+  double hurry;
+
+  /** Whether a pod's threads may start and stop in rounds of their own. */
+  boolean threadByThread;
+
+  static Setup drawn(Random random) {
+    Setup setup = new Setup();
+    setup.protocol =
+        oneOf(random, Protocol.COOPERATIVE, Protocol.COOPERATIVE, Protocol.EAGER, Protocol.BROKER);
+    setup.naming =
+        oneOf(
+            random,
+            Naming.GENERATED,
+            oneOf(random, Naming.values()),
+            oneOf(random, Naming.WORDS, Naming.NUMBERED, Naming.NUMBERED_THREADS));
+    setup.pods = 1 + random.nextInt(7);
+    setup.threads = oneOf(random, 1, 1, 1, 2, 3);
+    setup.listeners = Stream.generate(() -> topics(random)).limit(oneOf(random, 1, 1, 2)).toList();
+    setup.replicas = oneOf(random, 0, 0, 0, 1, 2, 3);
+    setup.hurry = oneOf(random, 0.0, 0.3, 0.8);
+    setup.threadByThread = random.nextBoolean();
+    setup.weights = random.nextInt(6) == 0;
+    setup.isStatic = setup.naming.lasts() && random.nextBoolean();
+    setup.copartition = random.nextInt(8) == 0;
+    setup.policy = oneOf(random, "sticky", "sticky", "sticky", "sticky", "home", "even");
+    if (setup.protocol == Protocol.BROKER) {
+      setup.weights &= setup.isStatic;
+      setup.copartition &= !setup.policy.equals("even");
+    } else {
+      setup.files = setup.naming.lasts() && random.nextBoolean();
+      setup.revisions = random.nextInt(3) == 0;
+      setup.locality = oneOf(random, "replica", "replica", "leader");
+      setup.balance =
+          setup.policy.equals("sticky")
+              ? oneOf(random, "count", "count", "count", "count", "traffic", "lag")
+              : "count";
+    }
+    return setup;
+  }
+
+  static List<Integer> topics(Random random) {
+    int most = oneOf(random, 3, 12, 40);
+    return Stream.generate(() -> 1 + random.nextInt(most))
+        .limit(oneOf(random, 1, 1, 2, 4))
+        .toList();
+  }
+
+  @SafeVarargs
+  static <T> T oneOf(Random random, T... choices) {
+    return choices[random.nextInt(choices.length)];
+  }
+
+  int membersOfAPod() {
+    return threads * listeners.size();
+  }
+
+  boolean byCount() {
+    return balance.equals("count");
+  }
+
+  /** Returns whether a member that restarts is known by what it held. */
+  boolean remembers() {
+    return protocol == Protocol.BROKER ? isStatic : files;
+  }
+
+  /** The broker sees no name but the instance id. */
+  boolean hasNamesThatLast() {
+    return naming.lasts() && (protocol != Protocol.BROKER || isStatic);
+  }
+
+  /** The broker has only names to tell which members are one pod. */
+  boolean knowsPods() {
+    return protocol != Protocol.BROKER || membersOfAPod() == 1;
+  }
+
+  @Override
+  public String toString() {
+    return "%s %s: %d pods of %d threads on %s, replicas %d, weights %b, static %b, files %b, revisions %b, copartition %b, %s by %s near %s, hurry %s"
+        .formatted(
+            protocol,
+            naming,
+            pods,
+            threads,
+            listeners,
+            replicas,
+            weights,
+            isStatic,
+            files,
+            revisions,
+            copartition,
+            policy,
+            balance,
+            locality,
+            hurry);
+  }
+}

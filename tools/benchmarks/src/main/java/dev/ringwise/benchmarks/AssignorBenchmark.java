@@ -1,0 +1,119 @@
+package dev.ringwise.benchmarks;
+
+import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.player.ClassicGroup;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
+import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
+import org.apache.kafka.common.Cluster;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Level;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.Warmup;
+
+/** The leader's {@code assign} for a fresh group, and for both cooperative rounds of a join. */
+@State(Scope.Benchmark)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.MILLISECONDS)
+@Warmup(iterations = 3, time = 3)
+@Measurement(iterations = 10, time = 1)
+@Fork(
+    value = 1,
+    jvmArgsAppend = {"-Xms3g", "-Xmx3g", "-XX:+AlwaysPreTouch"})
+@SuppressWarnings("NullAway.Init") // JMH sets the fields.
+public class AssignorBenchmark {
+  /** See {@link Workload}. */
+  @Param({
+    "12/6/48",
+    "450/10/300",
+    "1500/500/2000",
+    "1500/500/2000/sizes",
+    "800/100/400/omit",
+    "600/100/600/racks"
+  })
+  public String shape;
+
+  @Param({"fresh", "join"})
+  public String event;
+
+  @Param({"numbered", "words"})
+  public String names;
+
+  @Param({Main.OURS, "cooperative-sticky"})
+  public String who;
+
+  private Workload workload;
+  private Cluster cluster;
+  private ClassicGroup group;
+  private List<Map<String, ByteBuffer>> requests;
+  private List<GroupSubscription> rounds;
+
+  @Setup
+  public void prepareGroup() {
+    workload = new Workload(shape, names);
+    cluster = workload.cluster();
+    if (event.equals("join")) {
+      String joiner = startAgain();
+      round();
+      add(joiner);
+      requests = List.of(round(), round());
+    }
+  }
+
+  /** The leader gets its subscriptions as fresh from the wire, with no string hashed yet. */
+  @Setup(Level.Invocation)
+  public void prepareRounds() {
+    if (event.equals("fresh")) {
+      startAgain();
+      requests = List.of(group.joinRequests());
+    }
+    rounds = requests.stream().map(group::read).toList();
+  }
+
+  @Benchmark
+  public Object assign(Allocation allocation) {
+    return allocation.of(() -> rounds.stream().map(round -> group.assign(cluster, round)).toList());
+  }
+
+  /** Makes a group with new names, and returns the name that is left for a member that joins. */
+  private String startAgain() {
+    group = new ClassicGroup(true, 0);
+    List<String> all = workload.newNames();
+    all.subList(0, workload.members).forEach(this::add);
+    return all.get(workload.members);
+  }
+
+  private void add(String name) {
+    int number = group.members.size();
+    ConsistentHashAssignor ours = new ConsistentHashAssignor();
+    ours.configure(
+        Map.of(
+            "ringwise.member.id",
+            name,
+            "ringwise.weight",
+            workload.weightOf(number),
+            "ringwise.copartition",
+            workload.copartition()));
+    group.join(
+        workload.participant(
+            number, name, who.equals(Main.OURS) ? ours : new CooperativeStickyAssignor()));
+  }
+
+  /** Runs one round, and returns the requests that began it. */
+  private Map<String, ByteBuffer> round() {
+    Map<String, ByteBuffer> sent = group.joinRequests();
+    group.finish(group.assign(cluster, group.read(sent)));
+    return sent;
+  }
+}
