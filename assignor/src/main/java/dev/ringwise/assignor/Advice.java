@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,6 +52,11 @@ final class Advice {
           "ringwise.copartition is true, but the topics differ in their partition counts or"
               + " subscribers. Partition n stays together only across the topics that have it and"
               + " have the same subscribers.");
+    }
+    if (rebalance.recordBytes() >= RecordSize.NEAR_LIMIT) {
+      found.add(
+          "The broker stores this group's subscriptions and assignments as one record, which has reached 80% of the default limit of 1 MB. Beyond the limit the group cannot rebalance. "
+              + RecordSize.CURE);
     }
     return found;
   }

@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.placement.ReplicaRacks;
 import java.util.ArrayList;
 import java.util.Arrays;

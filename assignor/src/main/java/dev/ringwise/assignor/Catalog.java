@@ -27,18 +27,11 @@ final class Catalog {
 
   Catalog(Cluster cluster, List<Peer> peers, Function<String, IntFunction<ReplicaRacks>> racks) {
     Set<String> subscribed = new HashSet<>();
-    Map<List<String>, Set<String>> distinct = new HashMap<>();
-    List<String> previous = List.of();
-    Set<String> set = Set.of();
-    for (Peer peer : peers) {
-      // Comparing is cheaper than hashing, as each member's strings arrive unhashed.
-      if (!peer.subscription.topics().equals(previous)) {
-        previous = peer.subscription.topics();
-        set = distinct.computeIfAbsent(previous, list -> new HashSet<>(list));
-      }
-      subscriptions.add(set);
-    }
-    distinct.values().forEach(subscribed::addAll);
+    peers.forEach(peer -> subscriptions.add(peer.topics.names));
+    peers.stream()
+        .map(peer -> peer.topics)
+        .distinct()
+        .forEach(each -> subscribed.addAll(each.names));
 
     sizes = new int[subscribed.size()];
     for (String name : subscribed) {

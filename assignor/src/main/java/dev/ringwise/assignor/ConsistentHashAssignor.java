@@ -3,6 +3,8 @@ package dev.ringwise.assignor;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
+import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
@@ -62,6 +64,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   private @Nullable Plan unfinished;
   private boolean led;
+  private boolean isCooperative = true;
 
   /** Kafka calls this. */
   public ConsistentHashAssignor() {
@@ -81,6 +84,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     history = new History(host, Profile.of(settings), settings, LOG::warn);
     meter = Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn));
     groupId = settings.text("group.id");
+    isCooperative = Profile.isCooperative(settings);
     metrics = new RebalanceMetrics(groupId, settings.text("client.id"));
   }
 
@@ -96,7 +100,8 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public ByteBuffer subscriptionUserData(Set<String> topics) {
-    return history.describe(topics).encode();
+    return history.describe(
+        topics, new Status(isCooperative ? Set.of(Status.Flag.COOPERATIVE) : Set.of(), List.of()));
   }
 
   @Override
@@ -109,7 +114,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
     unfinished = rebalance.unfinished();
     advice.review(rebalance);
-    if (rebalance.placement.failure() != null) {
+    if (rebalance.hasFailed()) {
       LOG.error(
           "Group {}: placing it failed, so it gets a plain, balanced, sticky placement. Please report this",
           groupId,
@@ -125,7 +130,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     if (!standingBy.isEmpty()) {
       LOG.info("Group {}: {}", groupId, String.join("; ", standingBy));
     }
-    metrics.publish(rebalance.placement, standingBy, nanos);
+    metrics.publish(rebalance, standingBy, nanos);
     led = true;
     return assignment;
   }

@@ -1,11 +1,16 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.wire.Partitions;
+import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.assignor.wire.UserData;
+import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.settings.Settings;
+import java.nio.ByteBuffer;
 import java.nio.file.InvalidPathException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -13,6 +18,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -20,9 +26,13 @@ import org.jspecify.annotations.Nullable;
 final class History {
 
   /**
-   * After this long, what a Deployment's pod took over is its own: that was no start of a rollout.
+   * A pod that takes over from one that left may be seeing the start of a rollout. If nothing
+   * follows for this long, it was a scale-down, and the partitions are the pod's own.
    */
-  private static final long LOAN_MILLIS = TimeUnit.MINUTES.toMillis(10);
+  private static final long BORROWED_MILLIS = TimeUnit.MINUTES.toMillis(10);
+
+  /** For so long after it starts from an older release's file, a member expects an older leader. */
+  private static final long UPGRADE_MILLIS = TimeUnit.HOURS.toMillis(1);
 
   private final Host host;
 
@@ -37,7 +47,14 @@ final class History {
   private int generation = UserData.NO_GENERATION;
   private long assignedAt;
   private String memberId = "";
-  private UserData.Absence absence = UserData.Absence.NONE;
+  private long spellsOutUntil;
+
+  /** These four are sent as they are. See {@link UserData}. */
+  private int leftAfter = UserData.NO_GENERATION;
+
+  private long leftAt;
+  private long recountedAt;
+  private final Map<Integer, Long> arrivedAt = new TreeMap<>();
 
   /** What it subscribed to at its last assignment, and what it does now. */
   private List<String> topicsBefore = List.of();
@@ -71,49 +88,58 @@ final class History {
     }
   }
 
-  UserData describe(Set<String> subscribed) {
+  /** Returns the member's user data. */
+  ByteBuffer describe(Set<String> subscribed, Status status) {
+    long now = host.clock.millis();
     topics = Set.copyOf(subscribed);
     if (file != null && !loaded && !topics.isEmpty()) {
       StateFile.Saved saved = file.load(topics);
       memory = saved.memory.restarted();
-      absence = new UserData.Absence(memory.generation(), saved.writtenAt, 0);
+      leftAfter = memory.generation();
+      leftAt = saved.writtenAt;
+      spellsOutUntil = saved.isOfAnOlderRelease ? now + UPGRADE_MILLIS : 0;
       topicsBefore = saved.topics;
       loaded = true;
-      loadedAt = host.clock.millis();
+      loadedAt = now;
     }
-    if (file == null && !revision.isEmpty() && host.clock.millis() - assignedAt > LOAN_MILLIS) {
+    if (file == null && !revision.isEmpty() && now - assignedAt > BORROWED_MILLIS) {
       memory = memory.asOneBatch(assigned);
     }
     Set<String> added = new TreeSet<>(memory.isEmpty() ? Set.of() : topics);
     topicsBefore.forEach(added::remove);
-    return new UserData(
-        profile,
-        generation,
-        assigned,
-        new UserData.Extras(host.process, revision, new ArrayList<>(added), memory),
-        absence);
+    boolean spelledOut = now < spellsOutUntil;
+    UserData data = new UserData();
+    data.profile = profile;
+    data.generation = generation;
+    // Under the eager protocol Kafka reports nothing as owned, and an older leader needs this
+    // instead.
+    data.assigned = spelledOut || !status.is(Status.Flag.COOPERATIVE) ? assigned : Map.of();
+    data.process = host.process;
+    data.revision = revision;
+    data.newTopics = new ArrayList<>(added);
+    data.memory = memory;
+    data.leftAfter = leftAfter;
+    data.leftAt = leftAt;
+    data.recountedAt = recountedAt;
+    data.status = status;
+    data.sentAt = now;
+    data.arrivedAt = arrivedAt;
+    return data.encode(new ArrayList<>(new TreeSet<>(topics)), spelledOut);
   }
 
   /**
    * Takes note of an assignment.
    *
-   * @param led whether this member made it, which a static one that restarts in place never does
+   * @param led whether this member made it. A static member that restarts in place never does
    */
   void record(List<TopicPartition> partitions, int newGeneration, String newMemberId, boolean led) {
-    Map<String, List<Integer>> byTopic = new TreeMap<>();
-    partitions.forEach(
-        p -> byTopic.computeIfAbsent(p.topic(), topic -> new ArrayList<>()).add(p.partition()));
-    Map<String, int[]> sorted = new LinkedHashMap<>();
-    byTopic.forEach(
-        (topic, numbers) ->
-            sorted.put(topic, numbers.stream().mapToInt(n -> n).sorted().toArray()));
-    assigned = sorted;
+    assigned = Partitions.byTopic(partitions);
     generation = newGeneration;
     assignedAt = host.clock.millis();
     topicsBefore = new ArrayList<>(new TreeSet<>(topics));
     if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
-      // Static threads that restart in place keep their own partitions, and this file was
-      // another's. One that was written since belongs to a thread that is running.
+      // This static thread has restarted in place and kept its partitions, but it loaded a
+      // sibling's file. Its own is among those that no running thread has written since.
       file.exchangeFor(
               saved ->
                   saved.writtenAt < loadedAt
@@ -131,14 +157,22 @@ final class History {
         && (generation < memory.generation() || led || !memory.holdsExactly(assigned))) {
       // Kafka has deleted the group, and counts from the start again.
       memory = memory.ofAFormerGroup(generation);
-      absence = new UserData.Absence(absence.leftAfter, absence.leftAt, assignedAt);
+      recountedAt = assignedAt;
     }
     memory = memory.after(generation, assigned);
+    arrivedAt.putIfAbsent(generation, assignedAt);
+    arrivedAt
+        .keySet()
+        .retainAll(
+            memory.batches().stream()
+                .filter(Batch::isHeld)
+                .map(Batch::first)
+                .collect(Collectors.toSet()));
     if (file == null) {
       memory = memory.withoutOldLosses();
     } else {
       loaded = true;
-      file.save(new StateFile.Saved(topicsBefore, memory, assignedAt));
+      file.save(new StateFile.Saved(topicsBefore, memory, assignedAt, false));
     }
   }
 }

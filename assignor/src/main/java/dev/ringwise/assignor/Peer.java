@@ -1,9 +1,12 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.wire.Partitions;
+import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
-import java.util.ArrayList;
-import java.util.Arrays;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -21,20 +24,22 @@ final class Peer {
 
   final String memberId;
   final Subscription subscription;
+  final Topics topics;
   final Profile profile;
 
   final UserData data;
 
-  Peer(String memberId, Subscription subscription) {
+  Peer(String memberId, Subscription subscription, Topics topics) {
+    this.topics = topics;
     this.memberId = memberId;
     this.subscription = subscription;
-    data = UserData.decode(subscription.userData());
+    data = UserData.decode(subscription.userData(), topics.sorted);
     profile = data.profile;
   }
 
   /** Returns whether the member's settings are known. If not, it has no say in the group's. */
   boolean isReadable() {
-    return data != UserData.UNREADABLE;
+    return data.version > 0;
   }
 
   boolean lacksStableIdentity() {
@@ -50,40 +55,38 @@ final class Peer {
    *
    * @param byProcess whether the group runs in more than one process, so that those are its pods
    * @param latest the last generation that any member remembers
-   * @param eager whether the members let go of everything to rejoin, so that one round was enough
+   * @param inOneRound whether the members were told all that they would get in a single round
    * @param recountedAt when a member first saw Kafka count the generations anew, or 0
    */
-  Member toMember(
-      Set<String> topics, boolean byProcess, int latest, boolean eager, long recountedAt) {
-    UserData.Extras extras = data.extras;
-    Memory memory = extras.memory;
-    UserData.Absence absence = data.absence;
-    if (absence.leftAt > 0 && absence.leftAt < recountedAt && absence.recountedAt == 0) {
-      // The new count had passed its old one when it returned, so it could not tell by itself.
-      memory = memory.recountedAfter(absence.leftAfter);
+  Member toMember(boolean byProcess, int latest, boolean inOneRound, long recountedAt) {
+    Memory memory = data.memory;
+    if (data.leftAt > 0 && data.leftAt < recountedAt && data.recountedAt == 0) {
+      // Kafka deleted the group while this member was away. When it came back, the new generations
+      // had already passed its old one, so it could not notice.
+      memory = memory.recountedAfter(data.leftAfter);
     }
     if (memory.generation() < latest && generation() < latest) {
-      // It has kept running, but the group went on without it.
+      // The member kept running, but it was expelled and the group went on without it.
       memory = memory.restarted();
-    } else if (eager) {
+    } else if (inOneRound) {
       memory = memory.settled();
     }
     // Generated client ids are the same in every process, so they say nothing of pods.
     String pod =
-        byProcess && extras.process != UserData.Extras.UNKNOWN_PROCESS
-            ? "process " + extras.process
+        byProcess && data.process != UserData.UNKNOWN_PROCESS
+            ? "process " + data.process
             : profile.stable ? null : memberId;
     Member member =
-        new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics)
+        new Member(identity(), profile.weight, subscription.rackId().orElse(null), topics.names)
             .withPod(pod)
-            .withRevision(extras.revision)
+            .withRevision(data.revision)
             .withMemory(memory)
-            .withNewTopics(Set.copyOf(extras.newTopics));
+            .withNewTopics(Set.copyOf(data.newTopics));
     member = subscription.groupInstanceId().isPresent() ? member.asStatic() : member;
     return isAnonymous() ? member.asAnonymous() : member;
   }
 
-  /** Connect passes its task's name as a client id, so to the member it looks chosen. */
+  /** Connect sets each task's client id itself, so the member cannot tell that it is generated. */
   private boolean isAnonymous() {
     return lacksStableIdentity()
         || ((!isReadable() || identity().startsWith("connector-"))
@@ -97,6 +100,15 @@ final class Peer {
         .orElseGet(() -> UUID_SUFFIX.matcher(memberId).replaceFirst(""));
   }
 
+  /** Returns what the member takes in the group's record, apart from its assignment. */
+  long bytes() {
+    ByteBuffer userData = subscription.userData();
+    return RecordSize.ofMember(memberId, subscription.groupInstanceId())
+        + topics.bytes
+        + RecordSize.ofPartitions(held())
+        + (userData == null ? 0 : userData.remaining());
+  }
+
   /** Returns what the member is still reading. It must revoke these before another may. */
   List<TopicPartition> held() {
     return subscription.ownedPartitions();
@@ -104,15 +116,7 @@ final class Peer {
 
   /** Returns what the member holds, or else what it had when it let go of everything to rejoin. */
   List<TopicPartition> claimed() {
-    if (!held().isEmpty()) {
-      return held();
-    }
-    List<TopicPartition> remembered = new ArrayList<>();
-    data.assigned.forEach(
-        (topic, numbers) ->
-            Arrays.stream(numbers)
-                .forEach(number -> remembered.add(new TopicPartition(topic, number))));
-    return remembered;
+    return held().isEmpty() ? Partitions.listed(data.lastAssignment()) : held();
   }
 
   /**

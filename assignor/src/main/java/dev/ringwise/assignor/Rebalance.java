@@ -1,6 +1,11 @@
 package dev.ringwise.assignor;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringwise.assignor.traffic.Meter;
+import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
@@ -11,6 +16,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -39,9 +45,13 @@ final class Rebalance {
 
   final Placement placement;
 
+  /** False if this round only finishes the placement of an earlier one. */
+  final boolean isPlacedAnew;
+
   private final Catalog catalog;
   private final Claims claims;
   private int heldBack;
+  private long recordBytes;
 
   Rebalance(
       Cluster cluster,
@@ -50,7 +60,10 @@ final class Rebalance {
       Meter meter,
       HomeCache cache,
       @Nullable Plan unfinished) {
-    subscriptions.forEach((memberId, subscription) -> peers.add(new Peer(memberId, subscription)));
+    Function<List<String>, Topics> topics = Topics.sharing();
+    subscriptions.forEach(
+        (memberId, subscription) ->
+            peers.add(new Peer(memberId, subscription, topics.apply(subscription.topics()))));
     // Only members with one identity, and equal claims to one partition, depend on this order.
     peers.sort(Comparator.comparing(peer -> peer.memberId));
     policy =
@@ -70,8 +83,9 @@ final class Rebalance {
     Group group = new Group(members(), catalog.topics);
     group.setCache(cache);
     claims = new Claims(group, catalog, peers);
-    if (unfinished != null && unfinished.canBeFinished(peers, catalog, group)) {
-      placement = unfinished.placement;
+    isPlacedAnew = unfinished == null || !unfinished.canBeFinished(peers, catalog, group);
+    if (!isPlacedAnew) {
+      placement = requireNonNull(unfinished).placement;
     } else {
       placement =
           Placement.orPlain(
@@ -98,8 +112,8 @@ final class Rebalance {
   private List<Member> members() {
     boolean byProcess =
         peers.stream()
-                .mapToLong(peer -> peer.data.extras.process)
-                .filter(process -> process != UserData.Extras.UNKNOWN_PROCESS)
+                .mapToLong(peer -> peer.data.process)
+                .filter(process -> process != UserData.UNKNOWN_PROCESS)
                 .distinct()
                 .count()
             > 1;
@@ -108,21 +122,21 @@ final class Rebalance {
     boolean eager =
         peers.stream().allMatch(peer -> peer.held().isEmpty())
             && peers.stream()
-                .anyMatch(peer -> peer.data.generation == latest && !peer.data.assigned.isEmpty());
+                .anyMatch(peer -> peer.data.generation == latest && !peer.claimed().isEmpty());
     long recountedAt =
         peers.stream()
-            .mapToLong(peer -> peer.data.absence.recountedAt)
+            .mapToLong(peer -> peer.data.recountedAt)
             .filter(at -> at > 0)
             .min()
             .orElse(0);
-    List<Member> members = new ArrayList<>(peers.size());
-    for (int m = 0; m < peers.size(); m++) {
-      members.add(
-          peers
-              .get(m)
-              .toMember(catalog.subscriptions.get(m), byProcess, latest, eager, recountedAt));
-    }
-    return members;
+    return peers.stream()
+        .map(peer -> peer.toMember(byProcess, latest, eager, recountedAt))
+        .collect(Collectors.toList());
+  }
+
+  /** Returns whether the engine failed in this very round. */
+  boolean hasFailed() {
+    return isPlacedAnew && placement.failure() != null;
   }
 
   /** Says who stands by, and why. */
@@ -134,7 +148,7 @@ final class Rebalance {
             peer ->
                 peer.identity()
                     + " (revision "
-                    + peer.data.extras.revision
+                    + peer.data.revision
                     + ") stands by until a member of an earlier revision leaves")
         .distinct()
         .collect(Collectors.toList());
@@ -171,6 +185,7 @@ final class Rebalance {
     for (int m = 0; m < peers.size(); m++) {
       // No user data: that would block an online move to the consumer protocol.
       assignments.put(peers.get(m).memberId, new Assignment(lists.get(m)));
+      recordBytes += peers.get(m).bytes() + RecordSize.ofPartitions(lists.get(m));
     }
     return new GroupAssignment(assignments);
   }
@@ -178,6 +193,11 @@ final class Rebalance {
   /** Returns what the next round is to finish, or null if {@link #assignment} left nothing. */
   @Nullable Plan unfinished() {
     return heldBack == 0 ? null : new Plan(peers, catalog, placement);
+  }
+
+  /** Returns about how large the group's record is with {@link #assignment}. */
+  long recordBytes() {
+    return recordBytes;
   }
 
   /** Returns how many partitions {@link #assignment} left for the next round. */

@@ -25,6 +25,11 @@ public interface RebalanceMXBean {
   /** Returns how long the assignor took. */
   double getTimeMillis();
 
+  /** Returns about how large the record is in which the broker stores the group. */
+  default long getRecordBytes() {
+    return 0;
+  }
+
   /** Returns who stands by in a rollout, and why. */
   default List<String> getStandingBy() {
     return List.of();

@@ -35,8 +35,8 @@ final class RebalanceMetrics implements NotificationListener {
     this.clientId = clientId;
   }
 
-  synchronized void publish(Placement placement, List<String> standingBy, long nanos) {
-    figures.set(placement, standingBy, nanos);
+  synchronized void publish(Rebalance rebalance, List<String> standingBy, long nanos) {
+    figures.set(rebalance, standingBy, nanos);
     if (registered != null || clientId.isEmpty()) {
       return;
     }
@@ -95,11 +95,19 @@ final class RebalanceMetrics implements NotificationListener {
     private List<String> standingBy = List.of();
     private double trafficImbalance;
     private long fallbacks;
+    private long recordBytes;
 
-    synchronized void set(Placement placement, List<String> standingBy, long nanos) {
+    @Override
+    public synchronized long getRecordBytes() {
+      return recordBytes;
+    }
+
+    synchronized void set(Rebalance rebalance, List<String> standingBy, long nanos) {
+      Placement placement = rebalance.placement;
+      recordBytes = rebalance.recordBytes();
       this.standingBy = standingBy;
       trafficImbalance = placement.trafficImbalance();
-      fallbacks += placement.failure() == null ? 0 : 1;
+      fallbacks += rebalance.hasFailed() ? 1 : 0;
       moves = placement.moves();
       minimumMoves = placement.minimumMoves();
       loadGap = placement.loadGap();

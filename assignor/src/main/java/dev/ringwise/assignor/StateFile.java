@@ -1,6 +1,7 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.wire.Wire;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.ring.SectorRing;
 import dev.ringwise.settings.Settings;
@@ -39,12 +40,12 @@ final class StateFile {
   /** "RNGS" in ASCII. */
   private static final int MAGIC = 0x524e4753;
 
-  private static final byte VERSION = 2;
+  private static final byte VERSION = 3;
   private static final int MAX_THREADS = 1_000;
 
   /** What a file holds. */
   static final class Saved {
-    static final Saved NOTHING = new Saved(List.of(), Memory.NONE, 0);
+    static final Saved NOTHING = new Saved(List.of(), Memory.NONE, 0, false);
 
     final List<String> topics;
     final Memory memory;
@@ -52,7 +53,11 @@ final class StateFile {
     /** In milliseconds since 1970. */
     final long writtenAt;
 
-    Saved(List<String> topics, Memory memory, long writtenAt) {
+    /** Whether the group's leader may still be of a release that cannot read packed memories. */
+    final boolean isOfAnOlderRelease;
+
+    Saved(List<String> topics, Memory memory, long writtenAt, boolean isOfAnOlderRelease) {
+      this.isOfAnOlderRelease = isOfAnOlderRelease;
       this.writtenAt = writtenAt;
       this.topics = topics;
       this.memory = memory;
@@ -93,7 +98,8 @@ final class StateFile {
                 StateFile taker = takerOf(file);
                 return taker == null || taker.written;
               });
-      // Of those that nobody here has, the latest. Of the others, the one not written for longest.
+      // Prefer the latest file that no thread here has taken. Failing that, take the file that has
+      // gone unwritten for longest, since its thread has probably closed.
       Optional<Map.Entry<Path, Saved>> best =
           found.entrySet().stream()
               .min(
@@ -213,7 +219,8 @@ final class StateFile {
       return new Saved(
           topics,
           Wire.readMemory(in, topics),
-          version >= 2 ? in.getLong() : Files.getLastModifiedTime(file).toMillis());
+          version >= 2 ? in.getLong() : Files.getLastModifiedTime(file).toMillis(),
+          version < 3);
     } catch (IOException | RuntimeException e) {
       warn.accept(
           "Ignoring the state file "

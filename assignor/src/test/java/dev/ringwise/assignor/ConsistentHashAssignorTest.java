@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.player.ClassicGroup;
 import dev.ringwise.player.Participant;
 import java.io.ByteArrayOutputStream;
@@ -153,13 +154,9 @@ class ConsistentHashAssignorTest {
             m ->
                 group.add("m" + m, Map.of("client.id", "consumer-g-" + (1 + m % 4))).tamper =
                     data -> {
-                      UserData read = UserData.decode(data);
-                      return new UserData(
-                              read.profile,
-                              read.generation,
-                              read.assigned,
-                              new UserData.Extras(1 + m / 4, "", List.of(), read.extras.memory))
-                          .encode();
+                      UserData read = UserData.decode(data, List.of("a"));
+                      read.process = 1 + m / 4;
+                      return read.encode(List.of("a"), false);
                     });
     group.settle();
     assertThat(

@@ -91,5 +91,12 @@ class NetTest {
             .iterator()
             .next();
     assertThat(server.getAttribute(bean, "Fallbacks")).isEqualTo(1L);
+
+    group.leader = group.members.get("lone");
+    group.add("other", Map.of("group.id", "net", "ringwise.balance", "traffic"));
+    assertThat(group.settle()).isEqualTo(2);
+    assertThat(server.getAttribute(bean, "Fallbacks"))
+        .as("one more, for both rounds")
+        .isEqualTo(2L);
   }
 }

@@ -59,14 +59,14 @@ class StateFileTest {
 
   private static final Map<String, int[]> HELD = Map.of("a", new int[] {0, 200});
   private static final StateFile.Saved SAVED =
-      new StateFile.Saved(List.of("a"), Memory.NONE.after(9, HELD), 7);
+      new StateFile.Saved(List.of("a"), Memory.NONE.after(9, HELD), 7, false);
 
   private final List<String> warnings = new ArrayList<>();
   private final Random random = new Random(1);
   @TempDir private Path directory;
 
   @Test
-  void save_writesVersion2_andLoadReadsEitherVersion() throws IOException {
+  void save_writesVersion3_andLoadReadsEarlierVersions() throws IOException {
     file("g", "w").save(SAVED);
     assertThat(files())
         .singleElement()
@@ -77,7 +77,7 @@ class StateFileTest {
                       "g_w-" + HexFormat.of().toHexDigits(SectorRing.hash("1:gw")) + ".0.state");
               assertThat(HexFormat.of().formatHex(Files.readAllBytes(file)))
                   .isEqualTo(
-                      withChecksum(VERSION_1.replaceFirst("5301", "5302") + "0000000000000007"));
+                      withChecksum(VERSION_1.replaceFirst("5301", "5303") + "0000000000000007"));
             });
     assertThat(file("g", "w").load(Set.of("a")).writtenAt).isEqualTo(7);
     Path old = Files.write(files().get(0), HexFormat.of().parseHex(withChecksum(VERSION_1)));

@@ -3,6 +3,9 @@ package dev.ringwise.assignor;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.player.Participant;
@@ -10,7 +13,11 @@ import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.utils.Utils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -66,21 +73,59 @@ class UserDataTest {
           "w-1", true, 1.5, Policy.HOME, true, Profile.Balance.COUNT, Profile.Locality.REPLICA);
   private static final Map<String, int[]> ASSIGNED = Map.of("a", new int[] {0, 5});
 
+  /**
+   * Version 4 with the same memory packed. Its bits are: the flags 1 and 2 (00100), no ready
+   * partition (1), the new topic b (010 010 1 1 1), a settled memory (1) with the runs 9 and 9 (011
+   * 000010011 1) and one batch (010) from generation 9 (1) that is held (010) with partitions 0 and
+   * 5 of topic a (010 1 010 1 1 00101), the time 0 (1 and 31 zeros), and no arrivals (1).
+   */
+  private static final String VERSION_4 =
+      VERSION_3
+              .replaceFirst("0307", "0407")
+              .replaceFirst("000000016100000002.{16}", "")
+              .replaceFirst("0000000900000001", "0000000900000000")
+              .replaceFirst("7201.*0500000008", "72" + "0000000000" + "00000008")
+          + bits(
+              "00100 1 010010111 1 011 000010011 1 010 1 010 010 1 010 1 1 00101 1"
+                  + "0".repeat(31)
+                  + "1");
+
+  private static final List<String> TOPICS = List.of("a", "b");
+
   @Test
-  void encode_writesVersion1AndThenTheRest() {
-    UserData data =
-        new UserData(
-            PROFILE,
-            9,
-            ASSIGNED,
-            new UserData.Extras(7, "r", List.of("b"), Memory.NONE.after(9, ASSIGNED)),
-            new UserData.Absence(8, 256, 512));
-    assertThat(data.encode()).isEqualTo(hex(VERSION_3));
-    assertThat(UserData.decode(hex(VERSION_3 + "cafe")).encode()).isEqualTo(hex(VERSION_3));
-    assertThat(UserData.decode(hex(VERSION_2)))
+  void encode_writesWhatEarlierVersionsDid_andThenTheRest() {
+    UserData data = UserData.decode(hex(VERSION_3 + "cafe"), TOPICS);
+    assertThat(data.profile).usingRecursiveComparison().isEqualTo(PROFILE);
+    assertThat(data.memory).usingRecursiveComparison().isEqualTo(Memory.NONE.after(9, ASSIGNED));
+    assertThat(
+            List.of(
+                data.process,
+                data.revision,
+                data.newTopics,
+                data.leftAfter,
+                data.leftAt,
+                data.recountedAt))
+        .containsExactly(7L, "r", List.of("b"), 8, 256L, 512L);
+    assertThat(UserData.decode(hex(VERSION_2), TOPICS))
         .usingRecursiveComparison()
-        .ignoringFields("absence")
+        .ignoringFields("version", "leftAfter", "leftAt", "recountedAt")
         .isEqualTo(data);
+    assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, true))))
+        .startsWith(VERSION_3.replaceFirst("0307", "0407"));
+
+    data.assigned = Map.of();
+    data.status = new Status(Set.of(Status.Flag.COOPERATIVE, Status.Flag.WRAPPED), List.of());
+    assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, false))))
+        .isEqualTo(VERSION_4);
+    assertThat(UserData.decode(hex(VERSION_4 + "cafe"), TOPICS).encode(TOPICS, false))
+        .isEqualTo(hex(VERSION_4));
+  }
+
+  private static String bits(String digits) {
+    String all = digits.replace(" ", "") + "0000000";
+    return IntStream.range(0, all.length() / 8)
+        .mapToObj(i -> "%02x".formatted(Integer.parseInt(all, 8 * i, 8 * i + 8, 2)))
+        .collect(Collectors.joining());
   }
 
   @ParameterizedTest
@@ -100,7 +145,7 @@ class UserDataTest {
   @CsvSource({"0107, ''", "0287, cafe", "ff87, 00"})
   void decode_thisOrALaterVersion_readsWhatItKnows(String versionAndFlags, String appended) {
     ByteBuffer bytes = hex(VERSION_1.replaceFirst("0107", versionAndFlags) + appended);
-    UserData data = UserData.decode(bytes);
+    UserData data = UserData.decode(bytes, TOPICS);
 
     assertThat(data.profile).usingRecursiveComparison().isEqualTo(PROFILE);
     assertThat(data.generation).isEqualTo(9);
@@ -111,7 +156,7 @@ class UserDataTest {
   @Test
   void decode_cutAnywhere_claimsNothing() {
     for (int length = 0; length < VERSION_1.length() / 2; length++) {
-      UserData data = UserData.decode(hex(VERSION_1).limit(length));
+      UserData data = UserData.decode(hex(VERSION_1).limit(length), TOPICS);
       assertThat(data.assigned).isEmpty();
       assertThat(data.profile.identity).isEqualTo(length < 25 ? "" : "w-1");
     }
@@ -121,22 +166,24 @@ class UserDataTest {
   @ValueSource(ints = {14, 25, 29, 34})
   void decode_hugeOrNegativeLength_allocatesNothing(int offset) {
     for (int length : new int[] {Integer.MAX_VALUE, -1}) {
-      assertThat(UserData.decode(hex(VERSION_1).putInt(offset, length)).assigned).isEmpty();
+      assertThat(UserData.decode(hex(VERSION_1).putInt(offset, length), TOPICS).assigned).isEmpty();
     }
   }
 
   @ParameterizedTest
   @ValueSource(doubles = {0, -1, Double.NaN, Double.POSITIVE_INFINITY})
   void decode_impossibleWeight_isUnreadable(double weight) {
-    assertThat(UserData.decode(hex(VERSION_1).putDouble(6, weight))).isSameAs(UserData.UNREADABLE);
+    assertThat(UserData.decode(hex(VERSION_1).putDouble(6, weight), TOPICS).version).isZero();
   }
 
   @Test
   void assign_withAnyByteOfTheExtrasChanged_assignsEveryPartition() {
-    for (int at = VERSION_1.length() / 2; at < VERSION_3.length() / 2; at++) {
-      for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
-        assign_withAnyUserData_assignsEveryPartition(
-            hex(VERSION_3.replaceFirst("0307", "0301")).put(at, (byte) value).array());
+    for (String whole :
+        List.of(VERSION_3.replaceFirst("0307", "0301"), VERSION_4.replaceFirst("0407", "0401"))) {
+      for (int at = 25; at < whole.length() / 2; at++) {
+        for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
+          assign_withAnyUserData_assignsEveryPartition(hex(whole).put(at, (byte) value).array());
+        }
       }
     }
   }
@@ -144,7 +191,7 @@ class UserDataTest {
   /** Replays the saved inputs; with {@code JAZZER_FUZZ=1} it searches for more. */
   @FuzzTest(maxDuration = "90s")
   void assign_withAnyUserData_assignsEveryPartition(byte[] bytes) {
-    assertThat(UserData.decode(ByteBuffer.wrap(bytes)).assigned)
+    assertThat(UserData.decode(ByteBuffer.wrap(bytes), TOPICS).assigned)
         .hasSizeLessThanOrEqualTo(bytes.length / 4);
 
     TestGroup group = new TestGroup(false, 0, Map.of("a", 6));

@@ -9,12 +9,14 @@ import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.rules.Shares;
+import dev.ringwise.placement.sticky.Returns;
 import dev.ringwise.placement.sticky.Sticky;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.traffic.Traffic;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the steps that lead from a {@link Group} to its {@link Placement}. */
@@ -23,11 +25,14 @@ final class Engine {
 
   static Placement place(Group group, Policy policy, boolean copartition) {
     Rollout rollout = new Rollout(policy == Policy.HOME ? new Group(List.of(), List.of()) : group);
+    rollout.callUpForUnowned(group, null);
     return inRollout(group, rollout, copartition, problem -> byCount(problem, rollout, policy));
   }
 
   static Placement placeByTraffic(Group group, double @Nullable [][] rates, boolean copartition) {
+    checkRates(group, rates);
     Rollout rollout = new Rollout(group);
+    rollout.callUpForUnowned(group, rates);
     return inRollout(
         group,
         rollout,
@@ -43,6 +48,7 @@ final class Engine {
   }
 
   static double trafficImbalance(Group group, double[][] rates, boolean copartition) {
+    checkRates(group, rates);
     Problem problem = new Problem(group, null, copartition);
     return hasTraffic(problem, rates)
         ? Traffic.imbalanceOf(
@@ -66,14 +72,7 @@ final class Engine {
   private static Placement byCount(Problem problem, Rollout rollout, Policy policy) {
     int[] owners = problem.owners();
     Shares shares = new Shares(problem);
-    LookBack back =
-        new LookBack(
-            problem,
-            owners,
-            m -> shares.least[m],
-            m ->
-                rollout.calledUp.get(problem.members.given[m])
-                    || (shares.least[m] > 0 && Rollout.hasOnlyWaited(problem.members.member[m])));
+    LookBack back = Returns.byCount(problem, rollout, owners, shares);
     Rules rules =
         new Rules(
             problem,
@@ -85,15 +84,15 @@ final class Engine {
     if (!goHome) {
       home.matchThreadsTo(owners);
     }
-    Sticky sticky = new Sticky(rules, rollout, back, home, owners, policy);
+    Sticky sticky =
+        new Sticky(rules, new Returns(rules, rollout, back, home), home, owners, policy);
     return new Placement(
         rules, goHome ? home.member : sticky.member, sticky.cheapest, home.member, Double.NaN);
   }
 
   private static Placement byRates(Problem problem, Rollout rollout, double @Nullable [][] rates) {
     int[] owners = problem.owners();
-    LookBack back =
-        new LookBack(problem, owners, m -> 1, m -> rollout.calledUp.get(problem.members.given[m]));
+    LookBack back = Returns.byTraffic(problem, rollout, owners);
     Rules rules = new Rules(problem, new Shares(problem), p -> owners[p]);
     Home home = homeOf(rules);
     home.matchThreadsTo(owners);
@@ -109,7 +108,7 @@ final class Engine {
             rates,
             fresh ? home.member : owners,
             owners,
-            rates != null && !(rollout.isUnderWay() && changing));
+            rates != null && !(rollout.isUnderWay() && changing && !rollout.isScaleUp()));
     double imbalance = rates == null ? Double.NaN : traffic.imbalance();
     return new Placement(rules, traffic.member, traffic.member, home.member, imbalance);
   }
@@ -118,20 +117,24 @@ final class Engine {
     return new Home(rules, rules.problem.group.cache.get(LastReplay.class, LastReplay::new));
   }
 
-  private static boolean hasTraffic(Problem problem, double[][] rates) {
-    List<Topic> topics = problem.group.topics;
-    boolean any = false;
-    for (int t = 0; t < topics.size(); t++) {
+  private static void checkRates(Group group, double @Nullable [][] rates) {
+    for (int t = 0; rates != null && t < group.topics.size(); t++) {
+      Topic topic = group.topics.get(t);
       if (t >= rates.length
-          || rates[t].length != topics.get(t).partitions
+          || rates[t].length != topic.partitions
           || !Arrays.stream(rates[t]).allMatch(rate -> rate >= 0 && rate < 1e200)) {
         throw new IllegalArgumentException(
-            "Topic " + topics.get(t).name + " needs a finite rate of 0 or more for each partition");
+            "Topic " + topic.name + " needs a finite rate of 0 or more for each partition");
       }
-      any |=
-          !problem.rangesOf(topics.get(t).name).isEmpty()
-              && Arrays.stream(rates[t]).anyMatch(rate -> rate > 0);
     }
-    return any;
+  }
+
+  private static boolean hasTraffic(Problem problem, double[][] rates) {
+    List<Topic> topics = problem.group.topics;
+    return IntStream.range(0, topics.size())
+        .anyMatch(
+            t ->
+                !problem.rangesOf(topics.get(t).name).isEmpty()
+                    && Arrays.stream(rates[t]).anyMatch(rate -> rate > 0));
   }
 }

@@ -2,11 +2,13 @@ package dev.ringwise.placement;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 
 /**
  * What one member has held, and when. Time is the group's generation, which counts its rounds of
@@ -20,7 +22,7 @@ public final class Memory {
   /** The memory of a member that has never had an assignment. */
   public static final Memory NONE = new Memory(List.of(), new int[0], Presence.SETTLED);
 
-  /** The most runs that a memory tells apart. */
+  /** How many runs are remembered. A run is a stretch of generations spent in the group. */
   public static final int MAX_RUNS = 8;
 
   /** How many generations the group looks back for a member that returns with no memory. */
@@ -72,7 +74,7 @@ public final class Memory {
     if (presence != Presence.JUST_BACK) {
       return isEmpty() ? this : new Memory(batches, runs, Presence.RETURNING);
     }
-    // It went again before it had its partitions back, so that one round does not count.
+    // The member left again before it had its partitions back, so its one round does not count.
     List<Batch> before = new ArrayList<>();
     for (Batch batch : batches) {
       if (batch.first() <= leftAfter()) {
@@ -142,7 +144,7 @@ public final class Memory {
     return withoutLossesBefore(Batch.HELD);
   }
 
-  /** Returns this memory without the losses that only a member with a file can still need. */
+  /** Returns this memory without the losses from more than {@link #REACH} generations ago. */
   public Memory withoutOldLosses() {
     return withoutLossesBefore(generation() - REACH);
   }
@@ -261,27 +263,66 @@ public final class Memory {
   }
 
   /**
-   * Bounds the losses that are remembered. A loss matters only until the restart that caused it is
-   * over, and one that is large or was held briefly was only borrowed, so those go first.
+   * Returns this memory with as many of its losses as fit a budget. What the member holds always
+   * stays, and counts towards the budget.
    */
-  private List<Batch> trimmed(List<Batch> all) {
+  public Memory within(long budget, ToIntFunction<Batch> cost) {
+    List<Batch> kept =
+        dropLosses(
+            new ArrayList<>(batches),
+            batches.stream().mapToLong(cost::applyAsInt).sum() - budget,
+            cost);
+    return kept.size() == batches.size() ? this : new Memory(kept, runs, presence);
+  }
 
-    for (long over = sizeOf(all, false) - 8L * sizeOf(all, true) - 16; over > 0; ) {
-      Batch dropped =
-          Collections.max(
-              all,
-              Comparator.comparingDouble(
-                  b ->
-                      b.isHeld()
-                          ? Double.NEGATIVE_INFINITY
-                          : b.size()
-                              * (2 + attendedSince(b.last()))
-                              / Math.max(
-                                  1.0, attendedSince(b.first()) - attendedSince(b.last()) + 1)));
-      all.remove(dropped);
-      over -= dropped.size();
+  /** A member remembers at most eight lost partitions for each that it holds, plus 16. */
+  private List<Batch> trimmed(List<Batch> all) {
+    return dropLosses(all, sizeOf(all, false) - 8L * sizeOf(all, true) - 16, Batch::size);
+  }
+
+  /**
+   * A loss matters only until the restart that caused it is over, so old losses go first. So do
+   * large ones and those that were held briefly, as they were probably borrowed from an absent
+   * member.
+   */
+  private List<Batch> dropLosses(List<Batch> all, long excess, ToIntFunction<Batch> cost) {
+    if (excess > 0) {
+      List<Batch> losses = new ArrayList<>(all);
+      losses.removeIf(Batch::isHeld);
+      losses.sort(
+          Comparator.comparingDouble(
+              b ->
+                  -b.size()
+                      * (2 + attendedSince(b.last()))
+                      / Math.max(1.0, attendedSince(b.first()) - attendedSince(b.last()) + 1)));
+      long over = excess;
+      for (int i = 0; i < losses.size() && over > 0; i++) {
+        all.remove(losses.get(i));
+        over -= cost.applyAsInt(losses.get(i));
+      }
     }
     return all;
+  }
+
+  /** Returns what the member had at its last round: sorted numbers, by topic. */
+  public Map<String, int[]> heldPartitions() {
+    Map<String, int[]> held = new TreeMap<>();
+    batches.stream()
+        .filter(Batch::isHeld)
+        .forEach(
+            batch ->
+                batch
+                    .partitions()
+                    .forEach(
+                        (topic, numbers) ->
+                            held.merge(
+                                topic,
+                                numbers,
+                                (a, b) ->
+                                    IntStream.concat(IntStream.of(a), IntStream.of(b))
+                                        .sorted()
+                                        .toArray())));
+    return held;
   }
 
   private double attendedSince(int generation) {

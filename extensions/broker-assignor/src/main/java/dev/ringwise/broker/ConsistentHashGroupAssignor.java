@@ -43,7 +43,7 @@ public sealed class ConsistentHashGroupAssignor
   /** The broker builds and configures its assignors again and again, so say each thing once. */
   private static final Set<String> WARNED = ConcurrentHashMap.newKeySet();
 
-  private final Memories memories = new Memories(Memories.CAPACITY);
+  final Memories memories = new Memories(Memories.CAPACITY);
   private final Policy policy;
   private final boolean copartition;
   private volatile WeightRules weights = WeightRules.NONE;
@@ -75,7 +75,10 @@ public sealed class ConsistentHashGroupAssignor
   @Override
   public final GroupAssignment assign(GroupSpec spec, SubscribedTopicDescriber describer) {
     Snapshot snapshot = new Snapshot(spec, describer, weights);
-    GroupMemory memory = memories.find(snapshot).orFromTargets(snapshot);
+    // Only a member with an instance id can return, so a group with none needs no memory.
+    boolean isRemembered = snapshot.anyStatic();
+    GroupMemory memory =
+        isRemembered ? memories.find(snapshot).orFromTargets(snapshot) : GroupMemory.NONE;
     List<Member> members = memory.recall(snapshot);
     Group group = snapshot.toGroup(members);
     HomeCache cache = memory.cache();
@@ -84,7 +87,9 @@ public sealed class ConsistentHashGroupAssignor
         Placement.orPlain(group, copartition, () -> Placement.of(group, policy, copartition));
     Fallbacks.review(placement);
     Targets targets = new Targets(snapshot, group, placement);
-    memories.store(memory.after(snapshot, members, targets, cache));
+    if (isRemembered) {
+      memories.store(memory.after(snapshot, members, targets, cache));
+    }
     LOG.info("{}: {}", name(), placement);
     if (!snapshot.allStatic()) {
       warnOnce(

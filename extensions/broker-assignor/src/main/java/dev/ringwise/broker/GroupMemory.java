@@ -4,8 +4,8 @@ import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -24,32 +24,66 @@ import org.jspecify.annotations.Nullable;
  * itself.
  */
 final class GroupMemory {
-  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), Set.of(), null, 0);
+  static final GroupMemory NONE = new GroupMemory(0, Map.of(), Set.of(), null, 0);
 
   /** Beyond so many, the instance ids that have been away longest are forgotten. */
   static final int MAX_ABSENT = 2_000;
 
-  /** What is remembered of one instance id. */
-  record Entry(Memory memory, Set<String> topics, int size) {}
+  /**
+   * Absent members are also forgotten once they remember each of the group's partitions so many
+   * times over. When a thousand members stop one by one, each partition passes through about eight
+   * of them.
+   */
+  private static final int MAX_ABSENT_COPIES = 24;
+
+  /** Generous sizes on the heap, in bytes. A member's includes its ids and its keys. */
+  private static final int MEMBER_BYTES = 1_000;
+
+  private static final int BATCH_BYTES = 200;
+  private static final int TOPIC_BYTES = 80;
+  private static final int SUBSCRIBED_TOPIC_BYTES = 160;
+
+  /**
+   * What is remembered of one instance id.
+   *
+   * @param keys those by which it helps to find its group again; none if it cannot return
+   */
+  record Entry(Memory memory, Set<String> topics, List<String> keys, int partitions, long bytes) {
+    static Entry of(Memory memory, Set<String> topics, List<String> keys) {
+      int partitions = 0;
+      long bytes = MEMBER_BYTES + (keys.isEmpty() ? 0 : 6L * keys.get(0).length());
+      for (Batch batch : memory.batches()) {
+        partitions += batch.size();
+        bytes +=
+            BATCH_BYTES
+                + (long) TOPIC_BYTES * batch.partitions().size()
+                + (long) Integer.BYTES * batch.size();
+      }
+      return new Entry(memory, topics, keys, partitions, bytes);
+    }
+  }
 
   final Set<String> memberIds;
-  final Set<String> topics;
   final Map<String, Entry> byInstanceId;
+  final List<String> keys = new ArrayList<>();
 
-  /** Roughly how many partitions and members it describes. */
-  final long size;
+  /** At most how much of the heap it takes. */
+  final long bytes;
+
+  /** The distinct subscriptions. Members that read the same topics share one set. */
+  private final Set<Set<String>> subscriptions =
+      Collections.newSetFromMap(new IdentityHashMap<>(2));
 
   private final int generation;
   private final @Nullable HomeCache cache;
 
-  /** How many partitions were left by members that went before this memory began. */
+  /** How many partitions were left unowned by members that went before this memory began. */
   private final int leftByStrangers;
 
   private GroupMemory(
       int generation,
       Map<String, Entry> byInstanceId,
       Set<String> memberIds,
-      Set<String> topics,
       @Nullable HomeCache cache,
       int leftByStrangers) {
     this.leftByStrangers = leftByStrangers;
@@ -57,32 +91,63 @@ final class GroupMemory {
     this.generation = generation;
     this.byInstanceId = byInstanceId;
     this.memberIds = memberIds;
-    this.topics = topics;
-    size =
-        memberIds.size()
-            + topics.size()
-            + byInstanceId.values().stream().mapToLong(entry -> 4 + entry.size()).sum();
+    long ofEntries = MEMBER_BYTES;
+    for (Entry entry : byInstanceId.values()) {
+      subscriptions.add(entry.topics());
+      keys.addAll(entry.keys());
+      ofEntries += entry.bytes();
+    }
+    bytes =
+        ofEntries
+            + subscriptions.stream()
+                .mapToLong(topics -> BATCH_BYTES + (long) SUBSCRIBED_TOPIC_BYTES * topics.size())
+                .sum();
   }
 
-  /** A new coordinator takes the targets that it is shown for the generation before its first. */
+  /**
+   * Returns the keys by which members can find their group's memory: each instance id, and the same
+   * with the first of its topics. The second finds it even if many groups have a member of that
+   * name.
+   */
+  static List<String> keysOf(List<Member> members) {
+    Map<Set<String>, String> firstTopics = new IdentityHashMap<>();
+    return members.stream().flatMap(member -> keysOf(member, firstTopics).stream()).toList();
+  }
+
+  private static List<String> keysOf(Member member, Map<Set<String>, String> firstTopics) {
+    String first =
+        firstTopics.computeIfAbsent(
+            member.topics(), topics -> topics.stream().min(String::compareTo).orElse(""));
+    return member.isAnonymous()
+        ? List.of()
+        : List.of(member.identity(), member.identity() + "/" + first);
+  }
+
+  /** Absent members count too: the first to return may read other topics than the last to leave. */
+  boolean readsAnyOf(Set<String> topics) {
+    return subscriptions.stream().anyMatch(subscribed -> !Collections.disjoint(topics, subscribed));
+  }
+
+  /**
+   * A new coordinator remembers nothing, so it starts a memory from the members' present targets.
+   */
   GroupMemory orFromTargets(Snapshot snapshot) {
     int held = Arrays.stream(snapshot.previousLoad).sum();
     if (!byInstanceId.isEmpty() || held == 0) {
       return this;
     }
-    int vacant =
-        IntStream.range(0, snapshot.topicIds.size()).map(snapshot::partitions).sum() - held;
+    int vacant = snapshot.partitions() - held;
     Map<String, Entry> shown = new HashMap<>();
     for (int m = 0; m < snapshot.members.size(); m++) {
       Member member = snapshot.members.get(m);
       shown.put(
           member.identity(),
-          new Entry(
+          Entry.of(
               Memory.NONE.after(0, snapshot.inNames(snapshot.previous[m])),
               member.topics(),
-              snapshot.previousLoad[m]));
+              List.of()));
     }
-    return new GroupMemory(0, shown, Set.of(), Set.of(), null, vacant);
+    return new GroupMemory(0, shown, Set.of(), null, vacant);
   }
 
   /** Returns the members with what is remembered of them. */
@@ -146,6 +211,10 @@ final class GroupMemory {
   /** Returns this memory after a round. */
   GroupMemory after(Snapshot snapshot, List<Member> recalled, Targets targets, HomeCache used) {
     Map<String, Entry> next = new HashMap<>(byInstanceId);
+    // A member with no instance id can never return.
+    next.values().removeIf(entry -> entry.keys().isEmpty());
+    Map<Set<String>, Set<String>> shared = new IdentityHashMap<>();
+    Map<Set<String>, String> firstTopics = new IdentityHashMap<>();
     int stillLeft = leftByStrangers;
     for (int m = 0; m < snapshot.members.size(); m++) {
       Member member = recalled.get(m);
@@ -162,35 +231,33 @@ final class GroupMemory {
               ? memory.unchangedAfter(generation + 1)
               : memory.after(generation + 1, snapshot.inNames(targets.byIndex[m])).settled();
       stillLeft -= member.isReturning() ? memory.held() : 0;
-      next.put(
-          member.identity(),
-          new Entry(
-              memory, member.topics(), memory.batches().stream().mapToInt(Batch::size).sum()));
+      Set<String> topics =
+          shared.computeIfAbsent(
+              member.topics(),
+              now -> subscriptions.stream().filter(now::equals).findAny().orElse(now));
+      next.put(member.identity(), Entry.of(memory, topics, keysOf(member, firstTopics)));
     }
-    int excess = next.size() - snapshot.members.size() - MAX_ABSENT;
-    if (excess > 0) {
-      next.entrySet().stream()
-          .sorted(Comparator.comparingInt(e -> e.getValue().memory().generation()))
-          .limit(excess)
-          .map(Map.Entry::getKey)
-          .toList()
-          .forEach(next::remove);
-    }
+    forgetLongestAbsent(next, (long) MAX_ABSENT_COPIES * snapshot.partitions() + MAX_ABSENT);
     return new GroupMemory(
         generation + 1,
         next,
         new HashSet<>(snapshot.memberIds),
-        topicsOf(next.values()),
         used,
         generation < Memory.REACH ? stillLeft : 0);
   }
 
-  /**
-   * Absent members count too: the first one back may be of another listener than the last one out.
-   */
-  private static Set<String> topicsOf(Collection<Entry> entries) {
-    Set<Set<String>> distinct = Collections.newSetFromMap(new IdentityHashMap<>());
-    entries.forEach(entry -> distinct.add(entry.topics()));
-    return distinct.stream().flatMap(Set::stream).collect(Collectors.toSet());
+  private void forgetLongestAbsent(Map<String, Entry> entries, long mostPartitions) {
+    List<Map.Entry<String, Entry>> absent =
+        entries.entrySet().stream()
+            .filter(each -> each.getValue().memory().generation() <= generation)
+            .sorted(Comparator.comparingInt(each -> -each.getValue().memory().generation()))
+            .toList();
+    long partitions = 0;
+    for (int i = 0; i < absent.size(); i++) {
+      partitions += absent.get(i).getValue().partitions();
+      if (i >= MAX_ABSENT || partitions > mostPartitions) {
+        entries.remove(absent.get(i).getKey());
+      }
+    }
   }
 }

@@ -1,11 +1,14 @@
 package dev.ringwise.broker;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -15,21 +18,34 @@ import org.jspecify.annotations.Nullable;
  * The memories of all groups on this broker, in a bounded part of its heap.
  *
  * <p>The coordinator never says which group it is asking about. A member id belongs to one group,
- * so one that was seen last time settles it. If all are new, as after a full restart, the group
- * gets a <em>copy</em> of the likeliest memory with its instance ids and topics. The original
- * stays, in case it belongs to another group that is still running.
+ * so a member id that was seen last time finds the memory. If all are new, as after a full restart,
+ * the group gets a <em>copy</em> of the likeliest memory with its instance ids and topics. The
+ * original stays, in case it belongs to another group that is still running.
  */
 final class Memories {
-  /** The most partitions and members remembered in all. The groups least lately seen make way. */
-  static final long CAPACITY = 1_000_000;
+  /** In bytes. Beyond it, the groups that have not rebalanced for longest are forgotten. */
+  static final long CAPACITY = 128L << 20;
+
+  /** How many memories one key can find, so that no call costs more because of other groups. */
+  private static final int PER_KEY = 8;
 
   private final long capacity;
 
-  /** Least lately used first, each with whether it has been copied since. */
-  private final Map<GroupMemory, Boolean> all = new LinkedHashMap<>();
+  /** The least recently stored comes first. */
+  private final Map<GroupMemory, Stored> all = new LinkedHashMap<>();
 
   private final Map<String, GroupMemory> byMemberId = new HashMap<>();
-  private long size;
+
+  /** By each of {@link GroupMemory#keysOf}: the memories that were last stored with it. */
+  private final Map<String, List<GroupMemory>> byKey = new HashMap<>();
+
+  private long bytes;
+  private long stores;
+
+  private static final class Stored {
+    long order;
+    boolean isCopied;
+  }
 
   Memories(long capacity) {
     this.capacity = capacity;
@@ -42,24 +58,24 @@ final class Memories {
     }
     Set<String> topics = snapshot.topicNames();
     boolean running = Arrays.stream(snapshot.previousLoad).anyMatch(load -> load > 0);
-    // A group whose members restarted in place shows its targets. One that left had few members
-    // left.
-    Comparator<GroupMemory> likeliest =
-        Comparator.<GroupMemory>comparingLong(memory -> running ? memory.agreement(snapshot) : 0)
-            .thenComparing(memory -> !all.getOrDefault(memory, false))
-            .thenComparingLong(memory -> -memory.present());
-    GroupMemory best = null;
-    for (GroupMemory memory : all.keySet()) {
-      if (!Collections.disjoint(memory.topics, topics)
-          && snapshot.members.stream().anyMatch(m -> memory.byInstanceId.containsKey(m.identity()))
-          && (best == null || likeliest.compare(memory, best) >= 0)) {
-        best = memory;
-      }
-    }
+    // If the members restarted in place, their targets match the memory. If they all left, the
+    // right memory is one that had few members at its end.
+    GroupMemory best =
+        GroupMemory.keysOf(snapshot.members).stream()
+            .flatMap(key -> byKey.getOrDefault(key, List.of()).stream())
+            .distinct()
+            .filter(memory -> memory.readsAnyOf(topics))
+            .max(
+                Comparator.<GroupMemory>comparingLong(
+                        memory -> running ? memory.agreement(snapshot) : 0)
+                    .thenComparing(memory -> !stored(memory).isCopied)
+                    .thenComparingLong(memory -> -memory.present())
+                    .thenComparingLong(memory -> stored(memory).order))
+            .orElse(null);
     if (best == null || (running && best.agreement(snapshot) == 0)) {
       return GroupMemory.NONE;
     }
-    all.put(best, true);
+    stored(best).isCopied = true;
     return best;
   }
 
@@ -68,18 +84,30 @@ final class Memories {
     if (old != null) {
       remove(old);
     }
-    if (memory.size <= capacity && !memory.memberIds.isEmpty()) {
-      all.put(memory, false);
+    if (memory.bytes <= capacity && !memory.memberIds.isEmpty()) {
+      all.put(memory, new Stored());
+      stored(memory).order = stores++;
       memory.memberIds.forEach(id -> byMemberId.put(id, memory));
-      size += memory.size;
+      for (String key : memory.keys) {
+        List<GroupMemory> found = byKey.computeIfAbsent(key, any -> new ArrayList<>(1));
+        found.add(memory);
+        if (found.size() > PER_KEY) {
+          found.remove(0);
+        }
+      }
+      bytes += memory.bytes;
     }
-    while (size > capacity) {
+    while (bytes > capacity) {
       remove(all.keySet().iterator().next());
     }
   }
 
-  synchronized long size() {
-    return size;
+  synchronized long bytes() {
+    return bytes;
+  }
+
+  private Stored stored(GroupMemory memory) {
+    return requireNonNull(all.get(memory));
   }
 
   private @Nullable GroupMemory ownOf(Collection<String> memberIds) {
@@ -93,6 +121,10 @@ final class Memories {
   private void remove(GroupMemory memory) {
     all.remove(memory);
     memory.memberIds.forEach(id -> byMemberId.remove(id, memory));
-    size -= memory.size;
+    memory.keys.forEach(
+        key ->
+            byKey.computeIfPresent(
+                key, (any, found) -> found.remove(memory) && found.isEmpty() ? null : found));
+    bytes -= memory.bytes;
   }
 }

@@ -118,6 +118,14 @@ final class Snapshot {
     return allStatic;
   }
 
+  boolean anyStatic() {
+    return members.stream().anyMatch(member -> !member.isAnonymous());
+  }
+
+  int partitions() {
+    return topics.stream().mapToInt(Topic::partitions).sum();
+  }
+
   int partitions(int topic) {
     return requireNonNull(known.get(topicIds.get(topic))).partitions();
   }
@@ -160,7 +168,8 @@ final class Snapshot {
     if (partitions <= 0) {
       return null;
     }
-    String name = topicId.toString();
+    // Memories keep these names, and should not keep another copy for each rebalance.
+    String name = topicId.toString().intern();
     topicIds.add(topicId);
     // A broker that is down stays registered, so its rack is never hidden here.
     topics.add(

@@ -6,19 +6,26 @@ import dev.ringwise.placement.Group;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
+import dev.ringwise.player.BrokerGroup;
+import dev.ringwise.player.Clusters;
 import dev.ringwise.player.Participant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
 import org.apache.kafka.coordinator.group.api.assignor.SubscribedTopicDescriber;
 import org.apache.kafka.coordinator.group.assignor.UniformAssignor;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MemoriesTest {
   private static final List<String> NAMES = List.of("ant", "bee", "cat", "dog", "eel");
@@ -93,7 +100,7 @@ class MemoriesTest {
 
   @Test
   void heap_isBounded_andTheOldestGroupsGoFirst() {
-    Memories memories = new Memories(100);
+    Memories memories = new Memories(20_000);
     List<Snapshot> seen = new ArrayList<>();
     ConsumerGroupPartitionAssignor recording =
         new ConsumerGroupPartitionAssignor() {
@@ -116,9 +123,56 @@ class MemoriesTest {
           }
         };
     IntStream.range(0, 50).forEach(i -> new StaticGroup(recording).add("only-" + i));
-    assertThat(memories.size()).isBetween(60L, 100L);
+    assertThat(memories.bytes()).isBetween(10_000L, 20_000L);
     assertThat(memories.find(seen.get(0))).isSameAs(GroupMemory.NONE);
     assertThat(memories.find(seen.get(49)).byInstanceId).containsOnlyKeys("only-49");
+  }
+
+  /** JOL weighs what the assignor really keeps. Static pods with new names never return either. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void heap_staysFlatOverDeploys_andWithinItsOwnEstimate(boolean areStatic) {
+    // Without this, JOL cannot look into records.
+    System.setProperty("jol.magicFieldOffset", "true");
+    StaticGroup bystander = grow(new StaticGroup(assignor));
+    Map<TopicPartition, String> before = bystander.owners();
+    Cluster cluster =
+        Clusters.of(
+            IntStream.range(0, 50).boxed().collect(Collectors.toMap(t -> "t" + t, t -> 4)),
+            List.of(),
+            1,
+            Set.of());
+    BrokerGroup group = new BrokerGroup(() -> assignor, -1);
+    long[] bytes = new long[2];
+    for (int pod = 0; pod < 1_200; pod++) {
+      Participant member = new Participant("pod" + pod, List.copyOf(cluster.topics()), null);
+      member.instanceId = areStatic ? Long.toString(random.nextLong(), 36) : null;
+      group.join(member);
+      group.leave("pod" + (pod - 10));
+      group.settle(cluster);
+      if (pod % 600 == 599) {
+        bytes[pod / 600] =
+            org.openjdk.jol.info.GraphLayout.parseInstance(assignor.memories).totalSize();
+        assertThat(bytes[pod / 600]).isLessThanOrEqualTo(assignor.memories.bytes());
+      }
+    }
+    assertThat((double) bytes[1]).isLessThan(1.1 * bytes[0]);
+    assertThat(restart(bystander).owners()).isEqualTo(before);
+  }
+
+  @Test
+  void manyGroupsWithTheSameInstanceIds_onOtherTopics_doNotHideAGroup() {
+    StaticGroup group = grow(new StaticGroup(assignor));
+    Map<TopicPartition, String> before = group.owners();
+    for (int other = 0; other < 100; other++) {
+      BrokerGroup crowd = new BrokerGroup(() -> assignor, -1 - other);
+      for (String name : NAMES) {
+        crowd.join(new Participant(name, List.of("t" + other), null));
+        crowd.members.get(name).instanceId = name;
+      }
+      crowd.settle(Clusters.of(Map.of("t" + other, 3), List.of(), 1, Set.of()));
+    }
+    assertThat(restart(group).owners()).isEqualTo(before);
   }
 
   private StaticGroup grow(StaticGroup group) {

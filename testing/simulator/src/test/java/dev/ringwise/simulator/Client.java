@@ -2,6 +2,9 @@ package dev.ringwise.simulator;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.wire.UserData;
+import dev.ringwise.placement.Batch;
+import dev.ringwise.placement.Memory;
 import dev.ringwise.player.Participant;
 import java.util.HashMap;
 import java.util.List;
@@ -52,6 +55,18 @@ record Client(Setup setup, int pod, int thread, String revision, Host host, List
     // Kafka's classic assignors are here only for their balance, so they are shown no racks.
     member.rack =
         assignor == null || assignor instanceof ConsistentHashAssignor ? rack().orElse(null) : null;
+    if (assignor instanceof ConsistentHashAssignor) {
+      member.tamper =
+          data -> {
+            Memory memory = UserData.decode(data, topics.stream().sorted().toList()).memory;
+            // A member that is returning keeps all its losses until it has its partitions back.
+            if (memory.presence() == Memory.Presence.SETTLED) {
+              Promise.MEMORY_IS_BOUNDED.check(
+                  memory.batches().stream().mapToInt(Batch::size).sum() <= 9 * memory.held() + 16);
+            }
+            return data;
+          };
+    }
     return member;
   }
 

@@ -94,7 +94,10 @@ final class Episodes {
                 .flatMap(l -> world.topics.unitsOf(l).stream())
                 .filter(unit -> !after.get(unit.get(0)).equals(before.get(unit.get(0))))
                 .count();
-    Set<Limit> causes = joins && isCounted ? Set.of(Limit.NEWCOMER_LOOKS_LIKE_A_RETURN) : Set.of();
+    Set<Limit> causes =
+        joins && isCounted && world.hasLostAMember
+            ? Set.of(Limit.NEWCOMER_LOOKS_LIKE_A_RETURN)
+            : Set.of();
     if (isSticky && (setup.knowsPods() || !setup.isStatic)) {
       Promise.JOIN_OR_LEAVE_MOVES_THE_FEWEST.check(
           moves == minimum, moves + " for " + minimum, causes);

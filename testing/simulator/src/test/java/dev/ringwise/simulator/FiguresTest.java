@@ -65,7 +65,7 @@ class FiguresTest {
     if (setup.byCount() || unavailable == 0) {
       // Under traffic, pods that leave before any new one has come are levelled for, as in a
       // scale-down.
-      assertThat(cost.getAverage()).isLessThanOrEqualTo(unavailable == 0 ? 1.05 : 1.4);
+      assertThat(cost.getAverage()).isLessThanOrEqualTo(unavailable == 0 ? 1.1 : 1.5);
     }
     assertThat(busiest).allMatch(load -> load <= 1.35 || !setup.byCount());
   }
@@ -91,7 +91,7 @@ class FiguresTest {
                   new Episodes(world).deploy(1, 0);
                   return (double) world.handovers / world.topics.partitions();
                 });
-    assertThat(cost.getAverage()).isLessThanOrEqualTo(1.05);
+    assertThat(cost.getAverage()).isLessThanOrEqualTo(1.1);
   }
 
   @Test

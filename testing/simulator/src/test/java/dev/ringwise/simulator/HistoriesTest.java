@@ -81,7 +81,7 @@ class HistoriesTest {
       assertThat(Limit.values())
           .as("as rare as the manual says")
           .allMatch(
-              limit -> limit.met.sum() <= Math.ceil((double) limit.chances.sum() / Limit.ONE_IN));
+              limit -> limit.met.sum() <= Math.ceil((double) limit.chances.sum() / limit.oneIn));
     }
   }
 
@@ -106,7 +106,7 @@ class HistoriesTest {
 
   private static Optional<String> play(long seed, boolean print) {
     Random random = new Random(SectorRing.hash(seed, 0));
-    Setup setup = Setup.drawn(random);
+    Setup setup = Setup.drawnForHistory(random);
     List<String> trace = List.of();
     try {
       World world = new World(setup, random);

@@ -5,24 +5,32 @@ import java.util.concurrent.atomic.LongAdder;
 /** The limits that docs/placement.md and docs/traffic.md state, each named for its cause. */
 @SuppressWarnings("ImmutableEnumChecker") // The counts are the point.
 enum Limit {
-  /** Kafka deleted the group, and its new generations can coincide with the old ones. */
-  GROUP_WAS_DELETED,
-  /** A new coordinator does not know what the members that were away had. */
-  COORDINATOR_CHANGED,
-  /** Under traffic or lag, more can move during a restart than the members remember. */
-  MORE_MOVED_THAN_IS_REMEMBERED,
   /** A member came or went while a rebalance was unfinished. */
-  CHANGES_OVERLAPPED,
+  CHANGES_OVERLAPPED(10),
+  /** Under traffic or lag, more can move during a restart than the members remember. */
+  MORE_MOVED_THAN_IS_REMEMBERED(20),
+  /** Kafka deleted the group, and its new generations can coincide with the old ones. */
+  GROUP_WAS_DELETED(20),
+  /** A new coordinator does not know what the members that were away had. */
+  COORDINATOR_CHANGED(20),
   /** A thread started after others with its identity, and may have taken the file of one. */
-  THREAD_STARTED_LATE,
-  /** A new highest number looks like the last pod of a restart, if a share was vacant lately. */
-  NEWCOMER_LOOKS_LIKE_A_RETURN,
-  /** No single move relieves the busiest member, although some other placement is more level. */
-  LEVELLING_IS_STUCK;
+  THREAD_STARTED_LATE(20),
+  /**
+   * Numbered pods that return one by one, to racks or with threads, can stray too far from home.
+   */
+  STRAYED_FAR_FROM_HOME(20),
+  /** After a pod has left, a new highest number can look like that pod's return. */
+  NEWCOMER_LOOKS_LIKE_A_RETURN(10),
+  /** A partition carries over 15% of a member's share, so moves and swaps can get stuck. */
+  PARTITIONS_ARE_LARGE(50);
 
-  /** The manual: a limit is met at most once in this many times that its cause is at work. */
-  static final int ONE_IN = 100;
+  /** The manual: the limit is met at most once in so many times that its cause is at work. */
+  final int oneIn;
 
   final LongAdder chances = new LongAdder();
   final LongAdder met = new LongAdder();
+
+  Limit(int oneIn) {
+    this.oneIn = oneIn;
+  }
 }

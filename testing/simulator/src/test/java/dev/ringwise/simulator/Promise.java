@@ -27,6 +27,8 @@ enum Promise {
   ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK,
   FULL_RESTART_WITH_NO_MEMORY_GOES_HOME,
   RESTART_IS_EXACT_UNDER_POLICY_HOME,
+  RECORD_IS_LITTLE_LARGER_THAN_KAFKAS,
+  MEMORY_IS_BOUNDED,
   LATER_REVISION_STANDS_BY,
   SURGE_MOVES_EACH_PARTITION_ONCE;
 
@@ -42,8 +44,9 @@ enum Promise {
     causes.forEach(limit -> limit.chances.increment());
     if (!kept) {
       causes.stream()
+          .filter(limit -> !Boolean.getBoolean("noLimits"))
           .min(Comparator.naturalOrder())
-          .orElseThrow(() -> new AssertionError("Broken: " + this + " " + detail))
+          .orElseThrow(() -> new AssertionError("Broken: " + this + " " + detail + " " + causes))
           .met
           .increment();
     }

@@ -46,6 +46,9 @@ final class Restarts {
       Promise.FULL_RESTART_WITH_NO_MEMORY_GOES_HOME.check(world.isAtHome());
     } else if (wasAtHome) {
       world.causes.retainAll(Set.of(Limit.CHANGES_OVERLAPPED));
+      if (kind == Kind.OTHER && (setup.replicas > 0 || setup.membersOfAPod() > 1)) {
+        world.causes.add(Limit.STRAYED_FAR_FROM_HOME);
+      }
       (kind == Kind.ROLL
               ? Promise.ROLL_IS_EXACT_FOR_NUMBERS_AT_HOME
               : Promise.RESTART_IS_EXACT_FOR_NUMBERS_AT_HOME)

@@ -1,10 +1,12 @@
 package dev.ringwise.simulator;
 
+import dev.ringwise.player.ClassicGroup;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
 
@@ -35,6 +37,12 @@ final class Settled {
                     client ->
                         owned.get(client.slot()).stream()
                             .allMatch(p -> client.topics().contains(p.topic()))));
+    if (setup.protocol == Setup.Protocol.COOPERATIVE && !owned.isEmpty()) {
+      int ours = ((ClassicGroup) world.ours).recordBytes();
+      int kafkas = ((ClassicGroup) world.builtIn).recordBytes();
+      Promise.RECORD_IS_LITTLE_LARGER_THAN_KAFKAS.check(
+          ours <= 1.3 * kafkas + 200 * owned.size(), ours + " for " + kafkas, Set.of());
+    }
     if (setup.copartition) {
       Map<TopicPartition, String> owners = world.ours.owners();
       Promise.SET_HAS_ONE_OWNER.check(

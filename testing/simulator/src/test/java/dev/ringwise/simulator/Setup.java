@@ -35,6 +35,7 @@ final class Setup {
   String policy = "sticky";
   String balance = "count";
   String locality = "replica";
+  boolean equalRates;
 
   /** How often the next change comes before the group has settled. */
   double hurry;
@@ -73,6 +74,20 @@ final class Setup {
           setup.policy.equals("sticky")
               ? oneOf(random, "count", "count", "count", "count", "traffic", "lag")
               : "count";
+    }
+    return setup;
+  }
+
+  /** Half of all groups are plain ones, as most promises are made to those. */
+  static Setup drawnForHistory(Random random) {
+    Setup setup = drawn(random);
+    if (random.nextBoolean()) {
+      setup.replicas = 0;
+      setup.hurry = 0;
+      setup.weights = false;
+      setup.policy = "sticky";
+      setup.balance = "count";
+      setup.revisions |= setup.protocol != Protocol.BROKER && random.nextBoolean();
     }
     return setup;
   }

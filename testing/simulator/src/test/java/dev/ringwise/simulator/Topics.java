@@ -92,7 +92,8 @@ final class Topics {
         2
             + (double) SectorRing.hash(SectorRing.hash(partition.topic()), partition.partition())
                 / Long.MAX_VALUE;
-    return root * root + (withLag ? backlog.getOrDefault(partition, 0.0) : 0);
+    return (setup.equalRates ? 1 : root * root)
+        + (withLag ? backlog.getOrDefault(partition, 0.0) : 0);
   }
 
   double[][] rates(List<Topic> topics, boolean withLag) {

@@ -61,22 +61,15 @@ final class TrafficLevel {
     double imbalance = imbalanceOf(owners);
     boolean isLevel = imbalance <= TOLERATED || imbalance <= imbalanceOf(greedy()) * 1.15 / 1.05;
     Promise.TRAFFIC_IS_LEVEL.check(
-        isLevel,
-        imbalance,
-        isLevel || isStuck(owners, imbalance) ? Set.of(Limit.LEVELLING_IS_STUCK) : Set.of());
+        isLevel, imbalance, hasLargePartition() ? Set.of(Limit.PARTITIONS_ARE_LARGE) : Set.of());
   }
 
-  private boolean isStuck(Map<List<TopicPartition>, Client> owners, double imbalance) {
+  private boolean hasLargePartition() {
     return rates.keySet().stream()
-        .allMatch(
+        .anyMatch(
             unit ->
                 readers.get(unit).stream()
-                    .allMatch(
-                        other -> {
-                          Map<List<TopicPartition>, Client> moved = new HashMap<>(owners);
-                          moved.put(unit, other);
-                          return imbalanceOf(moved) > Math.max(TOLERATED, imbalance * 1.05 / 1.15);
-                        }));
+                    .anyMatch(client -> rates.get(unit) > 0.15 * best.get(client.slot())));
   }
 
   /** The hottest go first, each to the member that it leaves least busy. */

@@ -60,6 +60,11 @@ final class World {
   /** The most partitions that a pod has held in a settled group. */
   int busiest;
 
+  boolean hasLostAMember;
+
+  /** Off while a listener's members read different topics, which {@link Settled} cannot judge. */
+  boolean checksBalance = true;
+
   /** What the next pod starts with. */
   String revision;
 
@@ -129,6 +134,7 @@ final class World {
 
   void leave(Client client) {
     clients.remove(client.slot());
+    hasLostAMember = true;
     tell("-" + client.slot(), group -> group.leave(client.slot()));
   }
 
@@ -236,7 +242,9 @@ final class World {
         trace.add("(built-in)");
       }
       busiest = Math.max(busiest, Collections.max(podLoads(ours).values()));
-      new Settled(this).checkSettled();
+      if (checksBalance) {
+        new Settled(this).checkSettled();
+      }
     }
   }
 

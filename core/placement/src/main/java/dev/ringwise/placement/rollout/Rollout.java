@@ -26,6 +26,7 @@ import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Who stands by while members of several revisions are present.
@@ -45,12 +46,14 @@ public final class Rollout {
   public final BitSet calledUp = new BitSet();
 
   private final List<Member> members;
+  private boolean isScaleUp;
   private final BitSet later = new BitSet();
+  private final Pods pods;
 
   /** By member: what it holds, less what it borrowed for this rollout. */
   private final int[] own;
 
-  /** Lets all stand by that may. */
+  /** Starts with every member standing by that is of a later revision and holds nothing. */
   public Rollout(Group group) {
     members = group.members();
     // A revision is as old as its oldest member.
@@ -62,6 +65,7 @@ public final class Rollout {
       later.set(m, began.getOrDefault(members.get(m).revision(), earliest) > earliest);
     }
     own = new int[members.size()];
+    pods = Pods.of(isUnderWay() ? members : List.of());
     if (isUnderWay()) {
       leaveOutStatefulSets();
       // A member that returns with a memory has partitions of its own to come back to.
@@ -80,13 +84,18 @@ public final class Rollout {
     }
   }
 
+  /** Returns whether so many members of a later revision have come that none of them stands by. */
+  public boolean isScaleUp() {
+    return isScaleUp;
+  }
+
   public boolean isUnderWay() {
     return !later.isEmpty();
   }
 
   /**
-   * Returns whether a member has a revision and has never held anything. The last pod of a rollout
-   * is such a one, and nobody calls it up, as the old revision is gone by then.
+   * Returns whether a member has a revision and has never held anything. That is true of the last
+   * pod of a rollout, which is never called up, because the old revision is gone by then.
    */
   public static boolean hasOnlyWaited(Member member) {
     return !member.revision().isEmpty()
@@ -94,23 +103,68 @@ public final class Rollout {
         && member.memory().batches().isEmpty();
   }
 
+  /**
+   * Calls up, before anything is placed, the members that the unowned partitions are sure to need.
+   * Otherwise a large group that loses many pods at once would be placed dozens of times over. No
+   * member that left is taken to have held more than the busiest that remains.
+   *
+   * @param rates by topic and partition, or null to go by count
+   */
+  public void callUpForUnowned(Group group, double @Nullable [][] rates) {
+    if (standingBy.isEmpty()) {
+      return;
+    }
+    double[] held = new double[members.size()];
+    int[] loads = new int[members.size()];
+    Map<String, Double> unowned = new HashMap<>();
+    for (int t = 0; t < group.topics().size(); t++) {
+      for (int p = 0; p < group.topics().get(t).partitions(); p++) {
+        double amount = rates == null ? 1 : rates[t][p];
+        if (group.owner(t, p) == NOBODY) {
+          unowned.merge(group.topics().get(t).name(), amount, Double::sum);
+        } else {
+          held[group.owner(t, p)] += amount;
+          loads[group.owner(t, p)]++;
+        }
+      }
+    }
+    Map<Set<String>, Integer> busiest = new LinkedHashMap<>();
+    IntStream.range(0, held.length)
+        .filter(m -> held[m] > 0)
+        .forEach(
+            m -> busiest.merge(members.get(m).topics(), m, (a, b) -> held[b] > held[a] ? b : a));
+    busiest.forEach(
+        (topics, m) -> {
+          double needed =
+              topics.stream()
+                      .map(unowned::remove)
+                      .filter(Objects::nonNull)
+                      .mapToDouble(amount -> amount)
+                      .sum()
+                  / held[m];
+          // One fewer, in case those that left held the spares. The placement then shows if it is
+          // needed.
+          callUp((int) (needed - 1), topics, loads, loads[m]);
+        });
+  }
+
   /** Lets more members serve if these loads call for that, and returns whether it did. */
   public boolean callsUp(int[] loads) {
     if (standingBy.isEmpty()) {
       return false;
     }
-    Pods pods = Pods.of(members);
     Map<Set<String>, List<Integer>> overloaded = new LinkedHashMap<>();
     for (int m = 0; m < loads.length; m++) {
-      if (loads[m] > own[m] || (calledUp.get(m) && canShareWithItsPod(m, loads, pods))) {
+      if (loads[m] > own[m] || (calledUp.get(m) && canShareWithItsPod(m, loads))) {
         overloaded.computeIfAbsent(members.get(m).topics(), topics -> new ArrayList<>()).add(m);
       }
     }
     for (Map.Entry<Set<String>, List<Integer>> each : overloaded.entrySet()) {
       int excess = each.getValue().stream().mapToInt(m -> Math.max(0, loads[m] - own[m])).sum();
       int fullest = each.getValue().stream().mapToInt(m -> loads[m]).max().orElseThrow();
-      // Nobody takes more than the fullest, so this many at once are never too many.
-      if (callUp(Math.max(1, excess / Math.max(1, fullest)), each.getKey(), pods, loads, fullest)) {
+      // No member that is called up takes more than the fullest holds, so at least this many are
+      // needed.
+      if (callUp(Math.max(1, excess / Math.max(1, fullest)), each.getKey(), loads, fullest)) {
         return true;
       }
     }
@@ -118,21 +172,27 @@ public final class Rollout {
   }
 
   /**
-   * Spares can hide a vacancy: two threads get 2 and 1 of three holdings of 1, and a third waits.
+   * Returns whether the threads that were called up hold enough for one more of their pod. Say
+   * three threads left with one partition each, and two that were called up got 2 and 1. No old
+   * member has too many, but the third thread should still serve.
    */
-  private boolean canShareWithItsPod(int member, int[] loads, Pods pods) {
+  private boolean canShareWithItsPod(int member, int[] loads) {
     Member it = members.get(member);
     IntPredicate alike =
         m -> members.get(m).weight() == it.weight() && members.get(m).topics().equals(it.topics());
+    if (Arrays.stream(pods.threads[pods.of[member]]).filter(standingBy::get).noneMatch(alike)) {
+      return false;
+    }
     IntSummaryStatistics taken =
         calledUp.stream().filter(alike).map(m -> loads[m]).summaryStatistics();
-    return Arrays.stream(pods.threads[pods.of[member]]).filter(standingBy::get).anyMatch(alike)
-        && IntStream.range(0, own.length)
-            .filter(m -> own[m] > 0 && own[m] * (taken.getCount() + 1) <= taken.getSum())
-            .anyMatch(alike);
+    return IntStream.range(0, own.length)
+        .filter(m -> own[m] > 0 && own[m] * (taken.getCount() + 1) <= taken.getSum())
+        .anyMatch(alike);
   }
 
-  /** Static members with numbered names change revision in place, so none leaves to make room. */
+  /**
+   * A StatefulSet's static members change revision without leaving, so none of them may stand by.
+   */
   private void leaveOutStatefulSets() {
     Identity[] names =
         members.stream().map(m -> new Identity(m.identity())).toArray(Identity[]::new);
@@ -150,7 +210,8 @@ public final class Rollout {
    * Returns the rollout's first generation. Pods may have left just before the first new one came.
    */
   private int start() {
-    // A round in which some member got its first partitions was no mere leave.
+    // By generation: whether members only borrowed in it, as they do when a pod leaves. If one got
+    // its first partitions, it was a join.
     NavigableMap<Integer, Boolean> onlyLent = new TreeMap<>();
     Set<Integer> revoking = new HashSet<>();
     int next = 0;
@@ -163,7 +224,7 @@ public final class Rollout {
       IntStream.range(0, held.size())
           .forEach(i -> onlyLent.merge(held.get(i).first(), i > 0, Boolean::logicalAnd));
     }
-    // Nor was one that handed on what the round before had revoked.
+    // The second round of a cooperative rebalance does not mean that a member left.
     revoking.stream()
         .map(onlyLent::higherKey)
         .filter(Objects::nonNull)
@@ -175,20 +236,24 @@ public final class Rollout {
     return start;
   }
 
-  /** A member that has only just come has no load of its own to exceed. */
+  /**
+   * Returns how many partitions a member had before the rollout. A newcomer can take any number.
+   */
   private int ownOf(int member, int start) {
     Memory memory = memory(member);
     List<Batch> held = memory.withoutLosses().batches();
     if (held.isEmpty()) {
       return memory.isEmpty() || later.get(member) ? Integer.MAX_VALUE : 0;
     }
-    // Its first partitions are its own whenever they came, and they may take two rounds.
+    // A member's first partitions are never borrowed. A new pod may get those over two rounds.
     long until = Math.max(start - 1L, held.get(0).first() + (later.get(member) ? 1L : 0L));
     return held.stream().filter(batch -> batch.first() <= until).mapToInt(Batch::size).sum();
   }
 
-  /** Takes the longest waiting, and fills one pod to the usual load before the next. */
-  private boolean callUp(int count, Set<String> topics, Pods pods, int[] loads, int each) {
+  /**
+   * Calls up those that have waited longest, and fills one pod to the usual load before the next.
+   */
+  private boolean callUp(int count, Set<String> topics, int[] loads, int each) {
     int[] podLoads = new int[pods.size()];
     IntStream.range(0, loads.length)
         .forEach(m -> podLoads[pods.of[m]] += Math.min(loads[m], own[m]));
@@ -216,7 +281,9 @@ public final class Rollout {
     return called > 0;
   }
 
-  /** No rollout has more new pods waiting than old ones serving, so there all serve. */
+  /**
+   * Where more of a topic's members would stand by than serve, this is a scale-up, so all serve.
+   */
   private boolean endsWhereMostStandBy() {
     Map<String, Integer> majority = new HashMap<>();
     for (int m = 0; m < members.size(); m++) {
@@ -225,8 +292,15 @@ public final class Rollout {
     }
     majority.values().removeIf(votes -> votes <= 0);
     IntStream.range(0, members.size())
-        .filter(m -> !Collections.disjoint(majority.keySet(), members.get(m).topics()))
-        .forEach(standingBy::clear);
+        .filter(
+            m ->
+                standingBy.get(m)
+                    && !Collections.disjoint(majority.keySet(), members.get(m).topics()))
+        .forEach(
+            m -> {
+              standingBy.clear(m);
+              isScaleUp = true;
+            });
     return !majority.isEmpty();
   }
 

@@ -6,10 +6,8 @@ import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.placement.home.Home;
 import dev.ringwise.placement.memory.LookBack;
-import dev.ringwise.placement.problem.Identity;
 import dev.ringwise.placement.problem.Roster;
 import dev.ringwise.placement.problem.TopicRange;
-import dev.ringwise.placement.rollout.Rollout;
 import dev.ringwise.placement.rules.Rules;
 import dev.ringwise.placement.rules.Shares;
 import dev.ringwise.placement.spread.Limits;
@@ -17,16 +15,12 @@ import dev.ringwise.placement.spread.Spreader;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.placement.transport.Transport;
 import dev.ringwise.placement.transport.Wishes;
-import java.util.BitSet;
-import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Map;
 import java.util.Set;
-import java.util.stream.IntStream;
 
 /**
- * One rebalance that moves the minimum, unless a member is returning. Then the group goes back to
- * what the {@link LookBack} found, or home if that is where it was.
+ * One rebalance that moves the minimum, unless {@link Returns} says that a member is returning or a
+ * topic is to be spread.
  */
 public final class Sticky implements Limits {
   /** Each partition's member. */
@@ -42,17 +36,13 @@ public final class Sticky implements Limits {
   private final int[] loads;
   private final Set<TopicRange> toSpread = new HashSet<>();
 
-  /** The members of the pods in which one that has just come fills a gap in the numbers. */
-  private final BitSet fillingGaps = new BitSet();
-
-  /** Whether going back is worth more moves than the minimum. */
-  private final boolean returning;
+  private final Returns returns;
 
   /** Chooses the moves. Every owner must be one that may hold its partition. */
-  public Sticky(
-      Rules rules, Rollout rollout, LookBack back, Home home, int[] owners, Policy policy) {
+  public Sticky(Rules rules, Returns returns, Home home, int[] owners, Policy policy) {
     this.rules = rules;
-    this.back = back;
+    this.returns = returns;
+    back = returns.back;
     this.home = home;
     this.owners = owners;
     Roster roster = rules.problem.members;
@@ -63,48 +53,20 @@ public final class Sticky implements Limits {
     if (policy == Policy.EVEN) {
       toSpread.addAll(rules.problem.topics);
     }
-    findGaps();
-    int vacant =
-        (int) IntStream.range(0, owners.length).filter(p -> back.holder(p) == NOBODY).count();
-    boolean fits =
-        !back.absent.isEmpty()
-            && vacant <= back.absent.stream().map(m -> rules.shares.most[m]).sum();
-    // The last of a count fills no gap, so its trace has to be enough. One that it shares with
-    // others may be left from an older restart.
-    boolean completesCount =
-        fits
-            && home.isWholeCount()
-            && (!fillingGaps.isEmpty() || back.absent.equals(back.newcomers))
-            && back.newcomers.stream().anyMatch(m -> home.ordinalOf(m) >= 0);
-    boolean expected = back.newcomers.stream().anyMatch(m -> roster.member[m].isReturning());
-    returning =
-        back.remembered
-            || completesCount
-            || (fits && (expected || !fillingGaps.isEmpty()))
-            || (back.isFound() && !rollout.calledUp.isEmpty());
-    boolean spendsMoves = returning || !toSpread.isEmpty();
-    // Home knows nothing of memories, or of which pods are about to leave.
-    boolean mayGoHome = !back.remembered && !rollout.isUnderWay();
-    // While other numbers are away too, the trace may be of one of those, and home knows better.
-    boolean isTraced =
-        back.isFound() && (completesCount || expected || vacant == 0 || fillingGaps.isEmpty());
-
-    if (mayGoHome
-        && !isTraced
-        && Ints.differences(owners, home.member) == rules.movesAtLeast(loads)) {
+    boolean spendsMoves = returns.isWorthMoves || !toSpread.isEmpty();
+    if (!returns.followsTrace
+        && Ints.differences(owners, home.member) == rules.movesAtLeast(loads)
+        && returns.goesHome(owners, home.member)) {
       cheapest = home.member;
     } else if (!rules.locality.racksMatter() && rules.isBalanced(owners)) {
       cheapest = owners;
     } else {
       cheapest = spendsMoves ? Transport.solve(rules, owners, new Wishes(rules)) : move();
     }
-    if (mayGoHome
-        && (isTraced
-            ? completesCount && back.wasAt(home.member, roster.actualPods.of)
-            : isHomeCheap())) {
+    if (returns.goesHome(owners, cheapest)) {
       member = home.member.clone();
       if (!toSpread.isEmpty()) {
-        // A numbered home can have a gap of two.
+        // At a numbered home, two members can be two partitions apart within one topic.
         Spreader.spreadMoves(rules, this, member, owners, home.member);
       }
     } else {
@@ -122,36 +84,6 @@ public final class Sticky implements Limits {
     return !toSpread.isEmpty() && toSpread.contains(topic);
   }
 
-  private void findGaps() {
-    Identity[] names = rules.problem.members.identity;
-    BitSet gaps = new BitSet();
-    Map<String, Integer> highest = new HashMap<>();
-    for (int m = 0; m < loads.length; m++) {
-      highest.merge(names[m].form, back.justCame.get(m) ? -1 : home.ordinalOf(m), Math::max);
-    }
-    back.justCame.stream()
-        .filter(
-            m ->
-                home.ordinalOf(m) >= 0
-                    && home.ordinalOf(m) <= highest.getOrDefault(names[m].form, -1))
-        .map(home::ordinalOf)
-        .forEach(gaps::set);
-    IntStream.range(0, loads.length)
-        .filter(m -> home.ordinalOf(m) >= 0 && gaps.get(home.ordinalOf(m)))
-        .forEach(fillingGaps::set);
-  }
-
-  /** Each member that fills a gap is worth one move more, and moves into its pod are free. */
-  private boolean isHomeCheap() {
-    int allowed = fillingGaps.cardinality();
-    return Ints.differences(owners, home.member) <= Ints.differences(owners, cheapest) + allowed
-        || (allowed > 0
-            && IntStream.range(0, owners.length)
-                    .filter(p -> owners[p] != home.member[p] && !fillingGaps.get(home.member[p]))
-                    .count()
-                <= allowed);
-  }
-
   private int[] move() {
     int[] placed = Transport.solve(rules, owners, wishes());
     Spreader.spreadMoves(rules, this, placed, owners, home.member);
@@ -165,7 +97,8 @@ public final class Sticky implements Limits {
       for (int p = topic.start; p < topic.end(); p++) {
         int holder = back.holder(p);
         if (holder != NOBODY && rules.shares.mayHold(topic.audience, holder)) {
-          wishes.send(p, holder, returning ? Wishes.Strength.RETURN : Wishes.Strength.HELD);
+          wishes.send(
+              p, holder, returns.isWorthMoves ? Wishes.Strength.RETURN : Wishes.Strength.HELD);
           heldThen[holder]++;
         } else if (canGoHome(p)) {
           wishes.send(
@@ -175,7 +108,7 @@ public final class Sticky implements Limits {
     }
     if (!back.absent.isEmpty()) {
       wishes.denySpares(
-          m -> !back.absent.get(m) && heldThen[m] <= rules.shares.least[m], returning);
+          m -> !back.absent.get(m) && heldThen[m] <= rules.shares.least[m], returns.isWorthMoves);
     }
     return wishes;
   }

@@ -1,4 +1,4 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -20,22 +20,23 @@ import java.util.Map;
 
 /**
  * The pieces that the user data and the state file are made of: <b>stored formats</b>, laid out in
- * this package's package-info. Every length is checked against what remains before it is used, and
- * damage is thrown as {@link BufferUnderflowException} or {@link IllegalArgumentException}.
+ * the package-info of the package above. Every length is checked against what remains before it is
+ * used, and damage is thrown as {@link BufferUnderflowException} or {@link
+ * IllegalArgumentException}.
  */
-final class Wire {
+public final class Wire {
   /** In the order of their codes. */
-  private static final List<Memory.Presence> PRESENCES =
+  static final List<Memory.Presence> PRESENCES =
       List.of(Memory.Presence.SETTLED, Memory.Presence.JUST_BACK, Memory.Presence.RETURNING);
 
-  /** Something that is written. */
-  interface Content {
+  /** Writes some fields. */
+  public interface Content {
     void writeTo(DataOutputStream out) throws IOException;
   }
 
   private Wire() {}
 
-  static byte[] bytesOf(Content content) {
+  public static byte[] bytesOf(Content content) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (DataOutputStream out = new DataOutputStream(bytes)) {
       content.writeTo(out);
@@ -45,26 +46,26 @@ final class Wire {
     return bytes.toByteArray();
   }
 
-  static void writeText(DataOutputStream out, String text) throws IOException {
+  public static void writeText(DataOutputStream out, String text) throws IOException {
     byte[] bytes = text.getBytes(UTF_8);
     out.writeInt(bytes.length);
     out.write(bytes);
   }
 
-  static String readText(ByteBuffer in) {
+  public static String readText(ByteBuffer in) {
     byte[] bytes = new byte[checked(in.getInt(), in, 1)];
     in.get(bytes);
     return new String(bytes, UTF_8);
   }
 
-  static void writeTexts(DataOutputStream out, Collection<String> texts) throws IOException {
+  public static void writeTexts(DataOutputStream out, Collection<String> texts) throws IOException {
     writeSmall(out, texts.size());
     for (String text : texts) {
       writeText(out, text);
     }
   }
 
-  static List<String> readTexts(ByteBuffer in) {
+  public static List<String> readTexts(ByteBuffer in) {
     List<String> texts = new ArrayList<>();
     for (int left = checked(readSmall(in), in, Integer.BYTES); left > 0; left--) {
       texts.add(readText(in));
@@ -73,7 +74,7 @@ final class Wire {
   }
 
   /** Topics that were written before are given by their number, to keep a join request small. */
-  static void writeMemory(DataOutputStream out, Memory memory, Collection<String> written)
+  public static void writeMemory(DataOutputStream out, Memory memory, Collection<String> written)
       throws IOException {
     Map<String, Integer> numbers = new LinkedHashMap<>();
     written.forEach(topic -> numbers.put(topic, numbers.size()));
@@ -106,7 +107,7 @@ final class Wire {
     }
   }
 
-  static Memory readMemory(ByteBuffer in, List<String> written) {
+  public static Memory readMemory(ByteBuffer in, List<String> written) {
     List<String> topics = new ArrayList<>(written);
     topics.addAll(readTexts(in));
     Memory.Presence presence = entry(PRESENCES, in.get());
@@ -133,7 +134,7 @@ final class Wire {
   }
 
   /** Returns a count, if so many entries of this size can follow. */
-  static int checked(int count, ByteBuffer in, int bytesEach) {
+  public static int checked(int count, ByteBuffer in, int bytesEach) {
     if (count < 0 || count > in.remaining() / bytesEach) {
       throw new BufferUnderflowException();
     }

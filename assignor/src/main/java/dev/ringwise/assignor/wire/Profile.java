@@ -1,41 +1,41 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.wire;
 
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Settings;
 import java.util.regex.Pattern;
 
 /** What a member's settings say about it. */
-final class Profile {
+public final class Profile {
   /** The values of {@code ringwise.balance}. Each weighs more than the one before. */
-  enum Balance {
+  public enum Balance {
     COUNT,
     TRAFFIC,
     LAG
   }
 
   /** The values of {@code ringwise.locality}. */
-  enum Locality {
+  public enum Locality {
     REPLICA,
     LEADER
   }
 
   /** Stands for a member that was never configured, or whose user data cannot be read. */
-  static final Profile UNKNOWN =
+  public static final Profile UNKNOWN =
       new Profile("", false, 1, Policy.STICKY, false, Balance.COUNT, Locality.REPLICA);
 
   /** Empty if unknown. */
-  final String identity;
+  public final String identity;
 
   /** Whether the user chose the identity, so that it can be expected to survive a restart. */
-  final boolean stable;
+  public final boolean stable;
 
-  final double weight;
-  final Policy policy;
-  final boolean copartition;
-  final Balance balance;
-  final Locality locality;
+  public final double weight;
+  public final Policy policy;
+  public final boolean copartition;
+  public final Balance balance;
+  public final Locality locality;
 
-  Profile(
+  public Profile(
       String identity,
       boolean stable,
       double weight,
@@ -52,7 +52,18 @@ final class Profile {
     this.locality = locality;
   }
 
-  static Profile of(Settings settings) {
+  /**
+   * Returns whether a consumer keeps its partitions while it rejoins: all its assignors must agree.
+   */
+  public static boolean isCooperative(Settings settings) {
+    return settings.list("partition.assignment.strategy").stream()
+        .allMatch(
+            name ->
+                name.endsWith(".ConsistentHashAssignor")
+                    || name.endsWith(".CooperativeStickyAssignor"));
+  }
+
+  public static Profile of(Settings settings) {
     String chosen = settings.text(Settings.MEMBER_ID);
     chosen = chosen.isEmpty() ? settings.text("group.instance.id") : chosen;
     String clientId = settings.text("client.id");
