@@ -156,6 +156,7 @@
             <ringwise.version>${project.version}</ringwise.version>
             <ringwise.kafka>${kafka.version}</ringwise.kafka>
             <org.slf4j.simpleLogger.log.dev.ringwise.growth>warn</org.slf4j.simpleLogger.log.dev.ringwise.growth>
+            <org.slf4j.simpleLogger.log.dev.ringwise.assignor>warn</org.slf4j.simpleLogger.log.dev.ringwise.assignor>
             <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
             <ringwise.docker>${ringwise.docker}</ringwise.docker>
             <ringwise.faultSeconds>${ringwise.faultSeconds}</ringwise.faultSeconds>

@@ -1,6 +1,7 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,6 +53,12 @@ final class Advice {
           "ringwise.copartition is true, but the topics differ in their partition counts or"
               + " subscribers. Partition n stays together only across the topics that have it and"
               + " have the same subscribers.");
+    }
+    if (!rebalance.isPaced
+        && rebalance.all.stream()
+            .anyMatch(peer -> peer.is(Status.Flag.WARMS_UP) && peer.is(Status.Flag.COOPERATIVE))) {
+      found.add(
+          "Hand-overs are cold and a drain completes at once, because some members are older than Ringwise 0.4.0, or use the eager protocol.");
     }
     if (rebalance.recordBytes() >= RecordSize.NEAR_LIMIT) {
       found.add(

@@ -4,13 +4,18 @@ import dev.ringwise.placement.ReplicaRacks;
 import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
 
@@ -49,6 +54,23 @@ final class Catalog {
     return names.equals(other.names)
         && Arrays.equals(sizes, other.sizes)
         && subscriptions.equals(other.subscriptions);
+  }
+
+  /**
+   * Returns the topics whose partitions move together: each alone, or all with the same readers.
+   */
+  Collection<List<Integer>> joined(boolean copartition) {
+    Set<Set<String>> distinct = Collections.newSetFromMap(new IdentityHashMap<>());
+    distinct.addAll(subscriptions);
+    Function<Integer, Object> readers =
+        topic ->
+            distinct.stream()
+                .map(topics -> topics.contains(names.get(topic)))
+                .collect(Collectors.toList());
+    return IntStream.range(0, names.size())
+        .boxed()
+        .collect(Collectors.groupingBy(topic -> copartition ? readers.apply(topic) : topic))
+        .values();
   }
 
   int size(int topic) {

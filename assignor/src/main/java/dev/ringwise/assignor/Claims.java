@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import static dev.ringwise.placement.Group.NOBODY;
 
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Group;
 import java.util.List;
 import org.apache.kafka.common.TopicPartition;
@@ -17,18 +18,29 @@ import org.apache.kafka.common.TopicPartition;
  */
 final class Claims {
   private final Group group;
+  private final boolean byIntent;
   private final boolean[] holds;
   private final int[] generation;
 
-  Claims(Group group, Catalog catalog, List<Peer> peers) {
+  /**
+   * Gives the group its owners.
+   *
+   * @param byIntent whether those are the intended owners, as under {@link Pacing}. Then only
+   *     generations count, as the intended owner holds nothing until it has warmed up
+   */
+  Claims(Group group, Catalog catalog, List<Peer> peers, boolean byIntent) {
+    this.byIntent = byIntent;
     this.group = group;
     holds = new boolean[peers.size()];
     generation = new int[peers.size()];
     for (int member = 0; member < peers.size(); member++) {
       Peer peer = peers.get(member);
       holds[member] = !peer.held().isEmpty();
-      generation[member] = peer.generation();
-      for (TopicPartition partition : peer.claimed()) {
+      generation[member] =
+          byIntent && peer.data.generation != UserData.NO_GENERATION
+              ? peer.data.generation
+              : peer.generation();
+      for (TopicPartition partition : byIntent ? peer.intended() : peer.claimed()) {
         int topic = catalog.topicOf(partition);
         if (topic >= 0 && outranks(member, group.owner(topic, partition.partition()))) {
           group.setOwner(topic, partition.partition(), member);
@@ -47,6 +59,8 @@ final class Claims {
     if (rival == NOBODY) {
       return true;
     }
-    return holds[member] == holds[rival] ? generation[member] > generation[rival] : holds[member];
+    return (byIntent || holds[member] == holds[rival])
+        ? generation[member] > generation[rival]
+        : holds[member];
   }
 }

@@ -3,8 +3,8 @@ package dev.ringwise.assignor;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
+import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.Profile;
-import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
@@ -42,6 +42,8 @@ import org.slf4j.LoggerFactory;
  *   <li>{@code ringwise.revision}: text that changes with each rollout of a Deployment
  *   <li>{@code ringwise.balance}: {@code count} (the default), {@code traffic} or {@code lag}, with
  *       {@code ringwise.traffic.window.ms} and {@code ringwise.traffic.cost}
+ *   <li>{@code ringwise.warmup.timeout.ms}: how long a consumer in a {@link Pod} waits for its
+ *       {@link WarmUp}
  *   <li>{@code client.rack}: turns rack awareness on
  *   <li>{@code ringwise.locality}: {@code replica} (the default) or {@code leader}: whose rack is
  *       local
@@ -58,13 +60,15 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   private final Advice advice = new Advice(LOG::warn);
   private final Host host;
   private History history;
-  private Meter meter = (topics, withLag) -> null;
-  private RebalanceMetrics metrics = new RebalanceMetrics("", "");
-  private String groupId = "";
-
+  private Meter meter;
+  private TrafficWatch traffic;
+  private Handover handover;
+  private ConsumerBean memberBean;
+  private ConsumerBean leaderBean;
+  private final RebalanceMetrics metrics = new RebalanceMetrics();
+  private String groupId;
   private @Nullable Plan unfinished;
   private boolean led;
-  private boolean isCooperative = true;
 
   /** Kafka calls this. */
   public ConsistentHashAssignor() {
@@ -74,18 +78,27 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   /** For Ringwise's own simulations. */
   public ConsistentHashAssignor(Host host) {
     this.host = host;
-    history = new History(host, Profile.UNKNOWN, new Settings(Map.of()), LOG::warn);
+    setUp(new Settings(Map.of()), Profile.UNKNOWN, (topics, withLag) -> null);
   }
 
   @Override
   public void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
     Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
-    history = new History(host, Profile.of(settings), settings, LOG::warn);
-    meter = Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn));
+    setUp(
+        settings,
+        Profile.of(settings),
+        Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn)));
+  }
+
+  private void setUp(Settings settings, Profile profile, Meter rates) {
     groupId = settings.text("group.id");
-    isCooperative = Profile.isCooperative(settings);
-    metrics = new RebalanceMetrics(groupId, settings.text("client.id"));
+    history = new History(host, profile, settings, LOG::warn);
+    meter = rates;
+    traffic = new TrafficWatch(host, meter, settings);
+    handover = new Handover(host, settings, traffic::isUneven);
+    memberBean = new ConsumerBean(handover.metrics, "member", settings);
+    leaderBean = new ConsumerBean(metrics, "assignor", settings);
   }
 
   @Override
@@ -100,8 +113,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public ByteBuffer subscriptionUserData(Set<String> topics) {
-    return history.describe(
-        topics, new Status(isCooperative ? Set.of(Status.Flag.COOPERATIVE) : Set.of(), List.of()));
+    return history.describe(topics, handover.status());
   }
 
   @Override
@@ -130,16 +142,29 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     if (!standingBy.isEmpty()) {
       LOG.info("Group {}: {}", groupId, String.join("; ", standingBy));
     }
-    metrics.publish(rebalance, standingBy, nanos);
+    metrics.set(rebalance, standingBy, nanos);
+    leaderBean.show();
+    traffic.watch(rebalance);
     led = true;
     return assignment;
   }
 
   @Override
   public void onAssignment(Assignment assignment, ConsumerGroupMetadata metadata) {
-    history.record(assignment.partitions(), metadata.generationId(), metadata.memberId(), led);
+    Notice notice = Notice.decode(assignment.userData(), history.topics());
+    // A draining member counts as gone, and so keeps the memory with which it can come back.
+    if (!notice.draining) {
+      history.record(
+          notice.intended(assignment.partitions()),
+          metadata.generationId(),
+          metadata.memberId(),
+          led);
+    }
+    handover.assigned(assignment.partitions(), notice, metadata.generationId());
+    memberBean.show();
     if (!led) {
-      metrics.withdraw();
+      leaderBean.withdraw();
+      traffic.watch(null);
       unfinished = null;
     }
     led = false;

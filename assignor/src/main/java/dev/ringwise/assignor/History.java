@@ -88,6 +88,11 @@ final class History {
     }
   }
 
+  /** Returns the sorted subscription that was last described. */
+  List<String> topics() {
+    return new ArrayList<>(new TreeSet<>(topics));
+  }
+
   /** Returns the member's user data. */
   ByteBuffer describe(Set<String> subscribed, Status status) {
     long now = host.clock.millis();
@@ -124,11 +129,11 @@ final class History {
     data.status = status;
     data.sentAt = now;
     data.arrivedAt = arrivedAt;
-    return data.encode(new ArrayList<>(new TreeSet<>(topics)), spelledOut);
+    return data.encode(topics(), spelledOut);
   }
 
   /**
-   * Takes note of an assignment.
+   * Takes note of what this member is meant to have.
    *
    * @param led whether this member made it. A static member that restarts in place never does
    */
@@ -136,7 +141,7 @@ final class History {
     assigned = Partitions.byTopic(partitions);
     generation = newGeneration;
     assignedAt = host.clock.millis();
-    topicsBefore = new ArrayList<>(new TreeSet<>(topics));
+    topicsBefore = topics();
     if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
       // This static thread has restarted in place and kept its partitions, but it loaded a
       // sibling's file. Its own is among those that no running thread has written since.

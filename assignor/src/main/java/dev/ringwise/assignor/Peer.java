@@ -3,6 +3,7 @@ package dev.ringwise.assignor;
 import dev.ringwise.assignor.wire.Partitions;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
@@ -40,6 +41,10 @@ final class Peer {
   /** Returns whether the member's settings are known. If not, it has no say in the group's. */
   boolean isReadable() {
     return data.version > 0;
+  }
+
+  boolean is(Status.Flag flag) {
+    return data.status.is(flag);
   }
 
   boolean lacksStableIdentity() {
@@ -117,6 +122,11 @@ final class Peer {
   /** Returns what the member holds, or else what it had when it let go of everything to rejoin. */
   List<TopicPartition> claimed() {
     return held().isEmpty() ? Partitions.listed(data.lastAssignment()) : held();
+  }
+
+  /** Returns what the member would have if no hand-over were waiting for a warm-up. */
+  List<TopicPartition> intended() {
+    return is(Status.Flag.PENDING) ? Partitions.listed(data.lastAssignment()) : claimed();
   }
 
   /**

@@ -5,13 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
+import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -30,7 +33,13 @@ import org.jspecify.annotations.Nullable;
 
 /** One round of assignment on the leader. */
 final class Rebalance {
-  final List<Peer> peers = new ArrayList<>();
+  final List<Peer> all = new ArrayList<>();
+
+  /** The members that are placed: all but those that are draining. */
+  final List<Peer> peers;
+
+  /** Whether partitions wait for warm-ups. Some member must be wrapped, and all must understand. */
+  final boolean isPaced;
 
   /** Sticky unless every member asks for the same other policy, since those move more. */
   final Policy policy;
@@ -48,6 +57,8 @@ final class Rebalance {
   /** False if this round only finishes the placement of an earlier one. */
   final boolean isPlacedAnew;
 
+  private final Cluster cluster;
+  private final Group group;
   private final Catalog catalog;
   private final Claims claims;
   private int heldBack;
@@ -63,9 +74,19 @@ final class Rebalance {
     Function<List<String>, Topics> topics = Topics.sharing();
     subscriptions.forEach(
         (memberId, subscription) ->
-            peers.add(new Peer(memberId, subscription, topics.apply(subscription.topics()))));
-    // Only members with one identity, and equal claims to one partition, depend on this order.
-    peers.sort(Comparator.comparing(peer -> peer.memberId));
+            all.add(new Peer(memberId, subscription, topics.apply(subscription.topics()))));
+    // This order decides only between members with one identity, and between equal claims.
+    all.sort(Comparator.comparing(peer -> peer.memberId));
+    isPaced =
+        all.stream().anyMatch(peer -> peer.is(Status.Flag.WRAPPED))
+            && all.stream().allMatch(peer -> peer.is(Status.Flag.COOPERATIVE));
+    peers =
+        isPaced
+            ? all.stream()
+                .filter(peer -> !peer.is(Status.Flag.DRAINING))
+                .collect(Collectors.toList())
+            : all;
+    this.cluster = cluster;
     policy =
         Stream.of(Policy.values())
             .filter(each -> allAsk(profile -> profile.policy == each))
@@ -80,9 +101,9 @@ final class Rebalance {
 
     racks.observe(cluster);
     catalog = new Catalog(cluster, peers, name -> racks.of(cluster, name, locality));
-    Group group = new Group(members(), catalog.topics);
+    group = new Group(members(), catalog.topics);
     group.setCache(cache);
-    claims = new Claims(group, catalog, peers);
+    claims = new Claims(group, catalog, peers, isPaced);
     isPlacedAnew = unfinished == null || !unfinished.canBeFinished(peers, catalog, group);
     if (!isPlacedAnew) {
       placement = requireNonNull(unfinished).placement;
@@ -130,7 +151,7 @@ final class Rebalance {
             .min()
             .orElse(0);
     return peers.stream()
-        .map(peer -> peer.toMember(byProcess, latest, eager, recountedAt))
+        .map(peer -> peer.toMember(byProcess, latest, eager || isPaced, recountedAt))
         .collect(Collectors.toList());
   }
 
@@ -163,8 +184,60 @@ final class Rebalance {
     return peers.stream().anyMatch(peer -> peer.isReadable() && test.test(peer.profile));
   }
 
-  /** Returns the placement less what must first be revoked. */
+  /** Returns as much of the placement as can be handed out in this round. */
   GroupAssignment assignment() {
+    Map<String, Assignment> assignments = isPaced ? paced() : atOnce();
+    for (Peer peer : all) {
+      Assignment assignment = requireNonNull(assignments.get(peer.memberId));
+      recordBytes += peer.bytes() + RecordSize.ofPartitions(assignment.partitions());
+    }
+    return new GroupAssignment(assignments);
+  }
+
+  /**
+   * Returns the group as it will be once the placement is finished, without those that stand by.
+   */
+  Group settledGroup() {
+    int[] serving = IntStream.range(0, peers.size()).filter(m -> !placement.standsBy(m)).toArray();
+    Group settled =
+        new Group(
+            Arrays.stream(serving)
+                .mapToObj(m -> group.members().get(m).withMemory(Memory.NONE).withRevision(""))
+                .collect(Collectors.toList()),
+            group.topics());
+    for (int topic = 0; topic < catalog.names.size(); topic++) {
+      for (int partition = 0; partition < catalog.size(topic); partition++) {
+        settled.setOwner(
+            topic, partition, Arrays.binarySearch(serving, placement.owner(topic, partition)));
+      }
+    }
+    return settled;
+  }
+
+  private Map<String, Assignment> paced() {
+    Pacing pacing = new Pacing(all);
+    for (List<Integer> topics : catalog.joined(copartition)) {
+      for (int number = 0, size = topics.stream().mapToInt(catalog::size).max().orElse(0);
+          number < size;
+          number++) {
+        int partition = number;
+        List<Integer> having =
+            topics.stream()
+                .filter(topic -> partition < catalog.size(topic))
+                .collect(Collectors.toList());
+        pacing.send(
+            having.stream()
+                .map(topic -> new TopicPartition(catalog.names.get(topic), partition))
+                .collect(Collectors.toList()),
+            peers.get(placement.owner(having.get(0), partition)));
+      }
+    }
+    heldBack = pacing.pending();
+    return pacing.assignments(cluster);
+  }
+
+  /** Every holder that is to lose a partition revokes it now. */
+  private Map<String, Assignment> atOnce() {
     List<List<TopicPartition>> lists = new ArrayList<>(peers.size());
     for (int m = 0; m < peers.size(); m++) {
       lists.add(new ArrayList<>(placement.load(m)));
@@ -185,9 +258,8 @@ final class Rebalance {
     for (int m = 0; m < peers.size(); m++) {
       // No user data: that would block an online move to the consumer protocol.
       assignments.put(peers.get(m).memberId, new Assignment(lists.get(m)));
-      recordBytes += peers.get(m).bytes() + RecordSize.ofPartitions(lists.get(m));
     }
-    return new GroupAssignment(assignments);
+    return assignments;
   }
 
   /** Returns what the next round is to finish, or null if {@link #assignment} left nothing. */

@@ -7,6 +7,7 @@ import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 /** Undoes things in reverse order, once: on close, or on Ctrl-C if that comes first. */
@@ -45,8 +46,20 @@ final class Cleanup implements AutoCloseable {
             });
   }
 
-  boolean hasStarted() {
-    return started;
+  /**
+   * Runs something that returns how many records it lost. If Ctrl-C makes it fail, the error says
+   * so.
+   */
+  void expectNoLoss(LongSupplier run) {
+    long lost;
+    try {
+      lost = run.getAsLong();
+    } catch (RuntimeException e) {
+      throw started ? new Failure("Interrupted") : e;
+    }
+    if (lost > 0) {
+      throw new Failure(lost + " acknowledged records were never received");
+    }
   }
 
   @Override

@@ -1,9 +1,9 @@
 package dev.ringwise.demo;
 
 import dev.ringwise.cli.common.Connection;
-import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -16,11 +16,16 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "demo",
     description = {
-      "Takes real consumers through joins, restarts and topic growth, under three assignors.",
+      "Takes real consumers through joins, restarts and topic growth, under three assignors. Then shows how long records wait in a deploy.",
       "Starts its own broker on 127.0.0.1. On a cluster of yours it makes topics and groups named"
           + " ringwise-demo-*, touches no others, and deletes them afterwards."
     },
-    subcommands = {BrokerCommand.class, ProduceCommand.class, ConsumeCommand.class})
+    subcommands = {
+      WaitsCommand.class,
+      BrokerCommand.class,
+      ProduceCommand.class,
+      ConsumeCommand.class
+    })
 final class DemoCommand implements Runnable {
   @Spec
   @SuppressWarnings("NullAway.Init") // Set by picocli.
@@ -45,14 +50,14 @@ final class DemoCommand implements Runnable {
             new Contender(
                 cleanup.open(() -> new Lane(cluster, "ringwise-demo")), protocol, assignor));
       }
-      long lost;
-      try {
-        lost = new Tour(contenders, out).run();
-      } catch (RuntimeException e) {
-        throw cleanup.hasStarted() ? new Failure("Interrupted") : e;
-      }
-      if (lost > 0) {
-        throw new Failure(lost + " acknowledged records were never received");
+      cleanup.expectNoLoss(new Tour(contenders, out)::run);
+      if (protocol == Protocol.CLASSIC) {
+        contenders.forEach(contender -> contender.lane.members().forEach(contender.lane::stop));
+        Race race = new Race(Race.EVENTS.subList(0, 3), Duration.ofSeconds(2), out);
+        cleanup.expectNoLoss(
+            () ->
+                race.run(
+                    List.of(Racer.Kind.WARM, Racer.Kind.COOPERATIVE_STICKY), cluster, cleanup));
       }
     }
   }

@@ -17,8 +17,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
@@ -40,7 +42,7 @@ final class Lane implements AutoCloseable {
   /** Counts by full name. */
   private final Map<String, Integer> topics = new TreeMap<>();
 
-  private final Map<String, Object> connection;
+  final Map<String, Object> connection;
   private final Admin admin;
   private final Map<String, DemoConsumer> members = new ConcurrentSkipListMap<>();
   private final List<String> created = new ArrayList<>();
@@ -61,14 +63,25 @@ final class Lane implements AutoCloseable {
   }
 
   synchronized void createTopic(String name, int partitions) {
+    create(name, partitions, Map.of());
+    topics.put(topic(name), partitions);
+  }
+
+  /** Creates a compacted topic, which the lane's producer and members leave alone. */
+  void createChangelog(String name, int partitions) {
+    create(name, partitions, Map.of("cleanup.policy", "compact"));
+  }
+
+  private synchronized void create(String name, int partitions, Map<String, String> configs) {
     checkOpen();
     join(
         admin
             .createTopics(
-                List.of(new NewTopic(topic(name), Optional.of(partitions), Optional.empty())))
+                List.of(
+                    new NewTopic(topic(name), Optional.of(partitions), Optional.empty())
+                        .configs(configs)))
             .all());
     created.add(topic(name));
-    topics.put(topic(name), partitions);
   }
 
   /** Starts a producer to all the topics, in place of any that is running. */
@@ -169,6 +182,17 @@ final class Lane implements AutoCloseable {
     }
   }
 
+  /** Does the same to each item on a thread of its own, and waits for all. */
+  static <T> void inParallel(List<T> items, Consumer<T> action) {
+    items.stream()
+        .map(
+            item ->
+                CompletableFuture.runAsync(
+                    () -> action.accept(item), task -> new Thread(task, "lane").start()))
+        .toList()
+        .forEach(CompletableFuture::join);
+  }
+
   static <T> T join(KafkaFuture<T> future) {
     return future.toCompletionStage().toCompletableFuture().join();
   }
@@ -213,7 +237,7 @@ final class Lane implements AutoCloseable {
     }
   }
 
-  private synchronized void stopProducing() {
+  synchronized void stopProducing() {
     DemoProducer running = producer;
     producer = null;
     if (running != null) {

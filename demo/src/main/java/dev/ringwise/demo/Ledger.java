@@ -4,12 +4,16 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAccumulator;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 
 /** Compares the records that a broker acknowledged with those that consumers received. */
 final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
   private record Id(String topic, long number) {}
+
+  /** In milliseconds, from the sending of a record to its first receipt. */
+  final LongAccumulator longestWait = new LongAccumulator(Math::max, 0);
 
   private final Set<Id> acknowledged = ConcurrentHashMap.newKeySet();
   private final Set<Id> received = ConcurrentHashMap.newKeySet();
@@ -28,8 +32,11 @@ final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
   @Override
   public void received(ConsumerRecord<String, String> record) {
     long number = Long.parseLong(record.value());
-    if (received.add(new Id(record.topic(), number))
-        && latest.merge(record.topic() + "/" + record.key(), number, Math::max) > number) {
+    if (!received.add(new Id(record.topic(), number))) {
+      return;
+    }
+    longestWait.accumulate(System.currentTimeMillis() - record.timestamp());
+    if (latest.merge(record.topic() + "/" + record.key(), number, Math::max) > number) {
       outOfOrder.incrementAndGet();
     }
   }

@@ -4,7 +4,6 @@ import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** Takes the contenders through the same events side by side, and prints what happens. */
@@ -46,10 +45,10 @@ final class Tour {
     for (int i = 0; i < EVENTS.size(); i++) {
       Event event = EVENTS.get(i);
       out.println(Text.format("%n[%d/%d] %s", i + 1, EVENTS.size(), event.title()));
-      inParallel(event.action().andThen(Contender::measure));
+      Lane.inParallel(contenders, event.action().andThen(Contender::measure));
       printOwners(i);
     }
-    inParallel(contender -> contender.recordsLost = contender.lane.drain());
+    Lane.inParallel(contenders, contender -> contender.recordsLost = contender.lane.drain());
     printSummary();
     return contenders.stream().mapToLong(contender -> contender.recordsLost).sum();
   }
@@ -94,15 +93,5 @@ final class Tour {
     out.println();
     out.println(
         "The first row has Ringwise's partitioner, memory and growth gate. The others have Kafka's defaults.");
-  }
-
-  private void inParallel(Consumer<Contender> action) {
-    contenders.stream()
-        .map(
-            c ->
-                CompletableFuture.runAsync(
-                    () -> action.accept(c), task -> new Thread(task, c.assignor).start()))
-        .toList()
-        .forEach(CompletableFuture::join);
   }
 }

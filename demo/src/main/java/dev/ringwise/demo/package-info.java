@@ -2,8 +2,9 @@
  * The demo, and the entry point of the packaged tool.
  *
  * <p>A {@code Tour} takes one {@code Lane} for each assignor through the same events. A lane is a
- * {@code DemoProducer} and some {@code DemoConsumer}s with topics and a group of their own. The
- * other commands run those same parts, and the {@code LocalBroker}, as separate processes.
+ * {@code DemoProducer} and some {@code DemoConsumer}s with topics and a group of their own. A
+ * {@code Race} then takes the example's counting service through deploys. The other commands run
+ * those same parts, and the {@code LocalBroker}, as separate processes.
  */
 @NullMarked
 package dev.ringwise.demo;

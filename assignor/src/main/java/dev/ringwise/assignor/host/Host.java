@@ -9,6 +9,7 @@ import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,14 @@ public final class Host {
 
   /** Null to ask the brokers. */
   public final @Nullable Meter meter;
+
+  /** Runs what must not hold up a poll. */
+  public Executor background =
+      task -> {
+        Thread thread = new Thread(task, "ringwise-traffic-watch");
+        thread.setDaemon(true);
+        thread.start();
+      };
 
   /** Who last took each state file in this process. Also the lock for choosing one. */
   public final Map<Path, WeakReference<Object>> takenFiles = new HashMap<>();

@@ -78,7 +78,7 @@ public final class TrafficMeter implements Meter {
   }
 
   @Override
-  public double @Nullable [][] rates(List<Topic> topics, boolean withLag) {
+  public synchronized double @Nullable [][] rates(List<Topic> topics, boolean withLag) {
     measure(topics, withLag);
     return failing || last == null ? null : last.rates(topics, costs);
   }

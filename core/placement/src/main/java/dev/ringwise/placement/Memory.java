@@ -161,10 +161,14 @@ public final class Memory {
    * borrowed.
    */
   public Memory asOneBatch(Map<String, int[]> assigned) {
-    return batches.size() < 2
-        ? this
-        : new Memory(
-            List.of(new Batch(batches.get(0).first(), Batch.HELD, assigned)), runs, presence);
+    if (withoutLosses().batches.size() < 2) {
+      return this;
+    }
+    // The losses stay. Without them, a finished rebalance would look like a member's absence.
+    List<Batch> merged = new ArrayList<>(batches);
+    merged.removeIf(Batch::isHeld);
+    merged.add(0, new Batch(batches.get(0).first(), Batch.HELD, assigned));
+    return new Memory(merged, runs, presence);
   }
 
   public List<Batch> batches() {

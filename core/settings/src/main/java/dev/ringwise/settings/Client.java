@@ -34,6 +34,7 @@ public enum Client {
       BALANCE,
       TRAFFIC_WINDOW,
       TRAFFIC_COST,
+      Settings.WARMUP_TIMEOUT,
       GROW,
       GROW_WAIT),
   BROKER(WEIGHTS);

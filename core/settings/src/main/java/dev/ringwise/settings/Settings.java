@@ -27,6 +27,7 @@ public final class Settings {
   public static final String BALANCE = "ringwise.balance";
   public static final String TRAFFIC_WINDOW = "ringwise.traffic.window.ms";
   public static final String TRAFFIC_COST = "ringwise.traffic.cost";
+  public static final String WARMUP_TIMEOUT = "ringwise.warmup.timeout.ms";
   public static final String GROW = "ringwise.grow";
   public static final String GROW_WAIT = "ringwise.grow.wait.ms";
 

@@ -42,12 +42,7 @@ public final class Slips {
           } else if (KEYS.contains(key)) {
             warnings.add(misplaced(key, client));
           } else if (isMeantForRingwise(key)) {
-            warnings.add(
-                "Unknown setting "
-                    + key
-                    + " is ignored. Did you mean "
-                    + Spelling.nearest(key, KEYS)
-                    + "?");
+            warnings.add("Unknown setting " + key + " is ignored." + suggestion(key, client));
           }
         });
     Collections.sort(warnings);
@@ -67,13 +62,25 @@ public final class Slips {
   private static String misplaced(String key, Client client) {
     Client reader =
         Stream.of(Client.values()).filter(c -> c.keys.contains(key)).findFirst().orElseThrow();
-    String nearest = Spelling.nearest(key, client.keys);
+
     return key
         + " is a "
         + reader
         + " setting, and has no effect on a "
         + client
         + "."
-        + (Spelling.isNear(key, nearest) ? " Did you mean " + nearest + "?" : "");
+        + suggestion(key, client);
+  }
+
+  /** All keys start with "ringwise", so only the rest of a key can make it near another. */
+  private static String suggestion(String key, Client client) {
+    String nearest = Spelling.nearest(key, client.keys);
+    String typed = Spelling.bare(key).replaceFirst(".*ringwise", "");
+    String real = Spelling.bare(nearest).replaceFirst("ringwise", "");
+    boolean isNear =
+        Spelling.isNear(typed, real)
+            || typed.startsWith(real)
+            || (typed.endsWith(real) && Spelling.isNear(key, nearest));
+    return isNear ? " Did you mean " + nearest + "?" : "";
   }
 }

@@ -25,8 +25,23 @@ class SlipsTest {
     "ringwise.co-partitioning, ringwise.copartition", "ringwiseStateDir, ringwise.state.dir"
   })
   void misspeltKeys_nameTheNearestRealOne(String typed, String real) {
-    assertThat(Slips.in(Map.of(typed, "x", Settings.PIN, "a:1", "linger.ms", 5), Client.PRODUCER))
+    Client client = Client.PRODUCER.keys.contains(real) ? Client.PRODUCER : Client.CONSUMER;
+    assertThat(Slips.in(Map.of(typed, "x", Settings.GROW, "", "linger.ms", 5), client))
         .containsExactly("Unknown setting " + typed + " is ignored. Did you mean " + real + "?");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ringwise.drain, CONSUMER",
+    "ringwise.drain, PRODUCER",
+    "ringwise.pn, CONSUMER",
+    "ringwise.polcy, PRODUCER",
+    "ringwise.enabled, BROKER",
+    "ringwise.race, CONSUMER"
+  })
+  void keysThatAreFarOff_orNearAnotherClients_getNoSuggestion(String typed, Client client) {
+    assertThat(Slips.in(Map.of(typed, "x"), client))
+        .containsExactly("Unknown setting " + typed + " is ignored.");
   }
 
   @Test

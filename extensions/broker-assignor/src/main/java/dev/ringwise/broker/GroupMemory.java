@@ -110,7 +110,7 @@ final class GroupMemory {
    * name.
    */
   static List<String> keysOf(List<Member> members) {
-    Map<Set<String>, String> firstTopics = new IdentityHashMap<>();
+    IdentityHashMap<Set<String>, String> firstTopics = new IdentityHashMap<>();
     return members.stream().flatMap(member -> keysOf(member, firstTopics).stream()).toList();
   }
 
@@ -213,8 +213,8 @@ final class GroupMemory {
     Map<String, Entry> next = new HashMap<>(byInstanceId);
     // A member with no instance id can never return.
     next.values().removeIf(entry -> entry.keys().isEmpty());
-    Map<Set<String>, Set<String>> shared = new IdentityHashMap<>();
-    Map<Set<String>, String> firstTopics = new IdentityHashMap<>();
+    IdentityHashMap<Set<String>, Set<String>> shared = new IdentityHashMap<>();
+    IdentityHashMap<Set<String>, String> firstTopics = new IdentityHashMap<>();
     int stillLeft = leftByStrangers;
     for (int m = 0; m < snapshot.members.size(); m++) {
       Member member = recalled.get(m);

@@ -37,6 +37,8 @@ class DemoIT {
         .containsPattern("(?m)^consistent-hash +4 +4 +0 +0 +0 +[78]\\.\\d% +1 +\\d+ +0 +0$")
         .containsPattern("(?m)^cooperative-sticky +4 .* 9\\d\\.\\d% +1 +\\d+ +[1-9]\\d* +0$")
         .containsPattern("(?m)^range +6 +6 +0 +0 ")
+        .containsPattern(
+            "(?m)^The longest wait of a record:\\R.*\\Rconsistent-hash, warm( +[\\d.]+ s){3}\\Rcooperative-sticky( +[\\d.]+ s){3}\\s*\\z")
         .doesNotContain("INFO", "WARN", "ERROR", "Exception");
     assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-{broker,state}-*");
   }

@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import dev.ringwise.assignor.Pod;
 import dev.ringwise.growth.GrowthGate;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.CommitFailedException;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerInterceptor;
@@ -131,6 +133,7 @@ public final class DrawnApplication implements AutoCloseable {
     this.habits = habits;
     this.processed = processed;
     random = new Random(seed);
+    boolean isBare = given.get("ringwise.grow").equals("");
     Map<String, Object> settings =
         TestBroker.with(
             given,
@@ -154,16 +157,25 @@ public final class DrawnApplication implements AutoCloseable {
         habits.joins == Joins.CONSUMER_PROTOCOL
             ? Protocol.CONSUMER.settings("uniform")
             : Protocol.CLASSIC.settings(
-                habits.joins == Joins.EAGER ? "range" : "cooperative-sticky"));
+                habits.joins == Joins.EAGER
+                    ? "range"
+                    : isBare ? "cooperative-sticky" : "consistent-hash"));
+    Consumer<String, String> real =
+        noting(
+            received,
+            new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()));
+    Pod pod =
+        new Pod(
+            (group, partition) ->
+                new CompletableFuture<>().completeOnTimeout(true, 300, TimeUnit.MILLISECONDS));
     consumer =
         noting(
             asked,
-            GrowthGate.wrap(
-                noting(
-                    received,
-                    new KafkaConsumer<>(
-                        settings, new StringDeserializer(), new StringDeserializer())),
-                settings));
+            isBare
+                ? real
+                : seed % 2 == 0
+                    ? pod.wrap(GrowthGate.wrap(real, settings))
+                    : GrowthGate.wrap(pod.wrap(real), settings));
     producer =
         habits.commits != Commits.TRANSACTION
             ? null

@@ -28,8 +28,9 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.Test;
 
 /**
- * Draws applications, and runs each bare and gated while a topic grows from 3 partitions to 6.
- * {@code -Dapplications=N} runs more, and {@code -Dfrom=N} starts at that seed.
+ * Draws applications, and runs each bare and gated while a topic grows from 3 partitions to 6. A
+ * gated one is also in a pod that warms up, inside or outside the gate. {@code -Dapplications=N}
+ * runs more, and {@code -Dfrom=N} starts at that seed.
  */
 class DrawnApplicationsIT {
   static final int OLD = 3;

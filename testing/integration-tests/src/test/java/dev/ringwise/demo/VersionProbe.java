@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import dev.ringwise.assignor.Pod;
 import dev.ringwise.growth.GrowthGate;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
@@ -11,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import javax.management.JMException;
 import javax.management.MBeanServer;
@@ -99,6 +101,8 @@ final class VersionProbe {
         GrowthGate.wrap(
             new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()),
             settings);
+    consumer =
+        new Pod((group, partition) -> CompletableFuture.completedFuture(true)).wrap(consumer);
     consumer.subscribe(List.of(topic));
     return consumer;
   }

@@ -30,7 +30,9 @@ final class Episodes {
   /** Plays one episode, and checks what is promised of it. */
   void playAny() {
     boolean isRested = random.nextBoolean();
-    world.pass(Duration.ofMinutes(isRested ? 60 : 0));
+    if (isRested) {
+      rest();
+    }
     switch (random.nextInt(15)) {
       case 0, 1, 2 -> scale();
       case 3 -> Restarts.check(world, Restarts.Kind.ROLL, this::roll);
@@ -49,6 +51,10 @@ final class Episodes {
     Map<TopicPartition, Integer> settled = world.owners();
     world.settle();
     Promise.REBALANCE_WITH_NO_CHANGE_MOVES_NOTHING.check(world.elsewhere(settled) == 0);
+  }
+
+  void rest() {
+    world.pass(Duration.ofMinutes(60));
   }
 
   /** A new pod joins, or any one leaves. Returns the moves, and the fewest that would do. */
@@ -250,6 +256,23 @@ final class Episodes {
       world.pass(Duration.ofSeconds(1));
       world.consumersOf(pod).forEach(world::restartInPlace);
     }
+  }
+
+  /** A static pod drains and restarts within its session, for which Kafka starts no rebalance. */
+  void drainAndBounce() {
+    int pod = anyPod();
+    world.warming.drain(world.running(pod));
+    world.consumersOf(pod).forEach(world::restartInPlace);
+    world.warming.finish(false);
+    if (setup.byCount() && !world.hasSeveralRevisions()) {
+      Settled settled = new Settled(world);
+      Promise.STATIC_MEMBER_THAT_DRAINED_GETS_ITS_SHARE_AGAIN.check(
+          world.running(pod).stream()
+              .allMatch(
+                  client ->
+                      world.ours.owned().get(client.slot()).size() >= (int) settled.share(client)));
+    }
+    world.settle();
   }
 
   /** The coordinator or the leader changes, and then a pod restarts. */

@@ -6,11 +6,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringwise.ring.SectorRing;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -104,23 +107,64 @@ class HistoriesTest {
     }
   }
 
+  /** Returns a world with the same set-up as a seed's, but with wrapped consumers that warm up. */
+  private static World warmTwin(long seed) {
+    Random random = new Random(SectorRing.hash(seed, 0));
+    Setup setup = Setup.drawnForHistory(random);
+    setup.warm = true;
+    return new World(setup, random);
+  }
+
+  private static void playEpisode(World world, long seed) {
+    world.random.setSeed(seed);
+    new Episodes(world).playAny();
+  }
+
   private static Optional<String> play(long seed, boolean print) {
     Random random = new Random(SectorRing.hash(seed, 0));
     Setup setup = Setup.drawnForHistory(random);
-    List<String> trace = List.of();
+    List<World> worlds = new ArrayList<>();
     try {
       World world = new World(setup, random);
-      trace = world.trace;
+      worlds.add(world);
+      World warm =
+          setup.protocol == Setup.Protocol.COOPERATIVE && seed % 2 == 0 ? warmTwin(seed) : null;
+      Optional.ofNullable(warm).ifPresent(worlds::add);
+      boolean isAlike = warm != null && setup.hurry == 0;
       for (int episode = 0; episode < EPISODES; episode++) {
-        trace.add("\nEPISODE");
-        new Episodes(world).playAny();
+        worlds.forEach(each -> each.trace.add("\nEPISODE"));
+        long drawn = random.nextLong();
+        playEpisode(world, drawn);
+        if (warm != null) {
+          warm.warming.isFaulty = episode == EPISODES - 1;
+          int cold = warm.warming.cold;
+          playEpisode(warm, drawn);
+          if (setup.hurry == 0 && !warm.warming.isFaulty) {
+            Promise.HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM.check(
+                warm.warming.cold == cold,
+                warm.warming.cold - cold,
+                warm.causes.stream()
+                    .filter(Limit.CHANGES_OVERLAPPED::equals)
+                    .collect(Collectors.toSet()));
+          }
+          if (isAlike && !warm.warming.isFaulty) {
+            isAlike = warm.owners().equals(world.owners()) && warm.handovers <= world.handovers;
+            Promise.WARM_GROUP_ENDS_WHERE_A_COLD_ONE_WOULD.check(
+                isAlike,
+                warm.handovers + " for " + world.handovers,
+                Set.of(Limit.WARM_UPS_TAKE_MORE_ROUNDS));
+          }
+        }
+      }
+      if (warm != null && setup.isStatic) {
+        new Episodes(warm).drainAndBounce();
       }
       return Optional.empty();
     } catch (AssertionError | RuntimeException e) {
       return Optional.of("-Dseed=" + seed + ": " + e + " | " + setup);
     } finally {
       if (print) {
-        System.out.println(String.join(" ", trace));
+        worlds.forEach(each -> System.out.println("WORLD " + String.join(" ", each.trace)));
       }
     }
   }

@@ -21,6 +21,11 @@ enum Limit {
   STRAYED_FAR_FROM_HOME(20),
   /** After a pod has left, a new highest number can look like that pod's return. */
   NEWCOMER_LOOKS_LIKE_A_RETURN(10),
+  /**
+   * The engine counts time in rounds, of which warm-ups add some, and may then break a tie
+   * otherwise.
+   */
+  WARM_UPS_TAKE_MORE_ROUNDS(10),
   /** A partition carries over 15% of a member's share, so moves and swaps can get stuck. */
   PARTITIONS_ARE_LARGE(50);
 

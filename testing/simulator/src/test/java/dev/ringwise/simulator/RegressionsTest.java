@@ -33,6 +33,13 @@ class RegressionsTest {
   }
 
   @Test
+  void scaleUpLongAfterAnother_staysAtHome() {
+    pods(Naming.NUMBERED_THREADS, 6, 1, List.of(List.of(11)));
+    setup.revisions = true;
+    play(Episodes::scaleUp, Episodes::rest, Episodes::scaleUp);
+  }
+
+  @Test
   void threadThatReturnsToADeletedGroup_keepsItsOwnFile() {
     pods(Naming.NUMBERED, 6, 3, List.of(List.of(9, 3, 5, 2)));
     setup.files = true;

@@ -37,6 +37,9 @@ final class Setup {
   String locality = "replica";
   boolean equalRates;
 
+  /** Whether the consumers are wrapped in pods that warm up. It needs the cooperative protocol. */
+  boolean warm;
+
   /** How often the next change comes before the group has settled. */
   double hurry;
 
@@ -129,7 +132,7 @@ final class Setup {
 
   @Override
   public String toString() {
-    return "%s %s: %d pods of %d threads on %s, replicas %d, weights %b, static %b, files %b, revisions %b, copartition %b, %s by %s near %s, hurry %s"
+    return "%s %s: %d pods of %d threads on %s, replicas %d, weights %b, static %b, files %b, revisions %b, copartition %b, %s by %s near %s, hurry %s, warm %b"
         .formatted(
             protocol,
             naming,
@@ -145,6 +148,7 @@ final class Setup {
             policy,
             balance,
             locality,
-            hurry);
+            hurry,
+            warm);
   }
 }

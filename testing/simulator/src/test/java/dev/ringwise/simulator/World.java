@@ -45,6 +45,9 @@ final class World {
   final PlayedGroup ours;
   final PlayedGroup builtIn;
 
+  /** Null unless the set-up is warm. */
+  final Warming warming;
+
   /** The causes of stated limits that have been at work. */
   final Set<Limit> causes = EnumSet.noneOf(Limit.class);
 
@@ -82,6 +85,7 @@ final class World {
     files = setup.files ? Jimfs.newFileSystem(Configuration.unix()) : FileSystems.getDefault();
     revision = setup.revisions ? "first" : "";
     long seed = random.nextLong();
+    warming = setup.warm ? new Warming(this, seed) : null;
     ours = newGroup(this::brokerAssignor, seed);
     builtIn = newGroup(UniformAssignor::new, seed);
     IntStream.range(0, setup.pods).forEach(i -> consumersOf(newPod()).forEach(this::join));
@@ -104,6 +108,7 @@ final class World {
   /** Returns the consumers of a new process, which have not joined yet. */
   List<Client> consumersOf(int pod) {
     Host host = new Host(processes++, clock, files, topics::rates);
+    host.background = Runnable::run;
     return IntStream.range(0, setup.membersOfAPod())
         .mapToObj(
             t -> new Client(setup, pod, t, revision, host, topics.names.get(t / setup.threads)))
@@ -114,7 +119,12 @@ final class World {
     change(consumersOf(pod), this::join);
   }
 
+  /** Stops a pod, which drains first if it is wrapped and in no hurry. */
   void stop(int pod) {
+    if (warming != null && setup.hurry == 0) {
+      trace.add("drains " + pod);
+      warming.drain(running(pod));
+    }
     change(running(pod), this::leave);
   }
 
@@ -133,6 +143,13 @@ final class World {
   }
 
   void leave(Client client) {
+    if (warming != null) {
+      warming.close(client);
+    }
+    drop(client);
+  }
+
+  private void drop(Client client) {
     clients.remove(client.slot());
     hasLostAMember = true;
     tell("-" + client.slot(), group -> group.leave(client.slot()));
@@ -151,7 +168,7 @@ final class World {
     List<Client> stalled = running(pod);
     Map<PlayedGroup, Map<String, Participant>> before =
         Map.of(ours, Map.copyOf(ours.members), builtIn, Map.copyOf(builtIn.members));
-    stalled.forEach(this::leave);
+    stalled.forEach(this::drop);
     return () ->
         stalled.forEach(
             client -> {
@@ -233,7 +250,13 @@ final class World {
   }
 
   void settle() {
-    if (round(false)) {
+    if (warming != null) {
+      warming.finish(!clients.isEmpty());
+      if (warming.hasDrainedMember()) {
+        return;
+      }
+      warming.checkSettled();
+    } else if (round(false)) {
       Promise.GROUP_SETTLES_IN_TWO_ROUNDS.check(!round(false));
     }
     if (!clients.isEmpty()) {
@@ -258,6 +281,9 @@ final class World {
     isUnfinished = again;
     if (ours instanceof ClassicGroup classic) {
       Promise.NOTHING_IS_HANDED_OVER_WHILE_IT_IS_HELD.check(classic.takenWhileHeld == 0);
+    }
+    if (warming != null && !cutShort) {
+      warming.afterRound(again);
     }
     builtIn.round(topics.cluster(), cutShort);
     trace.add(cutShort ? "cut short" : "\n  " + new TreeMap<>(ours.owned()) + "\n");
@@ -317,7 +343,11 @@ final class World {
       return client.participant(null);
     }
     if (group.equals(ours)) {
-      return client.participant(classicAssignor(client, Map.of()));
+      Participant member = client.participant(classicAssignor(client, Map.of()));
+      if (warming != null) {
+        warming.wrap(client, member);
+      }
+      return member;
     }
     return client.participant(
         setup.protocol == Setup.Protocol.EAGER

@@ -214,6 +214,7 @@ public final class Fences implements AutoCloseable {
    * A group that has committed a new partition's record from after the instant was let through
    * before. One such partition is proof, so this does not wait for others that have no leader.
    */
+  @SuppressWarnings("FutureReturnValueIgnored") // Every answer, good or bad, is counted.
   private boolean hasReadMovedKeys(GrowthStep step, Map<TopicPartition, Long> commits)
       throws ExecutionException, InterruptedException {
     List<TopicPartition> read =

@@ -1,0 +1,27 @@
+package dev.ringwise.assignor;
+
+import java.util.List;
+
+/**
+ * One member of a group, as JMX shows it under {@code
+ * dev.ringwise:type=member,group="…",client-id="…"}.
+ */
+public interface MemberMXBean {
+  /**
+   * Returns {@code active}, {@code draining}, or {@code standing by} if it neither holds nor warms
+   * anything.
+   */
+  String getState();
+
+  /** Returns the partitions that it holds. */
+  List<String> getHeldPartitions();
+
+  /** Returns the partitions that it has started to warm up, and has not been given yet. */
+  List<String> getWarmingPartitions();
+
+  /** Returns how many partitions it has been given after their warm-up had completed. */
+  long getWarmHandOvers();
+
+  /** Returns how many partitions it has been given in any other way. */
+  long getColdHandOvers();
+}

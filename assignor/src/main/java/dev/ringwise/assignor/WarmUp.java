@@ -1,0 +1,26 @@
+package dev.ringwise.assignor;
+
+import java.util.concurrent.CompletionStage;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * Loads a partition's state while another consumer is still reading the partition. Give it to a
+ * {@link Pod}.
+ *
+ * <p>Every {@link #start} is followed either by the partition's assignment to a consumer of this
+ * pod, or by {@link #cancel}. The old owner goes on processing until the hand-over, so the
+ * application must still catch up in {@code onPartitionsAssigned}. It must also be able to load a
+ * partition there from nothing, since a partition whose owner dies comes with no warm-up.
+ */
+public interface WarmUp {
+  /**
+   * Begins to load a partition's state. It runs on a polling thread, so it must not block.
+   *
+   * @return a stage that completes when the partition may come. If it fails, or outlasts {@code
+   *     ringwise.warmup.timeout.ms}, the partition comes all the same
+   */
+  CompletionStage<?> start(String groupId, TopicPartition partition);
+
+  /** Says that the partition is not coming after all. It must not block. */
+  default void cancel(String groupId, TopicPartition partition) {}
+}
