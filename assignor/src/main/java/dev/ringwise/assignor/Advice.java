@@ -2,10 +2,8 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.assignor.wire.Status;
-import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Warns of what is amiss in a group: once for each problem, and again if it goes and returns. */
@@ -36,19 +34,8 @@ final class Advice {
           "Some members sent no readable Ringwise data. They count with weight 1 and have no say"
               + " in the group's settings.");
     }
-    if (rebalance.anyAsks(profile -> profile.policy != rebalance.policy)) {
-      found.add(disagreement(Settings.POLICY, rebalance.policy));
-    }
-    if (rebalance.anyAsks(profile -> profile.balance != rebalance.balance)) {
-      found.add(disagreement(Settings.BALANCE, rebalance.balance));
-    }
-    if (rebalance.anyAsks(profile -> profile.locality != rebalance.locality)) {
-      found.add(disagreement(Settings.LOCALITY, rebalance.locality));
-    }
-    if (rebalance.copartition && rebalance.anyAsks(profile -> !profile.copartition)) {
-      found.add("Members disagree on ringwise.copartition. It is true while any of them says so.");
-    }
-    if (rebalance.copartition && !rebalance.placement.isEvenlyJoined()) {
+    found.addAll(rebalance.agreed.disagreements());
+    if (rebalance.agreed.copartition && !rebalance.placement.isEvenlyJoined()) {
       found.add(
           "ringwise.copartition is true, but the topics differ in their partition counts or"
               + " subscribers. Partition n stays together only across the topics that have it and"
@@ -60,19 +47,11 @@ final class Advice {
       found.add(
           "Hand-overs are cold and a drain completes at once, because some members are older than Ringwise 0.4.0, or use the eager protocol.");
     }
-    if (rebalance.recordBytes() >= RecordSize.NEAR_LIMIT) {
+    if (rebalance.recordBytes() >= RecordSize.near(RecordSize.DEFAULT_LIMIT)) {
       found.add(
           "The broker stores this group's subscriptions and assignments as one record, which has reached 80% of the default limit of 1 MB. Beyond the limit the group cannot rebalance. "
               + RecordSize.CURE);
     }
     return found;
-  }
-
-  private static String disagreement(String setting, Enum<?> inForce) {
-    return "Members disagree on "
-        + setting
-        + ". It is "
-        + inForce.name().toLowerCase(Locale.ROOT)
-        + " until they all agree.";
   }
 }

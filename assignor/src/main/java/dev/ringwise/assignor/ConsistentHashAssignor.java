@@ -5,6 +5,7 @@ import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Settings;
@@ -23,6 +24,7 @@ import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscrip
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProtocol;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.Configurable;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -101,6 +103,16 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     leaderBean = new ConsumerBean(metrics, "assignor", settings);
   }
 
+  /**
+   * For Ringwise's own tool: carries on where a member of a live group stands.
+   *
+   * @param sent what the member last sent, in the round that gave it {@code intended}
+   */
+  public void resume(
+      UserData sent, Set<String> topics, List<TopicPartition> intended, int generation) {
+    history.resume(sent, topics, intended, generation);
+  }
+
   @Override
   public String name() {
     return NAME;
@@ -160,6 +172,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
           metadata.memberId(),
           led);
     }
+    history.noteArrivals(notice.coming);
     handover.assigned(assignment.partitions(), notice, metadata.generationId());
     memberBean.show();
     if (!led) {

@@ -11,6 +11,7 @@ import dev.ringwise.settings.Settings;
 import java.nio.ByteBuffer;
 import java.nio.file.InvalidPathException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -44,6 +45,7 @@ final class History {
 
   private Memory memory = Memory.NONE;
   private Map<String, int[]> assigned = Map.of();
+  private Set<TopicPartition> coming = Set.of();
   private int generation = UserData.NO_GENERATION;
   private long assignedAt;
   private String memberId = "";
@@ -109,6 +111,11 @@ final class History {
     }
     if (file == null && !revision.isEmpty() && now - assignedAt > BORROWED_MILLIS) {
       memory = memory.asOneBatch(assigned);
+      if (arrivedAt.size() > 1) {
+        long latest = Collections.max(arrivedAt.values());
+        arrivedAt.clear();
+        arrivedAt.put(memory.batches().get(0).first(), latest);
+      }
     }
     Set<String> added = new TreeSet<>(memory.isEmpty() ? Set.of() : topics);
     topicsBefore.forEach(added::remove);
@@ -130,6 +137,33 @@ final class History {
     data.sentAt = now;
     data.arrivedAt = arrivedAt;
     return data.encode(topics(), spelledOut);
+  }
+
+  /** Takes over the history of a member in another process. */
+  void resume(
+      UserData sent, Set<String> subscribed, List<TopicPartition> intended, int lastGeneration) {
+    topics = subscribed;
+    memory = sent.memory;
+    leftAfter = sent.leftAfter;
+    leftAt = sent.leftAt;
+    recountedAt = sent.recountedAt;
+    record(intended, lastGeneration, "", false);
+    assignedAt = sent.sentAt > 0 ? sent.sentAt : assignedAt;
+  }
+
+  /**
+   * Dates the partitions that were waiting for a warm-up. The memory has had them since the warm-up
+   * began.
+   */
+  void noteArrivals(List<TopicPartition> stillComing) {
+    for (Batch batch : memory.batches()) {
+      if (!coming.isEmpty()
+          && batch.isHeld()
+          && !Collections.disjoint(coming, Partitions.listed(batch.partitions()))) {
+        arrivedAt.put(batch.first(), assignedAt);
+      }
+    }
+    coming = Set.copyOf(stillComing);
   }
 
   /**

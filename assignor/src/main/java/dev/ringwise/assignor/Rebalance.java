@@ -3,6 +3,7 @@ package dev.ringwise.assignor;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.traffic.Meter;
+import dev.ringwise.assignor.wire.Agreement;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.assignor.wire.Status;
@@ -12,7 +13,6 @@ import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Placement;
-import dev.ringwise.placement.Policy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -20,10 +20,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupAssignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
@@ -41,16 +39,7 @@ final class Rebalance {
   /** Whether partitions wait for warm-ups. Some member must be wrapped, and all must understand. */
   final boolean isPaced;
 
-  /** Sticky unless every member asks for the same other policy, since those move more. */
-  final Policy policy;
-
-  /** On if any member asks for it, since a join is wrong without it. */
-  final boolean copartition;
-
-  /** These two change only if every member asks, since the others would undo it when they lead. */
-  final Profile.Balance balance;
-
-  final Profile.Locality locality;
+  final Agreement agreed;
 
   final Placement placement;
 
@@ -87,20 +76,11 @@ final class Rebalance {
                 .collect(Collectors.toList())
             : all;
     this.cluster = cluster;
-    policy =
-        Stream.of(Policy.values())
-            .filter(each -> allAsk(profile -> profile.policy == each))
-            .findFirst()
-            .orElse(Policy.STICKY);
-    balance = agreedBalance();
-    locality =
-        allAsk(profile -> profile.locality == Profile.Locality.LEADER)
-            ? Profile.Locality.LEADER
-            : Profile.Locality.REPLICA;
-    copartition = anyAsks(profile -> profile.copartition);
+    agreed = new Agreement(peers.stream().map(peer -> peer.data).collect(Collectors.toList()));
+    boolean copartition = agreed.copartition;
 
     racks.observe(cluster);
-    catalog = new Catalog(cluster, peers, name -> racks.of(cluster, name, locality));
+    catalog = new Catalog(cluster, peers, name -> racks.of(cluster, name, agreed.locality));
     group = new Group(members(), catalog.topics);
     group.setCache(cache);
     claims = new Claims(group, catalog, peers, isPaced);
@@ -113,21 +93,13 @@ final class Rebalance {
               group,
               copartition,
               () ->
-                  balance == Profile.Balance.COUNT
-                      ? Placement.of(group, policy, copartition)
+                  agreed.balance == Profile.Balance.COUNT
+                      ? Placement.of(group, agreed.policy, copartition)
                       : Placement.byTraffic(
                           group,
-                          meter.rates(catalog.topics, balance == Profile.Balance.LAG),
+                          meter.rates(catalog.topics, agreed.balance == Profile.Balance.LAG),
                           copartition));
     }
-  }
-
-  /** Lag includes traffic, so members that are split between the two have traffic in common. */
-  private Profile.Balance agreedBalance() {
-    return peers.stream()
-        .map(peer -> peer.profile.balance)
-        .min(Comparator.naturalOrder())
-        .orElse(Profile.Balance.COUNT);
   }
 
   private List<Member> members() {
@@ -175,15 +147,6 @@ final class Rebalance {
         .collect(Collectors.toList());
   }
 
-  private boolean allAsk(Predicate<Profile> test) {
-    return anyAsks(test) && !anyAsks(test.negate());
-  }
-
-  /** Returns whether some member's settings pass a test. */
-  boolean anyAsks(Predicate<Profile> test) {
-    return peers.stream().anyMatch(peer -> peer.isReadable() && test.test(peer.profile));
-  }
-
   /** Returns as much of the placement as can be handed out in this round. */
   GroupAssignment assignment() {
     Map<String, Assignment> assignments = isPaced ? paced() : atOnce();
@@ -216,7 +179,7 @@ final class Rebalance {
 
   private Map<String, Assignment> paced() {
     Pacing pacing = new Pacing(all);
-    for (List<Integer> topics : catalog.joined(copartition)) {
+    for (List<Integer> topics : catalog.joined(agreed.copartition)) {
       for (int number = 0, size = topics.stream().mapToInt(catalog::size).max().orElse(0);
           number < size;
           number++) {

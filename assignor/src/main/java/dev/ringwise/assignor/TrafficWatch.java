@@ -48,7 +48,7 @@ final class TrafficWatch {
   void watch(@Nullable Rebalance rebalance) {
     boolean isSettledByTraffic =
         rebalance != null
-            && rebalance.balance != Profile.Balance.COUNT
+            && rebalance.agreed.balance != Profile.Balance.COUNT
             && rebalance.heldBack() == 0;
     watched =
         rebalance != null && isSettledByTraffic
@@ -78,13 +78,13 @@ final class TrafficWatch {
 
   private boolean wouldImprove(Rebalance rebalance) {
     Group group = rebalance.settledGroup();
-    double[][] rates = meter.rates(group.topics(), rebalance.balance == Profile.Balance.LAG);
+    double[][] rates = meter.rates(group.topics(), rebalance.agreed.balance == Profile.Balance.LAG);
     double imbalance =
         rates == null
             ? Double.NaN
-            : Placement.trafficImbalance(group, rates, rebalance.copartition);
+            : Placement.trafficImbalance(group, rates, rebalance.agreed.copartition);
     return imbalance > Traffic.TOLERATED
-        && Placement.byTraffic(group, rates, rebalance.copartition).trafficImbalance()
+        && Placement.byTraffic(group, rates, rebalance.agreed.copartition).trafficImbalance()
             < imbalance - 1e-9;
   }
 }

@@ -9,14 +9,16 @@ public final class RecordSize {
   /** The default of the broker's {@code message.max.bytes}. A larger group cannot rebalance. */
   public static final int DEFAULT_LIMIT = 1_048_588;
 
-  /** From this size on, a record is near the limit. */
-  public static final int NEAR_LIMIT = DEFAULT_LIMIT / 5 * 4;
-
   /** What to do about a record that is near the limit. */
   public static final String CURE =
       "Raise max.message.bytes of the topic __consumer_offsets, or the brokers' message.max.bytes; or split the group, or run fewer members.";
 
   private RecordSize() {}
+
+  /** Returns the size from which on a record is near a limit. */
+  public static int near(int limit) {
+    return limit / 5 * 4;
+  }
 
   /** Returns the bytes of a member's ids, host and timeouts, and of the lengths of its fields. */
   public static long ofMember(String memberId, Optional<String> instanceId) {

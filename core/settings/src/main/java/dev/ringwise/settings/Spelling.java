@@ -28,7 +28,7 @@ public final class Spelling {
   }
 
   /** Returns a name's letters and digits, in lower case. */
-  static String bare(String name) {
+  public static String bare(String name) {
     return dotted(name).replace(".", "");
   }
 

@@ -1,11 +1,15 @@
 package dev.ringwise.demo;
 
 import static dev.ringwise.demo.Run.live;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.ringwise.cli.common.Connection;
+import dev.ringwise.cli.producer.Sample;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +23,9 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import picocli.CommandLine;
 
 class AuditIT {
   private static final String RINGWISE =
@@ -54,7 +61,8 @@ class AuditIT {
     Run misspelt = audit(RINGWISE, adopt.replace("orders", "Orders"));
     assertThat(misspelt.exitCode()).isEqualTo(1);
     assertThat(misspelt.err()).contains("but not " + topic, "would send");
-    assertThat(live("locate", "--topic", topic, "k").err()).contains("WARNING", "Kafka's default");
+    assertThat(live("locate", "--topic", topic, "--producer-property", RINGWISE, "k").err())
+        .contains("WARNING", "Kafka's default");
 
     lane.grow("orders", 8);
     Lane.waitFor("the new count")
@@ -64,6 +72,9 @@ class AuditIT {
             audit(RINGWISE, adopt, "ringwise.grow=" + topic + ":6:8:9000-01-01T00:00:00Z")
                 .exitCode())
         .isZero();
+    Run alone = audit(RINGWISE, adopt, "ringwise.grow=" + topic + ":6:8:" + Instant.now());
+    assertThat(alone.exitCode()).isEqualTo(1);
+    assertThat(alone.out()).contains("step to 8 partitions is past");
     write(300, RINGWISE, adopt);
     assertThat(audit(RINGWISE, adopt).out())
         .contains("adopted at 6 from murmur2", "has grown", "would move none")
@@ -90,6 +101,47 @@ class AuditIT {
     assertThat(forgotten.out())
         .contains("MIXTURE", "That moved keys", "taken to use Kafka's default")
         .doesNotContain("ringwise.adopt", "would move none");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void locate_followsTheTopicsOwnMapping_andAStrayRecordCanBeExcused(boolean ours) {
+    String producer = ours ? RINGWISE : "acks=all";
+    assertThat(live("locate", "--topic", topic, "k").exitCode()).isEqualTo(1);
+    write(300, producer);
+    StringBuilder sent = new StringBuilder();
+    Sample.read(
+            CommandLine.populateCommand(
+                new Connection(), "--bootstrap-server", TestBroker.BOOTSTRAP),
+            topic,
+            1)
+        .records
+        .forEach(
+            record ->
+                sent.append(new String(record.key(), UTF_8))
+                    .append('\t')
+                    .append(record.partition())
+                    .append('\n'));
+    String[] locate =
+        Stream.concat(
+                Stream.of("locate", "--topic", topic),
+                sent.toString().lines().map(line -> line.replaceFirst("\t.*", "")))
+            .toArray(String[]::new);
+    assertThat(live(locate).out()).hasLineCount(6).isEqualTo(sent.toString());
+
+    String ofTheFirstPartition = locate[3];
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.of(new ProducerRecord<>(topic, 5, ofTheFirstPartition, "by hand")));
+    assertThat(live(locate).err()).contains("no mapping to follow: 1 of 301");
+    assertThat(audit(producer).exitCode()).isEqualTo(1);
+    Run excused =
+        live("audit", "--topic", topic, "--producer-property", producer, "--allow-strays", "1");
+    assertThat(excused.exitCode()).isZero();
+    assertThat(excused.out())
+        .containsPattern("partition 5, offset \\d+, key " + ofTheFirstPartition)
+        .contains("Settings for")
+        .doesNotContain("MIXTURE");
   }
 
   @Test

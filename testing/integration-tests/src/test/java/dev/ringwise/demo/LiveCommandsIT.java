@@ -135,7 +135,7 @@ class LiveCommandsIT {
   }
 
   @Test
-  void plan_countsPartitionsWithNoOwner_showsPods_andSaysWhenHomeIsUnknown() throws IOException {
+  void plan_countsPartitionsWithNoOwner_andShowsPods() throws IOException {
     try (Lane lane = new Lane(TestBroker.CONNECTION, "plan")) {
       lane.createTopic("a", 4);
       Map<String, Object> settings =
@@ -157,7 +157,9 @@ class LiveCommandsIT {
                           "ringwise.member.id",
                           "pod-" + n)));
       lane.settle();
-      assertThat(live("plan", "--group", lane.group).out()).contains("distance from home unknown");
+      assertThat(live("plan", "--group", lane.group).out())
+          .containsPattern("\npod-1 .*\npod-2 ")
+          .contains("0 (0.0%) away from home");
       String first = "consumer-" + lane.group + "-1=pod";
       assertThat(
               live(

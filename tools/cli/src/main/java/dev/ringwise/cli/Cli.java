@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.ringwise.cli.audit.AuditCommand;
 import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.common.Text;
+import dev.ringwise.cli.describe.DescribeCommand;
 import dev.ringwise.cli.locate.LocateCommand;
 import dev.ringwise.cli.plan.PlanCommand;
 import dev.ringwise.cli.simulate.SimulateCommand;
@@ -36,6 +37,7 @@ import picocli.CommandLine.ScopeType;
     subcommands = {
       SimulateCommand.class,
       PlanCommand.class,
+      DescribeCommand.class,
       LocateCommand.class,
       AuditCommand.class
     })

@@ -6,6 +6,10 @@ import dev.ringwise.cli.producer.ProducerOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.apache.kafka.clients.producer.internals.BuiltInPartitioner;
+import org.apache.kafka.common.serialization.IntegerSerializer;
+import org.apache.kafka.common.serialization.LongSerializer;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -34,10 +38,93 @@ class ProducerFormsTest {
     assertThat(run.err()).contains("assumed", mapping);
   }
 
+  /**
+   * The key 42 is on another of 1,000 partitions for each serializer, so the answer shows which was
+   * read.
+   */
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
+        "a.yml | spring.profiles.active: prod;spring.kafka.producer.key-serializer: INT;---;spring.config.activate.on-profile: prod;spring.kafka.producer.key-serializer: LONG",
+        "a.yml | spring.config.activate.onProfile: dev;spring.kafka.producer.properties.partitioner.class: OURS;---;spring.kafka.producer.keySerializer: LONG",
+        "a.yml | spring.profiles: {active: eu, group.eu: [prod]};---;spring.config.activate.on-profile: 'prod & !dev';spring.kafka.producer.key_serializer: LONG;---",
+        "a.properties | spring.kafka.producer.key-serializer=LONG;#---;spring.config.activate.on-profile=dev;spring.kafka.producer.key-serializer=INT",
+        "a.properties | spring.kafka.producer.key-serializer=LONG;spring.kafka.properties.key.serializer=INT",
+        "a.properties | spring.kafka.producer.key-serializer=INT;spring.kafka.producer.properties[key.serializer]=LONG",
+        "a.env | SPRING_KAFKA_PRODUCER_KEY_SERIALIZER=LONG",
+        "a.env | export SPRING_KAFKA_PRODUCER_KEYSERIALIZER=\"LONG\"",
+        "a.properties | mp.messaging.outgoing.t.key.serializer=LONG;mp.messaging.outgoing.u.key.serializer=INT",
+        "a.properties | mp.messaging.outgoing.out.topic=t;%prod.mp.messaging.outgoing.out.key.serializer=LONG;%dev.mp.messaging.outgoing.out.key.serializer=INT",
+        "a.yaml | mp.messaging.outgoing.t: {connector: smallrye-kafka};kafka.key.serializer: LONG",
+        "a.json | // The sink;{\"key.converter\": \"org.apache.kafka.connect.converters.LongConverter\"}",
+        "a.txt | /* x */ {\"key.serializer\": \"LONG\"}"
+      })
+  void keySerializer_isTheOneThatTheFrameworkWouldUse(String name, String text) throws IOException {
+    Run run = Run.of("locate --topic t --partitions 1000 42 --producer-config", write(name, text));
+
+    assertThat(run.out())
+        .as(run.err())
+        .isEqualTo(
+            "42\t"
+                + BuiltInPartitioner.partitionForKey(new LongSerializer().serialize("t", 42L), 1000)
+                + "\n");
+  }
+
+  @Test
+  void profileOption_choosesADocument_andTheFileBesideIt() throws IOException {
+    Path file =
+        write(
+            "application.yml",
+            "spring.profiles.active: ${ENV};---;spring.config.activate.on-profile: eu;spring.kafka.properties.partitioner.class: OURS");
+    write("application-eu.properties", "spring.kafka.properties.ringwise.adopt=t:6");
+
+    Run.of("locate --topic t --partitions 6 k --producer-config", file).assertFails(1, "--profile");
+    assertThat(
+            Run.of("locate --topic t --partitions 6 k --profile eu --producer-config", file).err())
+        .contains("adopted at 6");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "a.properties | ''",
+        "a.json | {}",
+        "a.yml | # nothing",
+        "a.yml | server.port: 80",
+        "a.properties | spring.kafka.consumer.group-id=g"
+      })
+  void fileWithNoProducerSetting_getsAWarning(String name, String text) throws IOException {
+    assertThat(locate(name, text).err()).contains("no producer setting at all");
+    assertThat(locate("b.properties", "spring.kafka.producer.acks=all").err())
+        .doesNotContain("no producer setting");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "key.converter=io.confluent.connect.avro.AvroConverter | AvroConverter",
+        "key.converter=org.apache.kafka.connect.json.JsonConverter | JsonConverter",
+        "MP_MESSAGING_OUTGOING_T_KEY_SERIALIZER=LONG | MP_MESSAGING",
+        "spring.cloud.stream.kafka.binder.producer-properties.key.serializer=LONG | binder"
+      })
+  void keysThatAreNotKnownToBeText_areRefusedByName(String text, String cause) throws IOException {
+    locate("a.properties", text).assertFails(2, cause);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "a.properties | spring.cloud.stream.bindings.out.producer.partition-key-expression=payload.id | partition-key-expression",
+        "a.yml | spring.cloud.stream.bindings.out.producer.partitionKeyExtractorName: x | partitionKeyExtractorName",
+        "a.json | {\"config\": {\"transforms\": \"a, r\", \"transforms.r.type\": \"io.debezium.transforms.partitions.PartitionRouting\"}} | PartitionRouting",
+        "a.properties | mp.messaging.outgoing.t.partition=3 | t.partition",
+        "a.properties | spring.kafka.producer.partitioner.class=OURS | producer.partitioner.class",
+        "a.properties | spring.kafka.producer.ringwise.adopt=t:6 | producer.ringwise.adopt",
+        "a.yml | just words | not settings",
         "a.properties | partitioner.clas=x | partitioner.clas",
         "a.properties | producer.partitoner.class=x | producer.partitoner.class",
         "a.properties | partition.class=x | partition.class",
@@ -55,10 +142,15 @@ class ProducerFormsTest {
   }
 
   private Run locate(String name, String text) throws IOException {
-    Path file =
-        Files.writeString(
-            directory.resolve(name),
-            text.replace(';', '\n').replace("OURS", ProducerOptions.RINGWISE));
-    return Run.of("locate --topic t --partitions 6 k --producer-config", file);
+    return Run.of("locate --topic t --partitions 6 k --producer-config", write(name, text));
+  }
+
+  private Path write(String name, String text) throws IOException {
+    return Files.writeString(
+        directory.resolve(name),
+        text.replace(';', '\n')
+            .replace("OURS", ProducerOptions.RINGWISE)
+            .replace("LONG", LongSerializer.class.getName())
+            .replaceAll("\\bINT\\b", IntegerSerializer.class.getName()));
   }
 }

@@ -140,6 +140,12 @@ public class ClassicGroup extends PlayedGroup {
     return revoked;
   }
 
+  /** Makes a generation the last one, to carry on a group that was running elsewhere. */
+  public void resumeAfter(int lastGeneration) {
+    generation = lastGeneration;
+    members.values().forEach(member -> member.generation = generation);
+  }
+
   /** Plays a round in which every member is given what it has, as under another leader. */
   public void confirm() {
     Map<String, Assignment> same = new HashMap<>();

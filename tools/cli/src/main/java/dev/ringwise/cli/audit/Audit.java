@@ -1,5 +1,7 @@
 package dev.ringwise.cli.audit;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.ringwise.cli.common.Json;
 import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.producer.Findings;
@@ -22,6 +24,8 @@ import org.jspecify.annotations.Nullable;
  * @param misplaced the records that the given producer would send elsewhere; null if none was given
  * @param thin whether there are too few keys to tell
  * @param assumed the mapping that the given producer was taken to have; null if none was given
+ * @param strays the first few records that the given producer, or else the mapping in use, would
+ *     send elsewhere
  */
 record Audit(
     int version,
@@ -38,14 +42,37 @@ record Audit(
     List<String> notes,
     int distinctKeys,
     boolean thin,
-    @Nullable String assumed) {
+    @Nullable String assumed,
+    List<Stray> strays) {
+  private static final int LISTED = 10;
+  private static final int KEY_BYTES = 64;
+
+  /** The key is read as UTF-8, and a long one is cut. */
+  record Stray(int partition, long offset, String key) {}
 
   record Explanation(String mapping, int records, @Nullable String lastSeen) {}
 
-  static Audit of(Sample sample, @Nullable Map<String, String> producer) {
+  static Audit of(Sample sample, @Nullable Map<String, String> producer, int allowedStrays) {
     Findings findings = new Findings(sample);
+    boolean isMixture = findings.isMixture(allowedStrays);
+    List<Sample.Keyed> strays =
+        producer == null ? findings.strays() : findings.misplacedBy(producer);
+    List<String> notes = notesOn(sample, findings, isMixture);
+    if (producer != null && strays.size() > allowedStrays && !findings.found.isEmpty()) {
+      KeyRouter.stepsOf(producer, sample.topic).stream()
+          .filter(
+              step ->
+                  step.at.isBefore(Instant.now())
+                      && step.to > findings.found.get(0).mapping().partitions())
+          .forEach(
+              step ->
+                  notes.add(
+                      "This producer's step to "
+                          + step.to
+                          + " partitions is past, but no record shows that the topic's other producers have taken it."));
+    }
     Mapping mapping =
-        findings.thin || findings.isMixture()
+        findings.thin || isMixture
             ? null
             : sample.records.isEmpty()
                 ? new Mapping("", 0, "balanced", sample.partitions)
@@ -66,15 +93,25 @@ record Audit(
             .toList(),
         findings.unexplained,
         sample.records.size() - findings.current.size(),
-        findings.isMixture(),
+        isMixture,
         mapping == null ? null : mapping.settings(sample.topic, sample.partitions),
-        producer == null ? null : findings.misplacedBy(producer).size(),
-        notesOn(sample, findings),
+        producer == null ? null : strays.size(),
+        notes,
         sample.distinctKeys(),
         findings.thin,
         producer == null
             ? null
-            : new KeyRouter(producer, sample.topic, sample.partitions, Instant.now()).toString());
+            : new KeyRouter(producer, sample.topic, sample.partitions, Instant.now()).toString(),
+        strays.stream()
+            .limit(LISTED)
+            .map(
+                record ->
+                    new Stray(
+                        record.partition(),
+                        record.offset(),
+                        new String(
+                            record.key(), 0, Math.min(KEY_BYTES, record.key().length), UTF_8)))
+            .toList());
   }
 
   void print(PrintWriter out) {
@@ -100,6 +137,17 @@ record Audit(
       out.println();
       Text.table(out, 2, rows);
     }
+    if (!strays.isEmpty()) {
+      out.println();
+      out.println(strays.size() < LISTED ? "Stray records:" : "The first stray records:");
+      strays.forEach(
+          stray ->
+              out.println(
+                  Text.safe(
+                      Text.format(
+                          "  partition %d, offset %d, key %s",
+                          stray.partition(), stray.offset(), stray.key()))));
+    }
     if (settings != null) {
       out.println();
       out.println("Settings for its producers:");
@@ -115,7 +163,7 @@ record Audit(
     }
   }
 
-  private static List<String> notesOn(Sample sample, Findings findings) {
+  private static List<String> notesOn(Sample sample, Findings findings, boolean isMixture) {
     List<String> notes = new ArrayList<>();
     if (sample.records.isEmpty()) {
       notes.add(
@@ -128,9 +176,12 @@ record Audit(
       notes.add(
           "No known mapping explains these records. Their producers may name partitions themselves, as MirrorMaker does, or have a partitioner of their own.");
     }
-    if (findings.isMixture()) {
+    if (isMixture) {
       notes.add(
-          "This is a MIXTURE: the topic's producers disagree, or changed their mapping, so some keys are on two partitions.  No settings would suit them all.");
+          "This is a MIXTURE: the topic's producers disagree, or changed their mapping, so some keys are on two partitions. No settings would suit them all."
+              + (findings.found.size() == 1
+                  ? " If the strays were sent to a partition by hand, excuse them with --allow-strays."
+                  : ""));
     }
     List<Mapping> plain =
         findings.found.stream()
@@ -158,7 +209,7 @@ record Audit(
               + " of the records are from before that, and are not checked against a producer.");
     }
     if (!findings.found.isEmpty()
-        && !findings.isMixture()
+        && !isMixture
         && findings.found.get(0).mapping().partitions() < sample.partitions) {
       notes.add(
           "Keys use only the first "

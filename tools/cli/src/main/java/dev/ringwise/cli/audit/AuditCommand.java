@@ -6,6 +6,7 @@ import dev.ringwise.cli.common.Json;
 import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.producer.ProducerOptions;
 import dev.ringwise.cli.producer.Sample;
+import dev.ringwise.cli.producer.StrayOption;
 import java.io.PrintWriter;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -48,6 +49,8 @@ public final class AuditCommand implements Runnable {
 
   @Mixin private final ProducerOptions producer = new ProducerOptions();
 
+  @Mixin private final StrayOption strays = new StrayOption();
+
   @Option(names = "--json", description = "Print JSON instead of text.")
   private boolean json;
 
@@ -59,16 +62,17 @@ public final class AuditCommand implements Runnable {
     PrintWriter out = spec.commandLine().getOut();
     Map<String, String> properties =
         producer.isGiven() ? producer.read(Map.of(), topic, spec.commandLine().getErr()) : null;
-    Audit audit = Audit.of(Sample.read(connection, topic, records), properties);
+    int allowed = strays.allowed();
+    Audit audit = Audit.of(Sample.read(connection, topic, records), properties, allowed);
     if (json) {
       out.println(Json.of(audit));
     } else {
       audit.print(out);
     }
-    if (audit.misplaced() != null && audit.misplaced() > 0) {
+    if (audit.misplaced() != null && audit.misplaced() > allowed) {
       throw new Failure(
           Text.format(
-              "This producer would send %d of %d records to another partition than they are on",
+              "This producer would send %d of %d records to another partition than they are on. If those were sent there by hand, see --allow-strays",
               audit.misplaced(), audit.keyedRecords() - audit.beforeGrowth()));
     }
     if (properties != null && audit.thin()) {

@@ -2,6 +2,7 @@ package dev.ringwise.cli.common;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -11,15 +12,28 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.regex.Pattern;
+import org.apache.kafka.clients.ApiVersions;
+import org.apache.kafka.clients.ClientUtils;
+import org.apache.kafka.clients.DefaultHostResolver;
+import org.apache.kafka.clients.ManualMetadataUpdater;
+import org.apache.kafka.clients.NetworkClient;
+import org.apache.kafka.clients.NetworkClientUtils;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.Node;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.metrics.Metrics;
+import org.apache.kafka.common.requests.AbstractRequest;
+import org.apache.kafka.common.requests.AbstractResponse;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.common.utils.internals.LogContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -93,6 +107,44 @@ public final class Connection {
       if (admin != null) {
         admin.close(Duration.ZERO);
       }
+    }
+  }
+
+  /**
+   * Sends one request to a broker, for an answer that the Admin API does not pass on. Call it
+   * inside {@link #with}.
+   */
+  public AbstractResponse send(Node broker, AbstractRequest.Builder<?> request) {
+    AdminClientConfig config = new AdminClientConfig(properties());
+    int millis = (int) timeout().toMillis();
+    try (Metrics metrics = new Metrics();
+        NetworkClient client =
+            ClientUtils.createNetworkClient(
+                config,
+                List.of(),
+                "ringwise",
+                metrics,
+                "ringwise",
+                new LogContext(),
+                new ApiVersions(),
+                Time.SYSTEM,
+                1,
+                millis,
+                null,
+                new ManualMetadataUpdater(List.of(broker)),
+                new DefaultHostResolver(),
+                null,
+                null)) {
+      if (!NetworkClientUtils.awaitReady(client, broker, Time.SYSTEM, millis)) {
+        throw new TimeoutException();
+      }
+      return NetworkClientUtils.sendAndReceive(
+              client,
+              client.newClientRequest(broker.idString(), request, Time.SYSTEM.milliseconds(), true),
+              Time.SYSTEM)
+          .responseBody();
+    } catch (IOException e) {
+      throw new KafkaException(e);
     }
   }
 

@@ -63,7 +63,7 @@ public final class Membership {
       if (taken.contains(member.identity())) {
         throw Failure.usage("There is already a member named " + member.identity());
       }
-      result.add(member);
+      result.add(inAPodOfItsOwn(member, members));
     }
     List<String> racks = racksOf(members);
     String name = members.isEmpty() ? "worker" : members.get(members.size() - 1).identity();
@@ -71,19 +71,37 @@ public final class Membership {
       name = next(name);
       if (!taken.contains(name)) {
         String rack = racks.isEmpty() ? null : racks.get(result.size() % racks.size());
-        result.add(new MemberSpec(name, 1, rack, revision));
+        result.add(inAPodOfItsOwn(new MemberSpec(name, 1, rack, revision), members));
       }
     }
     return result;
   }
 
-  /** Removes the members with an identity, or as many from the end as {@code what} counts. */
+  private static MemberSpec inAPodOfItsOwn(MemberSpec added, List<MemberSpec> members) {
+    return members.isEmpty() || members.get(0).pod() == null
+        ? added
+        : new MemberSpec(
+            added.id(),
+            added.identity(),
+            added.weight(),
+            added.rack(),
+            added.topics(),
+            added.id(),
+            added.revision());
+  }
+
+  /**
+   * Removes the members with an identity or in a pod, or as many from the end as {@code what}
+   * counts.
+   */
   public static List<MemberSpec> remove(List<MemberSpec> members, String what) {
     int count = countOf(what);
     List<MemberSpec> result =
         count >= 0
             ? members.subList(0, Math.max(0, members.size() - count))
-            : members.stream().filter(member -> !member.identity().equals(what)).toList();
+            : members.stream()
+                .filter(member -> !member.identity().equals(what) && !what.equals(member.pod()))
+                .toList();
     if (result.size() == members.size()) {
       throw Failure.usage("There is no member named " + what + " to remove");
     }

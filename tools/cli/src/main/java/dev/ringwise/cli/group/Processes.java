@@ -32,7 +32,7 @@ public final class Processes implements Function<MemberSpec, ConsumerPartitionAs
     this.podOf = podOf;
   }
 
-  /** Returns a live group's members as they are, or as they would be on Ringwise, by count. */
+  /** Returns the processes of a live group. Members with no known pod share one. */
   public static Processes ofLiveGroup(RingwiseOptions options, String balance, Meter meter) {
     return new Processes(options, balance, meter, member -> Objects.toString(member.pod(), ""));
   }

@@ -2,6 +2,7 @@ package dev.ringwise.cli.group;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.wire.Agreement;
 import dev.ringwise.broker.ConsistentHashGroupAssignor;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Settings;
@@ -9,6 +10,7 @@ import java.math.BigDecimal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
@@ -41,6 +43,23 @@ public final class RingwiseOptions {
 
   /** The members' {@code ringwise.state.dir}, or empty. */
   public String stateDirectory = "";
+
+  /** Takes a live group's settings, except for the options that the user has given. */
+  public void follow(LiveGroup live, Predicate<String> isGiven) {
+    Agreement agreed = live.agreement();
+    // The broker's assignors carry their settings in their names.
+    String assignor = live.isOnRingwise() ? live.description().partitionAssignor() : "";
+    if (!isGiven.test("--policy")) {
+      policy =
+          assignor.contains("-home")
+              ? Policy.HOME
+              : assignor.contains("-even") ? Policy.EVEN : agreed.policy;
+    }
+    if (!isGiven.test("--locality")) {
+      locality = Locality.valueOf(agreed.locality.name());
+    }
+    copartition |= agreed.copartition || assignor.endsWith("-copartition");
+  }
 
   /** Returns a cluster with only the replicas that count as local. */
   public Cluster localIn(Cluster cluster) {

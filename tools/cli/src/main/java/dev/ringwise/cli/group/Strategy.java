@@ -1,5 +1,6 @@
 package dev.ringwise.cli.group;
 
+import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.player.BrokerGroup;
 import dev.ringwise.player.ClassicGroup;
 import dev.ringwise.player.Participant;
@@ -9,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.TopicPartition;
@@ -58,6 +60,28 @@ public final class Strategy {
       }
     }
     return this;
+  }
+
+  /**
+   * Takes up a live classic group that is on Ringwise, as it will be once its hand-overs are done.
+   */
+  void resume(List<MemberSpec> members, LiveGroup live) {
+    admit(members, live.cluster());
+    int generation =
+        live.joined().values().stream().mapToInt(Joined::generation).max().orElseThrow();
+    ((ClassicGroup) group).resumeAfter(generation);
+    for (MemberDescription described : live.description().members()) {
+      Participant member = group.members.get(described.consumerId());
+      Joined joined = live.joined().get(described.consumerId());
+      if (member != null
+          && joined != null
+          && member.assignor instanceof ConsistentHashAssignor assignor) {
+        member.memberId = described.consumerId();
+        member.instanceId = described.groupInstanceId().orElse(null);
+        member.owned = joined.notice().intended(joined.assigned());
+        assignor.resume(joined.data(), Set.copyOf(member.topics), member.owned, generation);
+      }
+    }
   }
 
   /** Makes the group these members, and rebalances until nobody asks for another round. */

@@ -15,13 +15,22 @@ enum KeyFormat {
   INT,
   LONG;
 
-  /** Returns the format that matches the producer's {@code key.serializer}. */
+  /**
+   * Returns the format that matches the producer's {@code key.serializer}, or Connect's {@code
+   * key.converter}.
+   */
   static KeyFormat of(Map<String, String> producer) {
-    String serializer = producer.getOrDefault("key.serializer", "StringSerializer").trim();
-    return switch (serializer.replace("org.apache.kafka.common.serialization.", "")) {
-      case "StringSerializer", "UUIDSerializer" -> STRING;
-      case "IntegerSerializer" -> INT;
-      case "LongSerializer" -> LONG;
+    String serializer =
+        producer
+            .getOrDefault(
+                "key.converter", producer.getOrDefault("key.serializer", "StringSerializer"))
+            .trim();
+    return switch (serializer.replaceFirst(
+        "^org\\.apache\\.kafka\\.(common\\.serialization|connect\\.storage|connect\\.converters)\\.",
+        "")) {
+      case "StringSerializer", "UUIDSerializer", "StringConverter" -> STRING;
+      case "IntegerSerializer", "IntegerConverter" -> INT;
+      case "LongSerializer", "LongConverter" -> LONG;
       default ->
           throw Failure.usage(
               "Cannot tell how "
@@ -35,7 +44,8 @@ enum KeyFormat {
    */
   Function<String, byte[]> serializer(Map<String, String> producer) {
     StringSerializer strings = new StringSerializer();
-    strings.configure(producer, true);
+    String encoding = producer.get("key.converter.converter.encoding");
+    strings.configure(encoding == null ? producer : Map.of("serializer.encoding", encoding), true);
     return switch (this) {
       case STRING -> key -> strings.serialize("", key);
       case HEX -> key -> HexFormat.of().parseHex(key.trim().replaceFirst("^0[xX]", ""));

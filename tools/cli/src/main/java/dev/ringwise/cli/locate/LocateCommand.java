@@ -7,6 +7,7 @@ import dev.ringwise.cli.group.LiveGroup;
 import dev.ringwise.cli.producer.Findings;
 import dev.ringwise.cli.producer.KeyRouter;
 import dev.ringwise.cli.producer.ProducerOptions;
+import dev.ringwise.cli.producer.StrayOption;
 import dev.ringwise.settings.Settings;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -66,6 +67,8 @@ public final class LocateCommand implements Callable<Integer> {
       description = "The time at which ringwise.grow is read. Default: now.")
   private @Nullable String at;
 
+  @Mixin private final StrayOption strays = new StrayOption();
+
   @Mixin private final Connection connection = new Connection();
 
   @Option(
@@ -81,9 +84,15 @@ public final class LocateCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
+    boolean isLive = connection.isGiven() && !topic.isEmpty();
+    boolean followsTopic = isLive && !producer.namesAMapping();
     Map<String, String> properties =
         producer.read(
-            Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE), topic, err);
+            followsTopic
+                ? Findings.producerOf(connection, topic, strays.allowed())
+                : Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE),
+            topic,
+            err);
     check(properties);
     keys.prepare(properties);
     if (counts.isEmpty()) {
@@ -100,7 +109,7 @@ public final class LocateCommand implements Callable<Integer> {
                 at == null ? Instant.now() : KeyRouter.instant(at));
     KeyRouter second = comparing ? KeyRouter.atCount(properties, topic, counts.get(1)) : first;
     String mapping = first + (comparing ? ", then " + second : "");
-    if (connection.isGiven() && !topic.isEmpty()) {
+    if (isLive && !followsTopic) {
       Findings.warnIfContradicted(connection, topic, properties, err);
     }
     Map<Integer, String> owners = group == null ? Map.of() : ownersIn(group);
@@ -133,7 +142,7 @@ public final class LocateCommand implements Callable<Integer> {
       // Whether that is a failure depends on why, which the root command finds out.
       return 0;
     }
-    Text.warn(err, "assumed " + mapping);
+    Text.warn(err, (followsTopic ? "the topic's records follow " : "assumed ") + mapping);
     if (comparing && !json) {
       err.println(locations.keysListed() + " of " + locations.keysRead() + " keys move");
     }
@@ -158,7 +167,7 @@ public final class LocateCommand implements Callable<Integer> {
   }
 
   private Map<Integer, String> ownersIn(String groupId) {
-    LiveGroup live = connection.with(admin -> LiveGroup.read(admin, groupId));
+    LiveGroup live = LiveGroup.read(connection, groupId);
     if (!live.cluster().topics().contains(topic)) {
       throw new Failure("Consumer group " + groupId + " owns no partition of topic " + topic);
     }
@@ -169,7 +178,10 @@ public final class LocateCommand implements Callable<Integer> {
           .forEach(
               partition ->
                   owners.put(
-                      partition.partition(), member.groupInstanceId().orElse(member.consumerId())));
+                      partition.partition(),
+                      live.dataOf(member).profile.stable
+                          ? live.identityOf(member)
+                          : member.groupInstanceId().orElse(member.consumerId())));
     }
     return owners;
   }

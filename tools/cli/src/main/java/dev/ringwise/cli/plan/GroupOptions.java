@@ -10,14 +10,13 @@ import dev.ringwise.cli.group.MemberSpec;
 import dev.ringwise.cli.group.Membership;
 import dev.ringwise.cli.group.RingwiseOptions;
 import dev.ringwise.placement.Group;
-import dev.ringwise.placement.Policy;
 import dev.ringwise.placement.Topic;
 import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.function.Predicate;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -34,7 +33,7 @@ final class GroupOptions {
       names = "--remove",
       split = ",",
       paramLabel = "MEMBER",
-      description = "A number of members from the end, or an identity.")
+      description = "A number of members from the end, an identity or a pod.")
   private List<String> removed = new ArrayList<>();
 
   @Mixin private final RingwiseOptions options = new RingwiseOptions();
@@ -59,7 +58,7 @@ final class GroupOptions {
           "auto.offset.reset, for the lag where there is no commit. Default: ${DEFAULT-VALUE}.")
   private String offsetReset = "latest";
 
-  GroupPlan plan(Connection connection, String group, boolean policyIsGiven) {
+  GroupPlan plan(Connection connection, String group, Predicate<String> isGiven) {
     // Mistakes in the command line come out before any wait for the cluster.
     Membership.addAll(List.of(), added, Group.MAX_MEMBERS);
     if (!offsetReset.matches(
@@ -74,16 +73,8 @@ final class GroupOptions {
     Duration span = traffic.millis(Settings.TRAFFIC_WINDOW, 1, TrafficMeter.DEFAULT_WINDOW);
     Map<String, Double> factors = TrafficMeter.costs(traffic);
 
-    LiveGroup live = connection.with(admin -> LiveGroup.read(admin, group));
-    String assignor = live.description().partitionAssignor();
-    if (live.isOnRingwise()) {
-      for (Policy named : Policy.values()) {
-        if (!policyIsGiven && assignor.contains("-" + named.name().toLowerCase(Locale.ROOT))) {
-          options.policy = named;
-        }
-      }
-      options.copartition |= assignor.endsWith("-copartition");
-    }
+    LiveGroup live = LiveGroup.read(connection, group);
+    options.follow(live, isGiven);
     GroupPlanner planner = new GroupPlanner(live, hidden, options);
     List<MemberSpec> changed = planner.members();
     for (String member : removed) {

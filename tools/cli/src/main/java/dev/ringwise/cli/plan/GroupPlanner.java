@@ -3,19 +3,20 @@ package dev.ringwise.cli.plan;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.traffic.Meter;
+import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.cli.common.Json;
 import dev.ringwise.cli.group.LiveGroup;
 import dev.ringwise.cli.group.Measures;
 import dev.ringwise.cli.group.MemberSpec;
 import dev.ringwise.cli.group.Owners;
-import dev.ringwise.cli.group.Processes;
+import dev.ringwise.cli.group.Rehearsal;
 import dev.ringwise.cli.group.RingwiseOptions;
-import dev.ringwise.cli.group.Strategy;
 import dev.ringwise.cli.plan.GroupPlan.MemberLine;
 import dev.ringwise.cli.plan.GroupPlan.Move;
 import dev.ringwise.cli.plan.GroupPlan.Outcome;
 import dev.ringwise.cli.plan.GroupPlan.PodLine;
 import dev.ringwise.cli.plan.GroupPlan.TrafficLine;
+import dev.ringwise.placement.Policy;
 import dev.ringwise.placement.Topic;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,6 +25,7 @@ import java.util.DoubleSummaryStatistics;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.PrimitiveIterator;
@@ -42,6 +44,7 @@ final class GroupPlanner {
   private final List<MemberSpec> members;
   private final RingwiseOptions options;
   private final boolean identitiesKnown;
+  private final Rehearsal rehearsal;
 
   /** By topic and partition, and the same by name. Null and empty until they are measured. */
   private double @Nullable [][] rates;
@@ -56,6 +59,7 @@ final class GroupPlanner {
     this.options = options;
     members = hidden.membersOf(live);
     identitiesKnown = hidden.knowsIdentities(live);
+    rehearsal = new Rehearsal(live, members, options, identitiesKnown);
     addNotes();
   }
 
@@ -86,8 +90,13 @@ final class GroupPlanner {
 
   GroupPlan plan(List<MemberSpec> changed) {
     Owners today = live.owners();
-    Owners home = assign(List.of(), Owners.NONE, members);
-    Owners switched = live.keepsOwnersOnSwitch() ? assign(members, today, members) : home;
+    Owners home = rehearsal.home();
+    Owners switched = after(List.of(members));
+    // An idle round would not happen in the real group, and members would remember it.
+    List<List<MemberSpec>> stages =
+        switched.equals(today) && live.showsSettings()
+            ? List.of(changed)
+            : List.of(members, changed);
     Map<String, List<TopicPartition>> owned = today.byMember();
     int[] pods = Measures.podsOf(members);
     Map<Integer, String> podNames = new HashMap<>();
@@ -126,9 +135,7 @@ final class GroupPlanner {
             : null,
         lines,
         outcome(members, today, switched),
-        changed.equals(members)
-            ? null
-            : outcome(changed, switched, assign(members, switched, changed)),
+        changed.equals(members) ? null : outcome(changed, switched, after(stages)),
         notes,
         live.partitions().size() - today.byPartition().size(),
         podLines(lines, switched),
@@ -146,16 +153,31 @@ final class GroupPlanner {
                     && m.identity().equals(member.identity()));
   }
 
-  private Owners assign(List<MemberSpec> before, Owners owners, List<MemberSpec> after) {
-    Strategy strategy =
-        live.isClassic()
-            ? Strategy.classic(
-                Processes.ofLiveGroup(options, "count", (topics, withLag) -> null), true, false, 0)
-            : Strategy.onTheBroker(options.brokerAssignorFor(after), identitiesKnown, 0);
-    return strategy.from(before, owners, live.cluster()).settle(after, live.cluster());
+  /**
+   * Returns the owners after some changes of members, under the group's own {@code
+   * ringwise.balance}.
+   */
+  private Owners after(List<List<MemberSpec>> stages) {
+    Profile.Balance balance =
+        options.policy == Policy.STICKY ? live.agreement().balance : Profile.Balance.COUNT;
+    return rehearsal.after(
+        stages,
+        balance.name().toLowerCase(Locale.ROOT),
+        meterOf(balance == Profile.Balance.LAG ? work : rates));
   }
 
-  private Outcome outcome(List<MemberSpec> present, Owners before, Owners after) {
+  private Meter meterOf(double @Nullable [][] measured) {
+    List<String> names = Measures.topicsOf(live.cluster()).stream().map(Topic::name).toList();
+    return (topics, withLag) ->
+        measured == null
+            ? null
+            : topics.stream()
+                .map(topic -> measured[Collections.binarySearch(names, topic.name())])
+                .toArray(double[][]::new);
+  }
+
+  private Outcome outcome(List<MemberSpec> listed, Owners before, Owners after) {
+    List<MemberSpec> present = rehearsal.staying(listed);
     Map<TopicPartition, String> from = before.byIdentity(members).byPartition();
     Map<TopicPartition, String> to = after.byIdentity(present).byPartition();
     List<Move> moved =
@@ -206,16 +228,7 @@ final class GroupPlanner {
     if (measured == null || imbalance == null) {
       return null;
     }
-    List<String> names = Measures.topicsOf(live.cluster()).stream().map(Topic::name).toList();
-    Meter meter =
-        (topics, withLag) ->
-            topics.stream()
-                .map(topic -> measured[Collections.binarySearch(names, topic.name())])
-                .toArray(double[][]::new);
-    Owners levelled =
-        Strategy.classic(Processes.ofLiveGroup(options, "traffic", meter), true, false, 0)
-            .from(members, today, live.cluster())
-            .settle(members, live.cluster());
+    Owners levelled = rehearsal.after(List.of(members), "traffic", meterOf(measured));
     Map.Entry<TopicPartition, Double> hottest =
         Collections.max(byPartition(measured).entrySet(), Map.Entry.comparingByValue());
     DoubleSummaryStatistics weights =
@@ -233,10 +246,13 @@ final class GroupPlanner {
   }
 
   private void addNotes() {
-    notes.add(
-        live.isClassic()
-            ? "The Admin API cannot see weights, ringwise.member.id, racks, subscriptions, the policy, the locality or co-partitioning. Give any that you set with --weight, --member-id, --rack, --subscribes, --policy, --locality and --copartition."
-            : "The Admin API cannot see weights or subscriptions. Give any that you set with --weight and --subscribes.");
+    if (!live.isClassic()) {
+      notes.add(
+          "Under the consumer protocol this tool cannot see weights or subscriptions. Give any that you set with --weight and --subscribes.");
+    } else if (!live.showsSettings()) {
+      notes.add(
+          "Until a group is stable on Ringwise, this tool cannot see weights, ringwise.member.id, the policy, the locality or co-partitioning. Give any that you set with --weight, --member-id, --policy, --locality and --copartition.");
+    }
     if (!live.isClassic() && options.locality == RingwiseOptions.Locality.LEADER) {
       notes.add(
           "The broker assignor sees no leaders: ringwise.locality needs the classic protocol.");
@@ -250,11 +266,12 @@ final class GroupPlanner {
           "Under "
               + live.description().partitionAssignor()
               + " members are taken to report no partitions, as under all of Kafka's eager assignors. So the switch goes straight to home.");
-    } else if (live.isOnRingwise()) {
+    } else if (live.isOnRingwise() && !live.showsSettings()) {
       notes.add(
           "Members' memories and revisions cannot be seen, and may choose other partitions to move.");
     }
-    if (live.description().groupState() != GroupState.STABLE) {
+    if (live.description().groupState() != GroupState.STABLE
+        || live.joined().values().stream().anyMatch(member -> member.notice().isPending())) {
       notes.add("The group is rebalancing, so these figures may be out of date already.");
     }
   }

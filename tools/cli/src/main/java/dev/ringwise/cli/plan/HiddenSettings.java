@@ -1,5 +1,7 @@
 package dev.ringwise.cli.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.group.LiveGroup;
 import dev.ringwise.cli.group.MemberSpec;
@@ -12,21 +14,23 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.MemberDescription;
 import picocli.CommandLine.Option;
 
-/** The members' settings that the Admin API cannot see, as options. */
+/** Options that override the members' settings, or give those that cannot be seen. */
 final class HiddenSettings {
   @Option(
       names = "--member-id",
       paramLabel = "MEMBER=ID",
-      description = "A member's ringwise.member.id. MEMBER is its instance, client or member id.")
+      description =
+          "A member's ringwise.member.id. MEMBER is its pod or identity, or its instance, client or member id.")
   private Map<String, String> identities = new LinkedHashMap<>();
 
   @Option(
       names = "--weight",
       paramLabel = "MEMBER=WEIGHT",
-      description = "A member's weight. Default: 1.")
+      description = "A member's ringwise.weight.")
   private Map<String, String> weights = new LinkedHashMap<>();
 
   @Option(names = "--rack", paramLabel = "MEMBER=RACK", description = "A member's client.rack.")
@@ -35,7 +39,7 @@ final class HiddenSettings {
   @Option(
       names = "--subscribes",
       paramLabel = "MEMBER=TOPICS",
-      description = "A member's topics, separated by commas. Default: all that the group reads.")
+      description = "A member's topics, separated by commas.")
   private Map<String, String> subscriptions = new LinkedHashMap<>();
 
   /** Returns whether every member's identity is known: given here, or chosen by its owner. */
@@ -52,22 +56,32 @@ final class HiddenSettings {
   List<MemberSpec> membersOf(LiveGroup group) {
     Set<String> known = new HashSet<>();
     List<MemberSpec> members = new ArrayList<>();
+    Map<String, MemberSpec> seen =
+        group.members().stream().collect(Collectors.toMap(MemberSpec::id, spec -> spec));
     for (MemberDescription member : group.description().members()) {
+      MemberSpec spec = requireNonNull(seen.get(member.consumerId()));
       List<String> names =
           new ArrayList<>(
-              List.of(member.consumerId(), group.identityOf(member), member.clientId()));
-      String identity = find(identities, names).orElse(group.identityOf(member));
+              List.of(
+                  member.consumerId(),
+                  member.groupInstanceId().orElse(member.clientId()),
+                  member.clientId(),
+                  spec.identity()));
+      Optional.ofNullable(spec.pod()).ifPresent(names::add);
+      String identity = find(identities, names).orElse(spec.identity());
       names.add(identity);
       known.addAll(names);
       members.add(
           new MemberSpec(
-              member.consumerId(),
+              spec.id(),
               identity,
-              MemberSpec.weight(identity, find(weights, names).orElse("1")),
-              find(racks, names).or(member::rackId).orElse(null),
-              find(subscriptions, names).map(list -> topics(list, group)).orElse(List.of()),
-              group.podOf(member),
-              ""));
+              find(weights, names)
+                  .map(text -> MemberSpec.weight(identity, text))
+                  .orElse(spec.weight()),
+              find(racks, names).orElse(spec.rack()),
+              find(subscriptions, names).map(list -> topics(list, group)).orElse(spec.topics()),
+              spec.pod(),
+              spec.revision()));
     }
     for (Map<String, String> option : List.of(identities, weights, racks, subscriptions)) {
       for (String name : option.keySet()) {

@@ -60,7 +60,7 @@ public final class PlanCommand implements Runnable {
       show(plan, plan::print);
     } else if (group != null) {
       refuse("forTopic", "--group");
-      GroupPlan plan = forGroup.plan(connection, group, isGiven("--policy"));
+      GroupPlan plan = forGroup.plan(connection, group, this::isGiven);
       show(plan, plan::print);
     } else {
       throw Failure.usage("Give either --group, or --topic with --partitions");

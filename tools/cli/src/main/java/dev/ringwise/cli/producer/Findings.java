@@ -99,8 +99,15 @@ public final class Findings {
   }
 
   /** Returns whether more than one mapping is in use, or was without a growth to explain it. */
-  public boolean isMixture() {
-    return !found.isEmpty() && count(found.get(0).mapping(), current) < current.size();
+  public boolean isMixture(int allowedStrays) {
+    return strays().size() > allowedStrays;
+  }
+
+  /** Returns the current records that the mapping in use does not explain. */
+  public List<Keyed> strays() {
+    return found.isEmpty()
+        ? List.of()
+        : current.stream().filter(found.get(0).mapping().explains().negate()).toList();
   }
 
   /** Returns the current records that a producer would not send where they are. */
@@ -117,6 +124,14 @@ public final class Findings {
                 byTime.put(
                     at.toEpochMilli(),
                     new KeyRouter(producer, sample.topic, sample.partitions, at)));
+    // That holds only once the records show the last step. Until then this producer may be alone in
+    // having taken it.
+    int spread = found.stream().mapToInt(finding -> finding.mapping().partitions()).max().orElse(0);
+    if (KeyRouter.stepsOf(producer, sample.topic).stream()
+        .anyMatch(step -> now.isAfter(step.at) && step.to > spread)) {
+      KeyRouter last = byTime.lastEntry().getValue();
+      byTime.replaceAll((at, router) -> last);
+    }
     return current.stream()
         .filter(
             record ->
@@ -125,6 +140,35 @@ public final class Findings {
                         router ->
                             router.getValue().partitionOf(record.key()) == record.partition()))
         .toList();
+  }
+
+  /**
+   * Returns the settings of a producer that sends keys where a topic's records are, or fails if
+   * there is none.
+   */
+  public static Map<String, String> producerOf(
+      Connection connection, String topic, int allowedStrays) {
+    Sample sample = Sample.read(connection, topic, 100);
+    Findings findings = new Findings(sample);
+    if (findings.found.isEmpty() || findings.isMixture(allowedStrays)) {
+      String why =
+          findings.thin || sample.records.isEmpty()
+              ? "it has too few keys to tell"
+              : findings.found.isEmpty()
+                  ? "no known mapping explains its records"
+                  : findings.strays().size()
+                      + " of "
+                      + findings.current.size()
+                      + " recent records do not follow "
+                      + findings.found.get(0).mapping();
+      throw new Failure(
+          "Topic "
+              + topic
+              + " has no mapping to follow: "
+              + why
+              + ". Give --producer-config, or see ringwise audit");
+    }
+    return findings.found.get(0).mapping().producer(topic, sample.partitions);
   }
 
   /** Warns if a topic's records contradict the producer that a command has assumed. */

@@ -42,6 +42,16 @@ public record Mapping(String hash, int adopted, String layout, int partitions) {
     return settings;
   }
 
+  /** Returns the settings of the producer that is likeliest to have this mapping. */
+  Map<String, String> producer(String topic, int actual) {
+    if (!isOldHashAlone() || partitions < actual) {
+      return settings(topic, actual);
+    }
+    return hash.equals("murmur2")
+        ? Map.of()
+        : Map.of(ProducerOptions.LIBRDKAFKA, hash.equals("crc32") ? "consistent" : hash);
+  }
+
   /** Returns whether this is what an earlier mapping becomes when Ringwise grows its topic. */
   boolean grewFrom(Mapping earlier) {
     return earlier.partitions < partitions

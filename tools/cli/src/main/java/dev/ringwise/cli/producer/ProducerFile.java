@@ -1,21 +1,19 @@
 package dev.ringwise.cli.producer;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.cli.common.TextInput;
 import dev.ringwise.settings.Spelling;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.ProducerConfig;
 
 /**
  * Finds a producer's settings in the forms that people keep them in. A setting that may decide
@@ -28,6 +26,7 @@ final class ProducerFile {
           "",
           "config.",
           "spring.kafka.properties.",
+          "spring.kafka.producer.",
           "spring.kafka.producer.properties.",
           "producer.",
           "producer.override.",
@@ -57,60 +56,101 @@ final class ProducerFile {
           "queue.buffering.max.ms",
           "queue.buffering.max.messages");
 
+  private static final String KEY_SERIALIZER = "key.serializer";
+
+  /** Spring Cloud Stream's settings that choose a partition. */
+  private static final Pattern CHOOSES_A_PARTITION =
+      Pattern.compile("partition(key(expression|extractor)|selector)");
+
+  private static final Pattern TRANSFORM_TYPE =
+      Pattern.compile("(config\\.)?transforms\\.(.+)\\.type");
+
   private ProducerFile() {}
 
-  /** Reads properties, JSON or YAML. */
-  static Map<String, String> read(Path file) {
-    String text = TextInput.text(file);
-    boolean isJson = text.stripLeading().startsWith("{");
-    if (!isJson && !file.toString().matches("(?i).*\\.(ya?ml|json)")) {
-      return understood(TextInput.properties(text, file));
-    }
-    Map<String, String> all = new TreeMap<>();
-    try {
-      for (JsonNode document :
-          (isJson ? new ObjectMapper() : new YAMLMapper())
-              .readerFor(JsonNode.class)
-              .<JsonNode>readValues(text)
-              .readAll()) {
-        Map<String, String> flat = new TreeMap<>();
-        flatten("", document, flat);
-        if (!all.isEmpty()
-            && flat.keySet().stream().anyMatch(key -> ABOUT_KEYS.matcher(key).find())) {
-          throw new Failure(
-              file
-                  + " has several documents, and which of them apply is not known. Give the producer's settings in one");
-        }
-        flat.forEach(all::putIfAbsent);
+  /**
+   * Reads properties, JSON or YAML.
+   *
+   * @param topic the topic that is being asked about, or empty
+   */
+  static Map<String, String> read(
+      Path file, List<String> profiles, String topic, Consumer<String> warn) {
+    List<Map<String, String>> documents = Documents.read(file);
+    Map<String, String> written =
+        SpringFile.isOne(documents)
+            ? SpringFile.merged(file, documents, profiles, warn)
+            : onlyOne(documents, file);
+    if (QuarkusFile.isOne(written)) {
+      List<Map<String, String>> channels =
+          QuarkusFile.channels(written, profiles, topic).stream()
+              .map(ProducerFile::understood)
+              .toList();
+      channels.forEach(settings -> settings.keySet().removeIf(key -> !isAboutKeys(key)));
+      if (Set.copyOf(channels).size() > 1) {
+        throw new Failure(
+            "The mp.messaging.outgoing channels in "
+                + file
+                + " treat keys differently. Give --topic, or one channel's settings");
       }
-    } catch (IOException e) {
-      // The parser's message quotes the file, which may hold secrets.
-      throw new Failure(
-          file
-              + " is not valid "
-              + (isJson ? "JSON" : "YAML")
-              + (e instanceof JsonProcessingException bad && bad.getLocation() != null
-                  ? ", at line " + bad.getLocation().getLineNr()
-                  : ""));
+      return channels.get(0);
     }
-    return understood(all);
+    Map<String, String> settings = understood(written);
+    if (settings.keySet().stream()
+        .noneMatch(
+            key ->
+                isAboutKeys(key)
+                    || ProducerConfig.configNames()
+                        .contains(key.replaceFirst("^spring\\.kafka\\.", "").replace('-', '.')))) {
+      warn.accept(
+          file + " has no producer setting at all, so Kafka's default partitioner is assumed");
+    }
+    return settings;
+  }
+
+  private static Map<String, String> onlyOne(List<Map<String, String>> documents, Path file) {
+    Map<String, String> all = new TreeMap<>();
+    for (Map<String, String> document : documents) {
+      if (!all.isEmpty() && document.keySet().stream().anyMatch(ProducerFile::isAboutKeys)) {
+        throw new Failure(
+            file
+                + " has several documents, and which of them apply is not known. Give the producer's settings in one");
+      }
+      document.forEach(all::putIfAbsent);
+    }
+    return all;
+  }
+
+  private static boolean isAboutKeys(String key) {
+    return Spelling.bare(key)
+        .matches(".*(partitioner|ringwise|keyserializer|keyconverter|serializerencoding).*");
   }
 
   /** Returns the settings under the names that the producer itself would get. */
   static Map<String, String> understood(Map<String, String> given) {
+    Map<String, String> respelled = SpringFile.respelled(given);
+    respelled.keySet().removeIf(OF_OTHER_CLIENTS.asMatchPredicate());
+    // Spring's producer always has a key serializer of its own, which outranks the shared one.
+    respelled.remove("spring.kafka.properties.key.serializer");
+    respelled.forEach((key, value) -> refuseIfItChoosesThePartition(key, value, respelled));
     Map<String, String> settings = new TreeMap<>();
     for (String prefix : PREFIXES) {
-      given.forEach(
+      respelled.forEach(
           (written, value) -> {
-            String key =
-                written
-                    .replaceAll("\\.?\\[", ".")
-                    .replace("]", "")
-                    .replace("spring.kafka.producer.key-serializer", "key.serializer");
-            if (prefixOf(key).equals(prefix) && !OF_OTHER_CLIENTS.matcher(key).matches()) {
-              settings.put(checked(key.substring(prefix.length()), written, value), value);
+            if (prefixOf(written).equals(prefix)) {
+              String key = written.substring(prefix.length());
+              settings.put(
+                  written.equals("spring.kafka.producer.key-serializer")
+                      ? KEY_SERIALIZER
+                      : checked(key, written, value),
+                  value);
             }
           });
+    }
+    for (Map.Entry<String, String> each : List.copyOf(settings.entrySet())) {
+      // Only locate needs the serializer, so it is left to refuse what it does not know.
+      if (!each.getKey().startsWith(KEY_SERIALIZER)
+          && Spelling.bare(each.getKey() + each.getValue()).contains("keyserializer")) {
+        settings.put(KEY_SERIALIZER, "the serializer in " + each.getKey());
+      }
     }
     for (String key : ONLY_IN_LIBRDKAFKA) {
       if (settings.containsKey(key)
@@ -124,6 +164,27 @@ final class ProducerFile {
     return settings;
   }
 
+  private static void refuseIfItChoosesThePartition(
+      String key, String value, Map<String, String> all) {
+    Matcher transform = TRANSFORM_TYPE.matcher(key);
+    boolean routes =
+        transform.matches()
+            && value.matches("(?i).*partition[^.]*")
+            && Stream.of(
+                    all.getOrDefault(
+                            Objects.toString(transform.group(1), "") + "transforms",
+                            transform.group(2))
+                        .split(",", -1))
+                .map(String::trim)
+                .anyMatch(transform.group(2)::equals);
+    if (routes || CHOOSES_A_PARTITION.matcher(Spelling.bare(key)).find()) {
+      throw new Failure(
+          key
+              + (routes ? "=" + value : "")
+              + " chooses the partition itself, so no partitioner is asked");
+    }
+  }
+
   private static String prefixOf(String key) {
     return PREFIXES.stream()
         .filter(key::startsWith)
@@ -133,8 +194,10 @@ final class ProducerFile {
 
   private static String checked(String key, String written, String value) {
     String lastWords = key.replaceFirst(".*[._]([^._]+[._][^._]+)$", "$1");
-    if (!KNOWN.contains(key)
-        && (ABOUT_KEYS.matcher(key).find()
+    // Spring passes on only what is under "properties".
+    boolean isPassedOn = !prefixOf(written).equals("spring.kafka.producer.");
+    if (!(KNOWN.contains(key) && isPassedOn)
+        && (ABOUT_KEYS.matcher(isPassedOn ? key : written).find()
             || NAMES_A_PARTITIONER.matcher(value).find()
             || (lastWords.length() > "class".length()
                 && Spelling.isNear(lastWords, ProducerOptions.PARTITIONER_CLASS)))) {
@@ -144,23 +207,5 @@ final class ProducerFile {
               + " does to the producer's keys. Write partitioner.class and ringwise.* as they are, or under spring.kafka.producer.properties., producer. or producer.override.");
     }
     return key;
-  }
-
-  private static void flatten(String path, JsonNode node, Map<String, String> flat) {
-    if (node.isObject()) {
-      node.properties()
-          .forEach(
-              field ->
-                  flatten(
-                      path + (path.isEmpty() ? "" : ".") + field.getKey(), field.getValue(), flat));
-    } else if (node.isArray()) {
-      flat.put(
-          path,
-          node.valueStream()
-              .map(each -> each.isValueNode() ? each.asText() : each.toString())
-              .collect(Collectors.joining(",")));
-    } else if (!node.isNull()) {
-      flat.put(path, node.asText());
-    }
   }
 }

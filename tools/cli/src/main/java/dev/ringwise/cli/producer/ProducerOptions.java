@@ -5,10 +5,13 @@ import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.Slips;
+import dev.ringwise.settings.Spelling;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +39,14 @@ public final class ProducerOptions {
       description = "One producer property; outranks the file.")
   private Map<String, String> overrides = new LinkedHashMap<>();
 
+  @Option(
+      names = "--profile",
+      split = ",",
+      paramLabel = "PROFILE",
+      description =
+          "The active profiles of a Spring or Quarkus file. Default: those that the file names.")
+  private List<String> profiles = new ArrayList<>();
+
   /**
    * Returns the producer's properties, having warned of slips in them.
    *
@@ -46,7 +57,7 @@ public final class ProducerOptions {
     Map<String, String> properties =
         new TreeMap<>(
             file != null
-                ? ProducerFile.read(file)
+                ? ProducerFile.read(file, profiles, topic, warning -> Text.warn(err, warning))
                 : overrides.containsKey(LIBRDKAFKA) ? Map.of() : fallback);
     properties.putAll(ProducerFile.understood(overrides));
     Slips.in(properties, Client.PRODUCER).forEach(warning -> Text.warn(err, warning));
@@ -54,6 +65,15 @@ public final class ProducerOptions {
         .nearMisses(topic)
         .forEach(warning -> Text.warn(err, warning));
     return properties;
+  }
+
+  /**
+   * Returns whether the options say how keys are mapped, as against only how they are serialized.
+   */
+  public boolean namesAMapping() {
+    return file != null
+        || overrides.keySet().stream()
+            .anyMatch(key -> !Spelling.bare(key).matches(".*(serializer|converter).*"));
   }
 
   public boolean isGiven() {

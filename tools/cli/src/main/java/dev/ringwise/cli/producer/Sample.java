@@ -29,7 +29,7 @@ public final class Sample {
 
   /** One record. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  public record Keyed(byte[] key, int partition, long timestamp) {}
+  public record Keyed(byte[] key, int partition, long timestamp, long offset) {}
 
   public final String topic;
   public final int partitions;
@@ -134,7 +134,8 @@ public final class Sample {
               return;
             }
             Deque<Keyed> kept = latest.computeIfAbsent(record.partition(), p -> new ArrayDeque<>());
-            kept.add(new Keyed(record.key(), record.partition(), record.timestamp()));
+            kept.add(
+                new Keyed(record.key(), record.partition(), record.timestamp(), record.offset()));
             if (kept.size() + found[record.partition()] > each) {
               kept.remove();
             }

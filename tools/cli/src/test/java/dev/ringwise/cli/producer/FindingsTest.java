@@ -51,7 +51,7 @@ class FindingsTest {
     assertThat(findings.found)
         .map(Findings.Finding::mapping)
         .containsExactlyInAnyOrder(ring, Mapping.ofOldHash("murmur2", 12));
-    assertThat(findings.isMixture()).isTrue();
+    assertThat(findings.isMixture(0)).isTrue();
     assertThat(findings.found)
         .allMatch(
             finding ->
@@ -65,7 +65,7 @@ class FindingsTest {
     write(grown, 500, 1_000, 1);
     Findings findings = new Findings(Sample.of("t", 16, records));
     assertThat(findings.found.get(0).mapping()).isEqualTo(grown);
-    assertThat(findings.isMixture()).isFalse();
+    assertThat(findings.isMixture(0)).isFalse();
     assertThat(findings.misplacedBy(grown.settings("t", 16))).isEmpty();
     assertThat(findings.misplacedBy(new Mapping("murmur2", 16, "balanced", 16).settings("t", 16)))
         .isNotEmpty();
@@ -88,7 +88,7 @@ class FindingsTest {
         .forEach(
             i ->
                 records.add(
-                    new Sample.Keyed(("k" + i).getBytes(UTF_8), random.nextInt(partitions), i)));
+                    new Sample.Keyed(("k" + i).getBytes(UTF_8), random.nextInt(partitions), i, i)));
     assertThat(new Findings(Sample.of("t", partitions, records)).found).isEmpty();
   }
 
@@ -97,7 +97,7 @@ class FindingsTest {
         KeyRouter.atCount(mapping.settings("t", mapping.partitions()), "t", mapping.partitions());
     for (int i = from; i < to; i += step) {
       byte[] key = ("k" + i).getBytes(UTF_8);
-      records.add(new Sample.Keyed(key, router.partitionOf(key), i));
+      records.add(new Sample.Keyed(key, router.partitionOf(key), i, i));
     }
   }
 }

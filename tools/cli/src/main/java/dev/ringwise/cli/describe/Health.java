@@ -1,0 +1,97 @@
+package dev.ringwise.cli.describe;
+
+import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.cli.group.LiveGroup;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.MemberDescription;
+import org.apache.kafka.common.GroupState;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** Finds what is wrong with a live group. */
+final class Health {
+  private static final int LISTED = 10;
+
+  private Health() {}
+
+  static boolean mayBeRebalancing(LiveGroup live) {
+    return !live.description().members().isEmpty() && (!isStable(live) || !unowned(live).isEmpty());
+  }
+
+  static List<GroupReport.Problem> problemsOf(
+      LiveGroup live, GroupReport.@Nullable StoredRecord record) {
+    if (live.description().members().isEmpty()) {
+      return List.of(
+          new GroupReport.Problem("empty", "The group has no members, so nothing is being read."));
+    }
+    if (!isStable(live)) {
+      return List.of(
+          new GroupReport.Problem(
+              "rebalancing",
+              "The group went on rebalancing for as long as --timeout allows, so it could not be checked. If that lasts, look for a member that is not polling, or for \"Unexpected error from SyncGroup\" in the members' logs."));
+    }
+    List<GroupReport.Problem> found = new ArrayList<>();
+    if (!live.isOnRingwise()) {
+      found.add(new GroupReport.Problem("not-ringwise", whyNotOnRingwise(live)));
+    }
+    live.agreement()
+        .disagreements()
+        .forEach(text -> found.add(new GroupReport.Problem("disagreement", text)));
+    List<TopicPartition> unowned = unowned(live);
+    if (!unowned.isEmpty()) {
+      found.add(
+          new GroupReport.Problem(
+              "unowned",
+              "Nobody reads "
+                  + unowned.stream()
+                      .limit(LISTED)
+                      .map(String::valueOf)
+                      .collect(Collectors.joining(", "))
+                  + (unowned.size() > LISTED ? " and " + (unowned.size() - LISTED) + " more" : "")
+                  + ". New partitions wait for the leader's metadata.max.age.ms. Any rebalance hands out the others."));
+    }
+    if (record != null && record.bytes() >= RecordSize.near(record.limit())) {
+      found.add(
+          new GroupReport.Problem(
+              "record",
+              "The group's record is near its limit, beyond which the group cannot rebalance. "
+                  + RecordSize.CURE));
+    }
+    return found;
+  }
+
+  private static boolean isStable(LiveGroup live) {
+    return live.description().groupState() == GroupState.STABLE
+        && (!live.isClassic() || !live.joined().isEmpty());
+  }
+
+  private static List<TopicPartition> unowned(LiveGroup live) {
+    return live.partitions().stream()
+        .filter(p -> !live.owners().byPartition().containsKey(p))
+        .toList();
+  }
+
+  private static String whyNotOnRingwise(LiveGroup live) {
+    String start =
+        "Ringwise is not placing this group: " + live.description().partitionAssignor() + " is. ";
+    if (live.isClassic()) {
+      return start
+          + "Every member must list ConsistentHashAssignor in partition.assignment.strategy, and most must list it first.";
+    }
+    List<String> upgraded =
+        live.description().members().stream()
+            .filter(member -> member.upgraded().orElse(true))
+            .map(MemberDescription::clientId)
+            .sorted()
+            .toList();
+    return upgraded.size() == live.description().members().size()
+        ? start
+            + "Under group.protocol=consumer the broker assigns, so set group.remote.assignor=consistent-hash."
+        : start
+            + "One member with group.protocol=consumer makes the broker assign for all. These have it: "
+            + String.join(", ", upgraded)
+            + ".";
+  }
+}
