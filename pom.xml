@@ -4,7 +4,7 @@
 
   <groupId>dev.ringwise</groupId>
   <artifactId>ringwise-parent</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <packaging>pom</packaging>
   <name>Ringwise</name>
   <description>Consistent hashing for Apache Kafka.</description>
@@ -20,14 +20,18 @@
     <module>testing/simulator</module>
     <module>extensions/growth-gate</module>
     <module>extensions/streams</module>
+    <module>extensions/spring-boot-starter</module>
     <module>tools/cli</module>
     <module>demo</module>
     <module>tools/benchmarks</module>
+    <module>testing/class-paths</module>
     <module>testing/integration-tests</module>
   </modules>
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- The same source then gives the same jars. A release sets it to its date. -->
+    <project.build.outputTimestamp>2026-12-24T00:00:00Z</project.build.outputTimestamp>
     <!-- Client-side modules lower this to 11. -->
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.testRelease>17</maven.compiler.testRelease>
@@ -251,6 +255,27 @@
     </pluginManagement>
 
     <plugins>
+      <plugin>
+        <artifactId>maven-enforcer-plugin</artifactId>
+        <version>3.7.0</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>enforce</goal>
+            </goals>
+            <configuration>
+              <rules>
+                <requireJavaVersion>
+                  <version>[17,)</version>
+                </requireJavaVersion>
+                <requireMavenVersion>
+                  <version>[3.8,)</version>
+                </requireMavenVersion>
+              </rules>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>

@@ -73,6 +73,14 @@ public final class Pod {
   }
 
   /**
+   * Returns whether a consumer has subscribed, and is not in its group yet. It suits the readiness
+   * check of a process that may have no consumers, or some that never subscribe.
+   */
+  public boolean isJoining() {
+    return consumers.stream().anyMatch(PodConsumer::isJoining);
+  }
+
+  /**
    * Takes this pod out of the placement for good. Its consumers must go on polling.
    *
    * @return a stage that completes once others have taken over all that they can. What depends on

@@ -31,6 +31,7 @@ final class PodConsumer extends ConsumerWrapper {
   /** True after {@code assign} or {@code unsubscribe}. */
   private volatile boolean assignsItself;
 
+  private volatile boolean subscribed;
   private volatile boolean joined;
   private volatile boolean drained;
 
@@ -58,6 +59,10 @@ final class PodConsumer extends ConsumerWrapper {
 
   boolean wantsToJoin() {
     return !assignsItself;
+  }
+
+  boolean isJoining() {
+    return subscribed && !joined;
   }
 
   boolean hasJoined() {
@@ -111,6 +116,7 @@ final class PodConsumer extends ConsumerWrapper {
       boolean subscribes =
           method.getName().equals("subscribe")
               && !(arguments[0] instanceof Collection && ((Collection<?>) arguments[0]).isEmpty());
+      subscribed = subscribes;
       assignsItself = !subscribes;
       if (!subscribes) {
         left();

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.player.ClassicGroup;
 import dev.ringwise.player.Participant;
@@ -155,7 +156,7 @@ class ConsistentHashAssignorTest {
                 group.add("m" + m, Map.of("client.id", "consumer-g-" + (1 + m % 4))).tamper =
                     data -> {
                       UserData read = UserData.decode(data, List.of("a"));
-                      read.process = 1 + m / 4;
+                      read.process = 1L + m / 4;
                       return read.encode(List.of("a"), false);
                     });
     group.settle();
@@ -254,6 +255,26 @@ class ConsistentHashAssignorTest {
     group.settle();
     assertThat(Collections.max(group.loads()) - Collections.min(group.loads()))
         .isLessThanOrEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {7, 11})
+  void leader_warnsWhenTheGroupsRecordNearsTheBrokersLimit(int members) {
+    TestGroup group =
+        new TestGroup(
+            IntStream.range(0, 1_200)
+                .boxed()
+                .collect(Collectors.toMap("%060d"::formatted, topic -> 1)));
+    IntStream.range(0, members).forEach(m -> group.add("w-" + m));
+    group.leader = group.members.get("w-0");
+    group.settle();
+    group.settle();
+
+    boolean isNear = group.recordBytes() > 0.8 * RecordSize.DEFAULT_LIMIT;
+    assertThat(isNear).isEqualTo(members == 11);
+    assertThat(logged("WARN"))
+        .hasSize(isNear ? 1 : 0)
+        .allMatch(line -> line.contains("message.max.bytes"));
   }
 
   @Test

@@ -23,13 +23,13 @@ import org.junit.jupiter.api.Test;
 
 /** The gate while it is shut, on Kafka's mock. Its opening needs a broker: see GrowthIT. */
 class GrowthGateTest {
-  private static final Map<String, Object> CONFIGS =
+  private final Map<String, Object> configs =
       Map.of("ringwise.grow", "a:1:2:" + Instant.now().plusSeconds(120));
   private static final TopicPartition OLD = new TopicPartition("a", 0);
   private static final TopicPartition NEW = new TopicPartition("a", 1);
 
   private final MockConsumer<String, String> real = new MockConsumer<>("earliest");
-  private final Consumer<String, String> gated = GrowthGate.wrap(real, CONFIGS);
+  private final Consumer<String, String> gated = GrowthGate.wrap(real, configs);
 
   @BeforeEach
   void describeTheLogs() {
@@ -90,7 +90,7 @@ class GrowthGateTest {
   @Test
   void wrap_readsTheDefaultsOfProperties() {
     Properties defaults = new Properties();
-    defaults.putAll(CONFIGS);
+    defaults.putAll(configs);
     MockConsumer<String, String> other = new MockConsumer<>("latest");
     other.updateEndOffsets(Map.of(OLD, 0L, NEW, 0L));
     try (Consumer<String, String> consumer = GrowthGate.wrap(other, new Properties(defaults))) {
@@ -106,7 +106,7 @@ class GrowthGateTest {
         .isInstanceOf(ConfigException.class)
         .hasMessageContaining("ringwise.grow.wait.ms");
     real.subscribe(List.of("a"));
-    assertThatThrownBy(() -> GrowthGate.wrap(real, CONFIGS))
+    assertThatThrownBy(() -> GrowthGate.wrap(real, configs))
         .hasMessageContaining("before it subscribes");
   }
 }

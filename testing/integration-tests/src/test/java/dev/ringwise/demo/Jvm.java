@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -58,6 +59,15 @@ final class Jvm implements AutoCloseable {
     String name = "ringwise-" + module + "-" + System.getProperty("ringwise.version") + "-all.jar";
     String folder = module.matches("assignor|producer-partitioner") ? "../.." : "../../extensions";
     return Path.of(folder, module, "target", name).toAbsolutePath().normalize();
+  }
+
+  static Path testClasses() {
+    return Path.of("target/test-classes").toAbsolutePath();
+  }
+
+  /** Returns the class path that a module under testing/class-paths has resolved. */
+  static String classpathOf(String module) throws IOException {
+    return Files.readString(Path.of("../class-paths", module, "target/class-path.txt"));
   }
 
   /** Returns the entries of this JVM's class path whose file names match. */

@@ -9,7 +9,6 @@ import dev.ringwise.player.Participant;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -75,7 +74,7 @@ final class Warming {
 
   private final World world;
   private final Random random;
-  private final Map<Host, Pod> pods = new IdentityHashMap<>();
+  private final Map<Host, Pod> pods = new HashMap<>();
   private final Map<String, Polled> consumers = new LinkedHashMap<>();
   private final Map<Warm, CompletableFuture<Void>> started = new LinkedHashMap<>();
   private final Map<TopicPartition, Polled> lastHolder = new HashMap<>();

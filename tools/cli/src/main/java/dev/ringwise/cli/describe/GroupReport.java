@@ -135,7 +135,7 @@ record GroupReport(
                       each.topic(),
                       each.partition(),
                       Objects.toString(each.from(), "nobody"),
-                      each.to())));
+                      String.valueOf(each.to()))));
     }
   }
 

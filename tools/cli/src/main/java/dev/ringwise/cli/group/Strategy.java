@@ -20,13 +20,13 @@ import org.jspecify.annotations.Nullable;
 /** A played group under one assignor, whose members are given as a list. */
 public final class Strategy {
   private final PlayedGroup group;
-  private final Function<MemberSpec, @Nullable ConsumerPartitionAssignor> assignors;
+  private final Function<MemberSpec, ? extends @Nullable ConsumerPartitionAssignor> assignors;
   private final boolean areStatic;
   private List<MemberSpec> present = List.of();
 
   private Strategy(
       PlayedGroup group,
-      Function<MemberSpec, @Nullable ConsumerPartitionAssignor> assignors,
+      Function<MemberSpec, ? extends @Nullable ConsumerPartitionAssignor> assignors,
       boolean areStatic) {
     this.group = group;
     this.assignors = assignors;
@@ -35,11 +35,11 @@ public final class Strategy {
 
   /** Returns a classic group with no members. Its member ids are drawn from the seed. */
   public static Strategy classic(
-      Function<MemberSpec, ConsumerPartitionAssignor> assignors,
+      Function<MemberSpec, ? extends ConsumerPartitionAssignor> assignors,
       boolean cooperative,
       boolean areStatic,
       long seed) {
-    return new Strategy(new ClassicGroup(cooperative, seed), assignors::apply, areStatic);
+    return new Strategy(new ClassicGroup(cooperative, seed), assignors, areStatic);
   }
 
   /** Returns a group under the consumer protocol, with no members. */

@@ -1,0 +1,58 @@
+package dev.ringwise.spring;
+
+import dev.ringwise.assignor.Pod;
+import dev.ringwise.growth.GrowthGate;
+import dev.ringwise.settings.Settings;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.kafka.config.AbstractKafkaListenerContainerFactory;
+import org.springframework.kafka.core.ConsumerFactory;
+import org.springframework.kafka.core.ConsumerPostProcessor;
+
+/**
+ * Makes every consumer factory wrap its consumers, whether it is a bean or is inside a container
+ * factory that is.
+ */
+final class ConsumerWrapping implements BeanPostProcessor {
+  private final @Nullable ObjectProvider<Pod> pod;
+  private final boolean isGated;
+
+  /** The pod is null if consumers are to have none. */
+  ConsumerWrapping(@Nullable ObjectProvider<Pod> pod, boolean isGated) {
+    this.pod = pod;
+    this.isGated = isGated;
+  }
+
+  private record Wrapper<K, V>(ConsumerWrapping owner, ConsumerFactory<K, V> factory)
+      implements ConsumerPostProcessor<K, V> {
+    @Override
+    public Consumer<K, V> apply(Consumer<K, V> consumer) {
+      Map<String, Object> settings = factory.getConfigurationProperties();
+      Consumer<K, V> gated =
+          owner.isGated && settings.containsKey(Settings.GROW)
+              ? GrowthGate.wrap(consumer, settings)
+              : consumer;
+      return owner.pod == null ? gated : owner.pod.getObject().wrap(gated);
+    }
+  }
+
+  @Override
+  public Object postProcessAfterInitialization(Object bean, String name) {
+    if (bean instanceof ConsumerFactory<?, ?> factory) {
+      addTo(factory);
+    } else if (bean instanceof AbstractKafkaListenerContainerFactory<?, ?, ?> containers
+        && containers.getConsumerFactory() != null) {
+      addTo(containers.getConsumerFactory());
+    }
+    return bean;
+  }
+
+  private <K, V> void addTo(ConsumerFactory<K, V> factory) {
+    if (factory.getPostProcessors().stream().noneMatch(Wrapper.class::isInstance)) {
+      factory.addPostProcessor(new Wrapper<>(this, factory));
+    }
+  }
+}

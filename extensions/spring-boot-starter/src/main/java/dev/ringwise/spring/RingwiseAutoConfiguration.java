@@ -1,0 +1,100 @@
+package dev.ringwise.spring;
+
+import dev.ringwise.assignor.Pod;
+import dev.ringwise.assignor.WarmUp;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.List;
+import java.util.concurrent.CompletionStage;
+import org.apache.kafka.common.TopicPartition;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.availability.ApplicationAvailabilityAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.availability.ApplicationAvailability;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+import org.springframework.kafka.core.ConsumerFactory;
+
+/**
+ * Gives a service warm hand-over, the growth gate, a drain on shutdown, readiness and metrics. It
+ * does not set the assignor, because a running group has to switch in two steps.
+ */
+@AutoConfiguration(before = ApplicationAvailabilityAutoConfiguration.class)
+@ConditionalOnClass(ConsumerFactory.class)
+public final class RingwiseAutoConfiguration {
+  private RingwiseAutoConfiguration() {}
+
+  @Bean
+  static ConsumerWrapping ringwiseConsumerWrapping(
+      ObjectProvider<Pod> pod, Environment environment) {
+    return new ConsumerWrapping(
+        environment.getProperty("ringwise.pod.enabled", Boolean.class, true) ? pod : null,
+        environment.getProperty("ringwise.gate.enabled", Boolean.class, true));
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnBooleanProperty(name = "ringwise.pod.enabled", matchIfMissing = true)
+  static final class OfThePod {
+    /**
+     * A WarmUp often needs the consumer factory, whose consumers need the pod. So the pod finds its
+     * WarmUp late.
+     */
+    @Bean
+    @ConditionalOnMissingBean
+    Pod ringwisePod(ListableBeanFactory beans) {
+      List<String> names = List.of(beans.getBeanNamesForType(WarmUp.class, true, false));
+      ObjectProvider<WarmUp> warmUp = beans.getBeanProvider(WarmUp.class);
+      return names.isEmpty()
+          ? new Pod()
+          : new Pod(
+              new WarmUp() {
+                @Override
+                public CompletionStage<?> start(String groupId, TopicPartition partition) {
+                  return warmUp.getObject().start(groupId, partition);
+                }
+
+                @Override
+                public void cancel(String groupId, TopicPartition partition) {
+                  warmUp.getObject().cancel(groupId, partition);
+                }
+              });
+    }
+
+    /**
+     * Two WarmUp beans, of which neither is primary, fail the start and not the first hand-over.
+     */
+    @Bean
+    SmartInitializingSingleton ringwiseWarmUpCheck(ObjectProvider<WarmUp> warmUp) {
+      return warmUp::getIfAvailable;
+    }
+
+    @Bean
+    @ConditionalOnBooleanProperty(name = "ringwise.drain.enabled", matchIfMissing = true)
+    DrainOnShutdown ringwiseDrain(Pod pod, ApplicationContext context) {
+      return new DrainOnShutdown(pod, context);
+    }
+
+    @Bean
+    @ConditionalOnMissingBean(ApplicationAvailability.class)
+    @ConditionalOnBooleanProperty(name = "ringwise.readiness.enabled", matchIfMissing = true)
+    ReadyOnceJoined ringwiseAvailability(Pod pod) {
+      return new ReadyOnceJoined(pod);
+    }
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(MeterBinder.class)
+  @ConditionalOnBooleanProperty(name = "ringwise.metrics.enabled", matchIfMissing = true)
+  static final class OfMetrics {
+    @Bean
+    JmxMeters ringwiseMeters() {
+      return new JmxMeters();
+    }
+  }
+}
