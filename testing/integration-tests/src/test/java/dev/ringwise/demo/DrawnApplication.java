@@ -61,6 +61,7 @@ public final class DrawnApplication implements AutoCloseable {
       boolean pauses,
       boolean crashes,
       int pollMillis) {
+    @SuppressWarnings("EnumOrdinal") // The ways of committing by hand come last.
     static Habits drawn(Random random) {
       Commits commits = Commits.values()[random.nextInt(Commits.values().length)];
       boolean rebuilds = commits != Commits.BUFFERED && random.nextInt(5) == 0;
