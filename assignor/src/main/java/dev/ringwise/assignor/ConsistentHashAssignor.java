@@ -8,8 +8,8 @@ import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
+import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Slips;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -86,7 +86,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   @Override
   public void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
-    Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
+    SettingWarnings.in(configs, Client.CONSUMER).forEach(LOG::warn);
     setUp(
         settings,
         Profile.of(settings),

@@ -88,7 +88,9 @@ final class StateFile {
             + String.format(Locale.ROOT, "-%016x.", hash);
   }
 
-  /** Takes one of the identity's files, best one with these topics, and returns what it holds. */
+  /**
+   * Takes one of the identity's files, preferably one with these topics, and returns what it holds.
+   */
   Saved load(Set<String> topics) {
     synchronized (taken) {
       taken.values().removeIf(taker -> taker.get() == null);
@@ -110,7 +112,8 @@ final class StateFile {
                           file ->
                               (taken.containsKey(file.getKey()) ? 1L : -1L)
                                   * file.getValue().memory.generation()));
-      // Another listener's file is not ours, but a damaged one is free to be written again.
+      // A file with other topics belongs to another listener, and is left alone. A damaged file may
+      // be written again.
       best =
           best.filter(
               file ->

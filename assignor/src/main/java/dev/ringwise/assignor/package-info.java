@@ -8,6 +8,11 @@
  * revoked. {@code Rebalance} runs those steps, and leaves a {@code Plan} for the next round to
  * finish.
  *
+ * <p>Warm hand-over is a layer on top of that. A {@link dev.ringwise.assignor.Pod} wraps each
+ * consumer in a {@code PodConsumer}, which starts a rebalance when the member's {@code Handover}
+ * has news. On the leader, {@code Pacing} leaves a partition with its holder until the intended
+ * owner is ready. The placement and the members' memories see only the intended owners.
+ *
  * <p>A member that still holds a partition outranks one that only remembers it. Of two that hold
  * it, the later generation keeps it for now. But one that Kafka expelled counts as returning, and
  * so gets back what it had. A partition that anyone else holds is handed over only in the round
@@ -21,7 +26,7 @@
  * <em>Texts</em> are a varint count and that many texts. A time is an int64 of milliseconds since
  * 1970.
  *
- * <h3>Subscription user data, version 3</h3>
+ * <h3>Subscription user data, version 4</h3>
  *
  * <pre>
  * magic       4 bytes  RNGW
@@ -41,16 +46,44 @@
  * left after  int32    the last generation in the state file that it started from, or -1
  * left at     time     when that file was written
  * recounted   time     when it saw the generation go backwards, or 0
+ * -- version 4, in bits --
+ * status      number   1 cooperative, 2 wrapped, 4 warms up, 8 draining, 16 hand-over pending
+ * ready       list     the partitions whose warm-up has ended
+ * new topics  list     partition 0 of each topic subscribed to since the last assignment
+ * memory               packed; see below
+ * sent        number   seconds since 1970, of order 31
+ * arrivals    number   a count. Each has a signed number of generations before the last, and the
+ *                      seconds before "sent" at which that generation's batch arrived, of order 8
  * </pre>
+ *
+ * <p>From version 4, a member leaves the new topics and the memory of version 2 empty. Under the
+ * cooperative protocol it leaves its last assignment empty too, as Kafka sends that anyway. It
+ * fills all three in for an hour after it starts from an older release's state file, because the
+ * leader may then be of that release.
  *
  * <p>Other flags, and anything after the last field, are ignored. The last assignment is there
  * because Kafka does not report owned partitions under the eager protocol. If it is damaged, the
  * member claims only what Kafka reports. If a later version's field is, the member counts as one of
  * the version before. If an earlier field is, the member has weight 1, has no say in the settings,
- * and is known by its instance id or client id. Assignments carry no user data, because that would
- * block an online move to the consumer protocol.
+ * and is known by its instance id or client id.
  *
- * <h3>The state file, version 2</h3>
+ * <h3>Assignment user data, version 1</h3>
+ *
+ * <p>It is there only during a warm hand-over or a drain, because it blocks an online move to the
+ * consumer protocol.
+ *
+ * <pre>
+ * magic       4 bytes  RNGA
+ * version     uint8    1 or later
+ * flags       uint8    1 left out as draining, 2 the drain is complete
+ * topics      int32    Java's List.hashCode of the member's sorted subscription
+ * coming      list     in bits: meant for this member, but not given yet
+ * leaving     list     in bits: given only until the next owner is ready
+ * </pre>
+ *
+ * <h3>The state file, version 3</h3>
+ *
+ * <p>Version 3 has the fields of version 2. Its number shows that 0.4.0 or later wrote it.
  *
  * <p>Its name is {@code <names>-<hash>.<n>.state}. The names are the group and the identity joined
  * by {@code _}, with anything but ASCII letters, digits and {@code -} replaced by {@code _}, and
@@ -84,6 +117,18 @@
  * </pre>
  *
  * <p>The generations of a group that Kafka has deleted are stored less 2^30.
+ *
+ * <h3>Fields in bits</h3>
+ *
+ * <p>A <em>number</em> is an exponential Golomb code, of order 0 unless stated, as {@code Bits}
+ * describes. A <em>list</em> of partitions is a count of topics. Each topic has: how many places of
+ * the sorted subscription it skips, its count of partitions less one, an order, and in that order
+ * how many numbers each partition skips.
+ *
+ * <p>A packed memory has its presence, a count of the generations in its runs, and each as a signed
+ * difference from the one before. A count of batches follows. Each batch has a signed number of
+ * generations from its first to the member's last, 1 if it is held or else 0 and a signed number of
+ * generations from its first to its own last, and a list.
  */
 @NullMarked
 package dev.ringwise.assignor;

@@ -1,8 +1,8 @@
 package dev.ringwise.partitioner;
 
 import dev.ringwise.settings.Client;
+import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Slips;
 import java.time.Clock;
 import java.util.Map;
 import org.apache.kafka.clients.producer.Partitioner;
@@ -58,7 +58,7 @@ public final class ConsistentHashPartitioner implements Partitioner {
 
   @Override
   public void configure(Map<String, ?> configs) {
-    Slips.in(configs, Client.PRODUCER).forEach(LOG::warn);
+    SettingWarnings.in(configs, Client.PRODUCER).forEach(LOG::warn);
     mapping = new KeyMapping(configs, clock, ConsistentHashPartitioner::warnIfStreamsInternal);
     shortcut = null;
     Settings settings = new Settings(configs);

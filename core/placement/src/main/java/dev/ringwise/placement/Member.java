@@ -75,7 +75,9 @@ public final class Member {
     return copy;
   }
 
-  /** Says that nobody chose the identity, so that a number in it counts nothing. */
+  /**
+   * Says that nobody chose the identity, so that a number in it is not taken for the pod's number.
+   */
   public Member asAnonymous() {
     Member copy = copy();
     copy.anonymous = true;

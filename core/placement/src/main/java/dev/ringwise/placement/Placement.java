@@ -175,7 +175,9 @@ public final class Placement {
     return loads[member];
   }
 
-  /** Returns whether a member is of a later revision, and waits for a holding to take over. */
+  /**
+   * Returns whether a member is of a later revision, and waits to take over from one that leaves.
+   */
   public boolean standsBy(int member) {
     return standingBy.get(member);
   }

@@ -17,8 +17,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The net under the engine, with none of its code. Topics with the same subscribers are shared out
- * by weight, and members keep what they can. It knows no racks, pods, memory or home.
+ * The fallback for when the engine fails, which shares none of the engine's code. Topics with the
+ * same subscribers are shared out by weight, and members keep what they can. It knows no racks,
+ * pods, memory or home.
  */
 final class Plain {
   private Plain() {}
@@ -77,7 +78,8 @@ final class Plain {
   }
 
   /**
-   * Deals one at a time to whoever has the least for its weight, and then to whoever holds most.
+   * Returns how many partitions each member is to have. Each in turn goes to the member with the
+   * fewest for its weight, and a tie goes to the member that holds the most today.
    */
   private static int[] quotas(
       Group group, List<Integer> members, Map<Integer, Integer> held, int count) {

@@ -6,8 +6,8 @@ import dev.ringwise.placement.Member;
 import dev.ringwise.placement.Placement;
 import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Client;
+import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Slips;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -61,7 +61,7 @@ public sealed class ConsistentHashGroupAssignor
   @Override
   public final void configure(Map<String, ?> configs) {
     Settings settings = new Settings(configs);
-    Slips.in(configs, Client.BROKER).forEach(ConsistentHashGroupAssignor::warnOnce);
+    SettingWarnings.in(configs, Client.BROKER).forEach(ConsistentHashGroupAssignor::warnOnce);
     weights = WeightRules.parse(settings);
   }
 

@@ -30,8 +30,8 @@ final class GroupMemory {
   static final int MAX_ABSENT = 2_000;
 
   /**
-   * Absent members are also forgotten once they remember each of the group's partitions so many
-   * times over. When a thousand members stop one by one, each partition passes through about eight
+   * Absent members are also forgotten once their memories add up to this many times the group's
+   * partitions. When a thousand members stop one by one, each partition passes through about eight
    * of them.
    */
   private static final int MAX_ABSENT_COPIES = 24;

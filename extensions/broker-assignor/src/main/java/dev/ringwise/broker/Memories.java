@@ -58,8 +58,8 @@ final class Memories {
     }
     Set<String> topics = snapshot.topicNames();
     boolean running = Arrays.stream(snapshot.previousLoad).anyMatch(load -> load > 0);
-    // If the members restarted in place, their targets match the memory. If they all left, the
-    // right memory is one that had few members at its end.
+    // If the members restarted in place, their present targets match the right memory. If they all
+    // left first, the right memory is one whose last round had few members left.
     GroupMemory best =
         GroupMemory.keysOf(snapshot.members).stream()
             .flatMap(key -> byKey.getOrDefault(key, List.of()).stream())

@@ -3,8 +3,8 @@ package dev.ringwise.growth;
 import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Slips;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -50,7 +50,7 @@ public final class GrowthGate {
    * @throws IllegalStateException if the consumer has subscribed already
    */
   public static <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer, Map<String, ?> configs) {
-    Slips.in(configs, Client.CONSUMER).forEach(LOG::warn);
+    SettingWarnings.in(configs, Client.CONSUMER).forEach(LOG::warn);
     Settings settings = new Settings(configs);
     List<GrowthStep> steps = new ArrayList<>();
     GrowthStep.byTopic(settings).values().forEach(steps::addAll);

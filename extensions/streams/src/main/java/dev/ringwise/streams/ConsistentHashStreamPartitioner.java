@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
-import dev.ringwise.settings.Slips;
+import dev.ringwise.settings.SettingWarnings;
 import java.time.Clock;
 import java.util.HashMap;
 import java.util.Map;
@@ -150,7 +150,7 @@ public final class ConsistentHashStreamPartitioner<K, V> implements StreamPartit
             settings.putIfAbsent(key, value);
           }
         });
-    Slips.in(settings, Client.PRODUCER).forEach(LOG::warn);
+    SettingWarnings.in(settings, Client.PRODUCER).forEach(LOG::warn);
     return settings;
   }
 }

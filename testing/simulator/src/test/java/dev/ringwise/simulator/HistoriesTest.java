@@ -38,7 +38,7 @@ class HistoriesTest {
   }
 
   @AfterEach
-  void netWasNeverUsed() {
+  void fallbackWasNeverUsed() {
     System.setErr(realErr);
     assertThat(errors.toString(UTF_8)).isEmpty();
   }

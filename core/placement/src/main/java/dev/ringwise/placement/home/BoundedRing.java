@@ -13,13 +13,15 @@ import java.util.stream.IntStream;
 
 /**
  * Consistent hashing with bounded loads (Mirrokni, Thorup and Zadimoghaddam, 2018): a partition
- * walks the ring from its position to the first member that suits it and has {@link Room}. The
- * partitions walk abreast, so that one from afar does not take a nearer one's place. Those that
- * find no member are left for {@link Transport}.
+ * walks the ring from its position to the first member that suits it and has {@link Room}. All
+ * partitions advance in step, so that one which starts far from a member does not take the place of
+ * one that starts near it. Those that find no member are left for {@link Transport}.
  */
 final class BoundedRing {
-  /** How far the partitions walk abreast, in the mean distance between two points. */
-  private static final int ABREAST = 32;
+  /**
+   * How far the partitions advance in step, in multiples of the mean distance between two points.
+   */
+  private static final int IN_STEP = 32;
 
   private final Rules rules;
   private final int[] holders;
@@ -31,8 +33,8 @@ final class BoundedRing {
   private final int[][] members;
 
   /**
-   * Each topic's walkers are at the start of its range: the partition, its position, its next
-   * point.
+   * The partitions that have no member yet, each with its position and the next point to try. Those
+   * of a topic are packed at the start of the topic's range.
    */
   private final int[] walker;
 
@@ -68,7 +70,7 @@ final class BoundedRing {
     BoundedRing ring = new BoundedRing(rules, hashes, holders);
     int topics = rules.problem.topics.size();
     IntStream.range(0, topics).forEach(ring::start);
-    for (double steps = 0.25; steps <= ABREAST; steps *= Math.sqrt(2)) {
+    for (double steps = 0.25; steps <= IN_STEP; steps *= Math.sqrt(2)) {
       for (int t = 0; t < topics; t++) {
         ring.walkAll(t, (long) (steps * SectorRing.SECTOR_SIZE / rules.members));
       }
@@ -103,7 +105,10 @@ final class BoundedRing {
     walking[t] = kept - topic.start;
   }
 
-  /** Where one partition has found no room, no other of its kind will. */
+  /**
+   * Lets the remaining partitions walk as far as they need. If one finds no room, the others with
+   * the same replica racks are not tried.
+   */
   private void finish(int t) {
     TopicRange topic = rules.problem.topics.get(t);
     Set<Integer> blocked = new HashSet<>();

@@ -19,7 +19,7 @@ class Holding {
     this.numerator = numerator;
   }
 
-  /** Returns whether one fewer is still the share rounded down. */
+  /** Returns whether it can give one partition and still hold at least its share, rounded down. */
   final boolean canGive(long totalWeight) {
     return count * totalWeight > numerator;
   }
@@ -33,7 +33,9 @@ class Holding {
     return mustGive(totalWeight) ? count - (int) Ints.ceilDiv(numerator, totalWeight) : 0;
   }
 
-  /** Returns the total weight from which on it must give. */
+  /**
+   * Returns the group's total weight at which this count becomes larger than its share, rounded up.
+   */
   final long dueAt() {
     return count > 1 ? Ints.ceilDiv(numerator, count - 1L) : Long.MAX_VALUE;
   }
@@ -61,7 +63,10 @@ class Holding {
       this.pod = pod;
     }
 
-    /** Most of what a member took goes on to later ones, so this bounds the replay's heap. */
+    /**
+     * Later members take most of what this one took. Dropping its empty holdings keeps the replay's
+     * heap small.
+     */
     void forgetEmptyHoldings() {
       if (count < holdings.length * 3 / 4) {
         holdings = Stream.of(holdings).filter(each -> each.count > 0).toArray(OfTopic[]::new);
@@ -69,7 +74,10 @@ class Holding {
       }
     }
 
-    /** Returns whether it can give, and leave its pod enough for the threads that must. */
+    /**
+     * Returns whether it can give one partition without taking its pod below its share, even after
+     * the pod's overfull threads have given theirs.
+     */
     boolean mayGive(long totalWeight) {
       return canGive(totalWeight)
           && (pod.threads.size() == 1
@@ -109,7 +117,10 @@ class Holding {
     /** What its pod holds of the topic: this very holding, if the pod has one thread. */
     Holding inPod = this;
 
-    /** The first so many include all that it holds. Others have gone on since. */
+    /**
+     * The first {@code listed} entries include all that it holds, and some that later members have
+     * taken since.
+     */
     int[] partitions = {};
 
     int listed;
@@ -124,7 +135,7 @@ class Holding {
       return canGive(totalWeight) && inPod.canGive(totalWeight);
     }
 
-    boolean isOverdue(long totalWeight) {
+    boolean isOverfull(long totalWeight) {
       return mustGive(totalWeight) || inPod.mustGive(totalWeight);
     }
 

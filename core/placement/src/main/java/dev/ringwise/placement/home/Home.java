@@ -21,7 +21,10 @@ public final class Home {
   /** What the replay gave to members that are present and suit it. */
   private final int[] replayed;
 
-  /** Finds home. Both methods are best efforts, which {@link Transport} makes exact if it must. */
+  /**
+   * Finds home. The replay and the ring can each leave it unbalanced, and {@link Transport} then
+   * corrects it.
+   */
   public Home(Rules rules, LastReplay lastReplay) {
     this.rules = rules;
     numbering = new Numbering(rules);
@@ -30,7 +33,8 @@ public final class Home {
             ? lastReplay.membersFor(rules.problem, numbering)
             : Ints.filled(rules.partitions, NOBODY);
     dropUnsuited(rules, replayed);
-    // Whatever is placed so far is where it is most local, so if it is balanced it is the best.
+    // Every partition that is still placed is as rack-local as it can be. So if the loads are
+    // balanced, nothing can be improved.
     int[] placed = replayed.clone();
     if (!rules.isBalanced(placed) || !numbering.agreesWith(rules.pods)) {
       BoundedRing.fill(rules, numbering.hashes, placed);
@@ -54,7 +58,7 @@ public final class Home {
   }
 
   /** Returns whether a partition's home stays the same when absent members come back. */
-  public boolean isFirm(int partition) {
+  public boolean isLasting(int partition) {
     return replayed[partition] == member[partition];
   }
 

@@ -23,12 +23,11 @@ import org.jspecify.annotations.Nullable;
  * A's y takes the place of B's, and B gives the x.
  */
 final class Join {
-  /**
-   * The pod looks round its points at so many partitions for each that it takes, and so many more.
-   */
-  private static final double LOOKS_EACH = 2.5;
+  /** How many nearby partitions a joining pod considers for each one that it needs. */
+  private static final double CANDIDATES_EACH = 2.5;
 
-  private static final int LOOKS = 2_048;
+  /** The most partitions that it considers beyond those, so that a small share has a choice too. */
+  private static final int EXTRA_CANDIDATES = 2_048;
 
   /** The most members that a chain of replacements passes. */
   private static final int LONGEST_CHAIN = 32;
@@ -56,7 +55,7 @@ final class Join {
   private final boolean anyOwed;
 
   /** How many more steps the search for chains may take. */
-  private long patience;
+  private long stepsLeft;
 
   /** The pod's weight must be part of the replay's total already. */
   Join(Replay replay, long hash, long weight) {
@@ -74,30 +73,40 @@ final class Join {
     for (int size : replay.topicSize) {
       topicSpares -= size * weight < total ? 0 : (int) (size * weight / total);
     }
-    patience = 16L * picks.length + 8 * LOOKS;
+    stepsLeft = 16L * picks.length + 8 * EXTRA_CANDIDATES;
   }
 
-  /** Returns the picks, given the holdings that must give, and what the pod took in the model. */
-  int[] pick(List<OfTopic> overdue, int[] inModel) {
+  /**
+   * Returns the partitions that the pod takes.
+   *
+   * @param overfull the holdings that are above their share of a topic, and so must give
+   * @param takenFromZero what the pod took in the replay that starts at number 0, if there is one
+   */
+  int[] pick(List<OfTopic> overfull, int[] takenFromZero) {
     if (picks.length == 0) {
       return picks;
     }
-    double looks =
-        LOOKS_EACH * picks.length
-            + Math.min(LOOKS, Math.min(12 * picks.length, 64 * LOOKS / replay.members.size()));
+    double candidates =
+        CANDIDATES_EACH * picks.length
+            + Math.min(
+                EXTRA_CANDIDATES,
+                Math.min(12 * picks.length, 64 * EXTRA_CANDIDATES / replay.members.size()));
     int[] nearest =
         replay.candidates(
-            hash, (long) (looks / replay.holding.length * SectorRing.SECTOR_SIZE), inModel);
+            hash,
+            (long) (candidates / replay.holding.length * SectorRing.SECTOR_SIZE),
+            takenFromZero);
 
-    if (!overdue.isEmpty()) {
-      // A thread that has too many can help its pod too, but not the other way round.
-      takeOverdue(nearest, overdue, holding -> holding.mustGive(total));
-      takeOverdue(nearest, overdue, holding -> holding.inPod.mustGive(total));
+    if (!overfull.isEmpty()) {
+      // Threads come first. Taking from a thread that has too many also relieves its pod, whereas
+      // taking from a pod may leave that thread with too many.
+      takeFromOverfull(nearest, overfull, holding -> holding.mustGive(total));
+      takeFromOverfull(nearest, overfull, holding -> holding.inPod.mustGive(total));
     }
     takeEach(nearest, this::fits);
     askEveryone(this::takeAnyThatFits);
     for (int before = Integer.MIN_VALUE;
-        count - owed > before && patience > 0 && count < picks.length; ) {
+        count - owed > before && stepsLeft > 0 && count < picks.length; ) {
       before = count - owed;
       replay.searches++;
       askEveryone(this::takeThroughAChain);
@@ -106,7 +115,8 @@ final class Join {
     for (int i = 0; i < count; i++) {
       sources[i].member.forgetEmptyHoldings();
     }
-    // Unequal weights can leave too few who may give. Home is then balanced after the replay.
+    // With unequal weights, too few members may be able to give. The pod then takes less than its
+    // share, and Home restores the balance after the replay.
     return count == picks.length ? picks : Arrays.copyOf(picks, count);
   }
 
@@ -119,24 +129,25 @@ final class Join {
     }
   }
 
-  private void takeOverdue(int[] nearest, List<OfTopic> overdue, Predicate<OfTopic> isOverdue) {
+  private void takeFromOverfull(
+      int[] nearest, List<OfTopic> overfull, Predicate<OfTopic> isOverfull) {
     Predicate<OfTopic> test =
         holding ->
-            isOverdue.test(holding)
+            isOverfull.test(holding)
                 && holding.hasSurplus(total)
                 && isBelowMost(holding.topic)
                 && canGive(holding.member);
-    if (overdue.stream().anyMatch(test)) {
+    if (overfull.stream().anyMatch(test)) {
       takeEach(nearest, test);
     }
-    for (OfTopic holding : overdue) {
+    for (OfTopic holding : overfull) {
       while (count < picks.length && test.test(holding)) {
         take(count++, nearestOf(holding), holding);
       }
     }
   }
 
-  /** Asks each member for as long as it can give and does. */
+  /** Takes from each member in turn, until that member can give no more or nothing of its fits. */
   private void askEveryone(Predicate<OfMember> gives) {
     List<OfMember> members = replay.members;
     for (int i = 0; i < members.size() && count < picks.length; ) {
@@ -154,7 +165,8 @@ final class Join {
   }
 
   /**
-   * Each join starts elsewhere in the list, or all would have to pass the same exhausted holdings.
+   * Finds a topic of which a member has a surplus. Each join starts its search at another topic,
+   * because otherwise every join would first pass the same topics that have no surplus left.
    */
   private @Nullable OfTopic surplusOf(OfMember member, IntPredicate topic) {
     int length = member.topics.length;
@@ -168,22 +180,28 @@ final class Join {
     return null;
   }
 
-  /** Where a search has failed, the next would too, so members stay visited until one succeeds. */
+  /**
+   * A member through which one search found no chain is no use to the next search either. So
+   * members stay marked as visited until some search succeeds.
+   */
   private boolean takeThroughAChain(OfMember member) {
     boolean found =
-        patience > 0
+        stepsLeft > 0
             && member.visited != replay.searches
             && (takeAnyThatFits(member) || relieve(member, owed, LONGEST_CHAIN));
     replay.searches += found ? 1 : 0;
     return found;
   }
 
-  /** Lets a member give in another's place, which must then give something else if it owes any. */
+  /**
+   * Replaces an earlier pick with one of this member's partitions. If the member that gets the
+   * earlier pick back is then above its share, it must give something else.
+   */
   private boolean relieve(OfMember member, int owedBefore, int links) {
     member.visited = replay.searches;
-    patience -= member.topics.length / 8;
+    stepsLeft -= member.topics.length / 8;
     OfTopic belowItsMost = surplusOf(member, this::isBelowMost);
-    for (int i = count - 1; i >= 0 && links > 0 && patience-- > 0; i--) {
+    for (int i = count - 1; i >= 0 && links > 0 && stepsLeft-- > 0; i--) {
       int replaced = picks[i];
       OfTopic source = sources[i];
       int same = Arrays.binarySearch(member.topics, source.topic);
@@ -200,7 +218,7 @@ final class Join {
       if (offer.hasSurplus(total) && hasRoom(offer.topic) && member.mayGive(total)) {
         take(i, nearestOf(offer), offer);
         OfMember other = source.member;
-        if (!source.isOverdue(total)
+        if (!source.isOverfull(total)
             && (owed < owedBefore
                 || (canGive(other)
                     && (takeAnyThatFits(other) || relieve(other, owedBefore, links - 1))))) {
@@ -213,7 +231,10 @@ final class Join {
     return false;
   }
 
-  /** Balance outranks spread. */
+  /**
+   * The last resort: takes a partition although that leaves its topic uneven, because balance
+   * matters more.
+   */
   private boolean takeTheLeastHarmful(OfMember member) {
     ToLongFunction<OfTopic> surplus =
         each ->

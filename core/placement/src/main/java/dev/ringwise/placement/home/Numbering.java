@@ -26,7 +26,10 @@ import java.util.stream.IntStream;
  * other names, such as someone's laptop, join last.
  */
 final class Numbering {
-  /** After a longer gap the count is taken to start again, with nobody absent. */
+  /**
+   * Up to this many missing numbers in a row are taken for absent pods. A longer gap is taken for a
+   * jump in the numbering.
+   */
   private static final int LONGEST_GAP = 16;
 
   /** Numbers that are mostly further apart than this are addresses or hashes, not a count. */
@@ -63,7 +66,7 @@ final class Numbering {
     ordinal = Ints.filled(names.length, -1);
     for (int from = 0, to; from < names.length; from = to) {
       to = from + 1;
-      while (to < names.length && names[to].hasFormOf(names[from])) {
+      while (to < names.length && names[to].hasPatternOf(names[from])) {
         to++;
       }
       if (to - from > 1
@@ -99,7 +102,7 @@ final class Numbering {
   }
 
   /**
-   * Returns whether the numbers in names of one form could count pods. They do not if Kafka made
+   * Returns whether the numbers in names of one pattern could count pods. They do not if Kafka made
    * them up, if two pods have the same, as {@code app-0} in every pod, or if all are in one pod of
    * several, as {@code ant-0, ant-1} beside {@code bee-0, bee-1}.
    */
@@ -115,7 +118,10 @@ final class Numbering {
             || IntStream.range(from, to).anyMatch(m -> pod[m] != pod[from]));
   }
 
-  /** Adds the pods of the members from one to another, which have one form, if they are a count. */
+  /**
+   * Adds the pods of a range of members whose names have one pattern, unless their numbers are too
+   * scattered to be a count.
+   */
   private void count(int from, int to) {
     int differing = Arrays.mismatch(names[from].numbers, names[to - 1].numbers);
     int field = differing < 0 ? names[from].numbers.length - 1 : differing;
@@ -129,8 +135,8 @@ final class Numbering {
     if (2 * wide >= numbers.length) {
       return;
     }
-    // Threads are told apart by their later numbers. Without threads those are noise, like an
-    // address.
+    // The numbers after the pod's own tell its threads apart. If no pod has two members, they are
+    // something else, such as a port, and are ignored.
     int length = numbers.length < to - from ? names[from].numbers.length : field + 1;
     Comparator<Integer> byThread =
         Comparator.<Integer, long[]>comparing(
@@ -142,16 +148,17 @@ final class Numbering {
     if ((long) threads.size() * numbers.length > (long) USUAL_GAP * (to - from)) {
       return;
     }
-    long form = SectorRing.hash(names[from].form);
+    long pattern = SectorRing.hash(names[from].pattern);
     int next = from;
-    // One pod's threads must be counted as they will be once there are more pods.
+    // While app-3-1 and app-3-2 are alone, their last number looks like the pod's. No absent pod is
+    // put before them, so that home stays the same when more pods come.
     boolean onePod =
-        field == names[from].numbers.length - 1 && names[from].form.matches(".*[-_.]#.*#");
+        field == names[from].numbers.length - 1 && names[from].pattern.matches(".*[-_.]#.*#");
     for (long number = numbers[0] - (pods.isEmpty() && !onePod ? numbers[0] / step % 10 * step : 0);
         next < to; ) {
       List<Joiner> pod = new ArrayList<>(threads.size());
       for (int thread : threads) {
-        long hash = form;
+        long hash = pattern;
         for (int i = 0; i < length; i++) {
           hash = SectorRing.hash(hash, i == field ? number : names[thread].numbers[i]);
         }

@@ -22,12 +22,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Home for numbered members: what they would hold had their pods joined in number order. Home for n
- * + 1 pods is home for n and one minimal {@link Join}, so a group that scales at its end never
- * leaves it. Replaying N joins over P partitions takes about P ln N steps.
+ * + 1 pods is home for n and one minimal {@link Join}, so a group stays at home if pods are only
+ * added and removed at the highest number. Replaying N joins over P partitions takes about P ln N
+ * steps.
  *
- * <p>A count that starts at 1 might be one from 0 whose first pod is away, and home should change
- * little when that comes back. So such a group follows a <em>model</em>, which is replayed from 0:
- * each pod takes first what it takes in the model.
+ * <p>Pods that are numbered from 1 might really be numbered from 0, with the first pod away. Home
+ * should change little when that pod comes back. So for such a group a second replay starts at 0,
+ * and each pod prefers the partitions that it takes in that one.
  *
  * <p>Partitions are known here by their place in ring order.
  */
@@ -47,13 +48,16 @@ final class Replay {
   long totalWeight;
 
   private final List<OfPod> pods = new ArrayList<>();
-  private @Nullable Replay model;
+  private @Nullable Replay fromZero;
 
   /** No pod or member is above its share before the total weight has reached this. */
   private long podsDueAt;
 
-  /** The holdings that may yet be too large, by the total weight before which they cannot be. */
-  private final TreeMap<Long, List<OfTopic>> crowded = new TreeMap<>();
+  /**
+   * Shares shrink as pods join. This lists each holding under the total weight at which it could
+   * first exceed its share, so that a join need not check them all.
+   */
+  private final TreeMap<Long, List<OfTopic>> watched = new TreeMap<>();
 
   /** Scratch space for one member's holdings, by topic. It is left empty. */
   private final @Nullable OfTopic[] byTopic;
@@ -89,8 +93,8 @@ final class Replay {
     int[] topics = Arrays.stream(ringOrder).map(p -> topicOf[p]).toArray();
     Replay replay = new Replay(positions, topics, problem.topics.size());
     if (!skipped.isEmpty()) {
-      replay.model = new Replay(positions, topics, problem.topics.size());
-      skipped.forEach(replay.model::join);
+      replay.fromZero = new Replay(positions, topics, problem.topics.size());
+      skipped.forEach(replay.fromZero::join);
     }
     return replay;
   }
@@ -114,32 +118,32 @@ final class Replay {
   }
 
   /** Returns the holdings of one topic that are above their shares. */
-  private List<OfTopic> overdue() {
-    List<OfTopic> overdue = new ArrayList<>();
-    while (!crowded.isEmpty() && crowded.firstKey() <= totalWeight) {
-      for (OfTopic each : crowded.pollFirstEntry().getValue()) {
-        if (each.count > 0 && each.isOverdue(totalWeight)) {
-          // It is watched again once the join has taken from it.
-          overdue.add(each);
+  private List<OfTopic> overfull() {
+    List<OfTopic> overfull = new ArrayList<>();
+    while (!watched.isEmpty() && watched.firstKey() <= totalWeight) {
+      for (OfTopic each : watched.pollFirstEntry().getValue()) {
+        if (each.count > 0 && each.isOverfull(totalWeight)) {
+          // This holding goes back on the list after the join has taken from it.
+          overfull.add(each);
         } else {
           watch(each);
         }
       }
     }
-    return overdue;
+    return overfull;
   }
 
   /** Returns partitions that a pod might take, best first. */
-  int[] candidates(long hash, long reach, int[] inModel) {
+  int[] candidates(long hash, long reach, int[] takenFromZero) {
     int[] nearest = arcs.nearest(hash, reach);
-    Replay followed = model;
+    Replay followed = fromZero;
     if (followed == null) {
       return nearest;
     }
-    // Last come those that are already where the model has them.
+    // A partition that already has the same holder in both replays is taken only as a last resort.
     IntPredicate agreed = p -> podHashOf(p) == followed.podHashOf(p);
     return Stream.of(
-            Arrays.stream(inModel),
+            Arrays.stream(takenFromZero),
             Arrays.stream(nearest).filter(agreed.negate()),
             Arrays.stream(nearest).filter(agreed))
         .flatMapToInt(each -> each)
@@ -152,17 +156,17 @@ final class Replay {
 
   /** Adds a pod, and returns what it takes. */
   int[] join(List<Joiner> threads) {
-    int[] inModel = model == null ? new int[0] : model.join(threads);
+    int[] takenFromZero = fromZero == null ? new int[0] : fromZero.join(threads);
     long weight = threads.stream().mapToLong(thread -> thread.weight).sum();
     long hash =
         threads.size() == 1 ? threads.get(0).hash : SectorRing.hash(threads.get(0).hash, -2);
     totalWeight += weight;
-    List<OfTopic> overdue = overdue();
+    List<OfTopic> overfull = overfull();
     int[] taken =
         pods.isEmpty()
             ? IntStream.range(0, holding.length).toArray()
-            : new Join(this, hash, weight).pick(overdue, inModel);
-    overdue.forEach(this::watch);
+            : new Join(this, hash, weight).pick(overfull, takenFromZero);
+    overfull.forEach(this::watch);
     for (int p : taken) {
       arcs.setHolder(p, hash);
     }
@@ -248,7 +252,7 @@ final class Replay {
   private void watch(OfTopic each) {
     if (each.count > 0 && each.inPod.count > 1) {
       long dueAt = Math.min(each.dueAt(), each.inPod.dueAt());
-      crowded.computeIfAbsent(dueAt, weight -> new ArrayList<>()).add(each);
+      watched.computeIfAbsent(dueAt, weight -> new ArrayList<>()).add(each);
     }
   }
 }

@@ -15,8 +15,9 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * Threads that share an identity have homes that are theirs in no particular order. This gives each
- * thread the one of which it holds the most, so that none trades places with another for nothing.
+ * Nothing says which of the threads that share an identity gets which of that identity's homes.
+ * This gives each thread the home of which it already holds the most, so that no two threads swap
+ * partitions for nothing.
  */
 final class SharedIdentities {
   private SharedIdentities() {}
@@ -38,17 +39,17 @@ final class SharedIdentities {
     List<Long> pairs = new ArrayList<>(overlaps.keySet());
     pairs.sort(Comparator.comparing(pair -> -requireNonNull(overlaps.get(pair))));
     Arrays.fill(renamed, NOBODY);
-    BitSet housed = new BitSet();
+    BitSet taken = new BitSet();
     for (long pair : pairs) {
-      if (renamed[(int) (pair >>> 32)] == NOBODY && !housed.get((int) pair)) {
+      if (renamed[(int) (pair >>> 32)] == NOBODY && !taken.get((int) pair)) {
         renamed[(int) (pair >>> 32)] = (int) pair;
-        housed.set((int) pair);
+        taken.set((int) pair);
       }
     }
     for (int m = 0; m < renamed.length; m++) {
       if (renamed[m] == NOBODY) {
-        renamed[m] = housed.nextClearBit(first[m]);
-        housed.set(renamed[m]);
+        renamed[m] = taken.nextClearBit(first[m]);
+        taken.set(renamed[m]);
       }
     }
     return renamed;

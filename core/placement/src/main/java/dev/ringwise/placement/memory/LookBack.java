@@ -39,9 +39,10 @@ public final class LookBack {
   private final Past past;
   private final int[] loads;
 
-  /** The generations that could be the one, latest first, and who held what in the first. */
+  /** The generations that could be the one from before the restart, latest first. */
   private final List<Integer> candidates = new ArrayList<>();
 
+  /** By partition: who held it in the generation that was found. */
   private int @Nullable [] holders;
 
   /**
@@ -116,12 +117,15 @@ public final class LookBack {
     for (int steps = 0; steps < Memory.REACH; steps++, generation--) {
       generation = past.attendedByAll(generation);
       BitSet away = absentIn(generation);
-      // Once the newcomers alone explain a generation, those before other joins are older restarts.
+      // Stop at a generation in which none of today's members was present. Stop too if a trace of
+      // just the newcomers has been found, and this generation also lacks other members: it belongs
+      // to an older restart.
       if (away.cardinality() == loads.length
           || (absent.equals(newcomers) && isFound() && !away.equals(newcomers))) {
         return;
       }
-      // Members that may have been idle leave no vacancy, but a round in which nothing changed.
+      // A member that held nothing leaves no partitions vacant when it goes. Its only trace is a
+      // round in which nothing changed.
       int shares = away.stream().map(least).sum();
       int needed =
           shares == 0 && generation < from && !past.changedIn(generation + 1)
@@ -139,7 +143,8 @@ public final class LookBack {
         candidates.add(generation);
       }
       if (!isFound() && (covered || remembered)) {
-        // What was lost to a member that is really new was not lost to an absence.
+        // If the vacancies do not cover the newcomers' shares, some are really new. The partitions
+        // that others gave to those are not given back.
         holders = covered || away.isEmpty() ? then : past.holdersIn(generation, false);
         absent.or(covered ? away : new BitSet());
       }

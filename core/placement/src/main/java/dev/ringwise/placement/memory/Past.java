@@ -75,7 +75,8 @@ final class Past {
     int[] holders = owners.clone();
     Arrays.setAll(
         holders, p -> owners[p] != NOBODY && memories[owners[p]].isEmpty() ? owners[p] : NOBODY);
-    // A batch goes on through its holder's absence, so of two holders the later one really had it.
+    // A member's batch also covers the generations in which it was away. So if two members remember
+    // a partition, the one that got it later really held it.
     int[] since = Ints.filled(holders.length, Integer.MIN_VALUE);
     for (int m = 0; m < memories.length; m++) {
       int member = m;
@@ -105,7 +106,8 @@ final class Past {
   }
 
   /**
-   * A new or grown topic arrives just as a leaver's partitions do, but is only the ends of topics.
+   * Partitions that did not exist yet look vacant, just like those of a member that has left. The
+   * difference is that new partitions are always the highest of their topics.
    */
   boolean isOnlyNewPartitionsVacant(int[] holders) {
     boolean several = false;

@@ -4,22 +4,24 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 
 /**
- * A name read as text with numbers in it: {@code app-3-0} has the form {@code app-#-#}. An IP
- * address counts nothing, so {@code ip-10-0-3-17} has the form {@code ip-@} and no numbers.
+ * A name read as text with numbers in it: {@code app-3-0} has the pattern {@code app-#-#}. The
+ * numbers in an IP address do not count pods, so {@code ip-10-0-3-17} has the pattern {@code ip-@}
+ * and no numbers.
  */
 public final class Identity implements Comparable<Identity> {
   /** A longer run of digits would overflow a long, so its head counts as text. */
   private static final int MAX_DIGITS = 18;
 
   /**
-   * A private address, or any after Amazon's prefixes. Others could be versions, as in app-1-2-3-0.
+   * Matches a private IP address, or any address after the prefixes of Amazon's host names. Four
+   * other numbers could be a version, as in app-1-2-3-0.
    */
   private static final Pattern ADDRESS =
       Pattern.compile(
           "(?<!\\d)(10|100|172|192|(?<=ip-|ec2-)\\d{1,3})([-.])\\d{1,3}\\2\\d{1,3}\\2\\d{1,3}(?!\\d)");
 
   public final String name;
-  public final String form;
+  public final String pattern;
   public final long[] numbers;
 
   public Identity(String name) {
@@ -45,18 +47,18 @@ public final class Identity implements Comparable<Identity> {
         at = end;
       }
     }
-    form = new String(text, 0, length);
+    pattern = new String(text, 0, length);
     numbers = Arrays.copyOf(found, count);
   }
 
-  public boolean hasFormOf(Identity other) {
-    return numbers.length == other.numbers.length && form.equals(other.form);
+  public boolean hasPatternOf(Identity other) {
+    return numbers.length == other.numbers.length && pattern.equals(other.pattern);
   }
 
   /** Orders names as people do: {@code app-2} comes before {@code app-10}. */
   @Override
   public int compareTo(Identity other) {
-    int order = form.compareTo(other.form);
+    int order = pattern.compareTo(other.pattern);
     if (order == 0) {
       order = Arrays.compare(numbers, other.numbers);
     }

@@ -42,7 +42,7 @@ public final class Pods {
     for (int m = 0; m < stem.length; m++) {
       String identity = members.get(m).identity();
       Matcher thread =
-          members.get(m).pod() == null && new Identity(identity).form.endsWith("#")
+          members.get(m).pod() == null && new Identity(identity).pattern.endsWith("#")
               ? THREAD.matcher(identity)
               : null;
       stem[m] = identity;
@@ -52,7 +52,8 @@ public final class Pods {
         counted |= Integer.parseInt(thread.group(2)) <= 1;
       }
     }
-    // With only one stem, as in k8s-app-0 and k8s-app-1, the number more likely counts pods.
+    // If all names are the same up to their last number, as in k8s-app-0 and k8s-app-1, that number
+    // more likely counts pods than threads.
     counted &= stems.size() > 1;
     Interner<String> names = new Interner<>();
     int[] of = new int[stem.length];

@@ -24,10 +24,12 @@ public final class Roster {
   public final Member[] member;
   public final Identity[] identity;
 
-  /** The pods as they are, and as they are balanced. */
+  /** The pods as they are. */
   public final Pods actualPods;
 
+  /** The pods that are balanced: the actual ones, except in a rollout. */
   public final Pods pods;
+
   public final int[] rack;
   public final Interner<String> racks = new Interner<>();
 

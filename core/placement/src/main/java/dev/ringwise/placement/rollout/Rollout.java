@@ -199,10 +199,10 @@ public final class Rollout {
     Set<String> earlier =
         IntStream.range(0, names.length)
             .filter(m -> !later.get(m) && names[m].numbers.length > 0)
-            .mapToObj(m -> names[m].form)
+            .mapToObj(m -> names[m].pattern)
             .collect(Collectors.toSet());
     IntStream.range(0, names.length)
-        .filter(m -> members.get(m).isStatic() && earlier.contains(names[m].form))
+        .filter(m -> members.get(m).isStatic() && earlier.contains(names[m].pattern))
         .forEach(later::clear);
   }
 
@@ -210,8 +210,8 @@ public final class Rollout {
    * Returns the rollout's first generation. Pods may have left just before the first new one came.
    */
   private int start() {
-    // By generation: whether members only borrowed in it, as they do when a pod leaves. If one got
-    // its first partitions, it was a join.
+    // By generation: true if only members that already held something gained partitions, which
+    // means that a pod left. If a member got its first partitions, a pod joined.
     NavigableMap<Integer, Boolean> onlyLent = new TreeMap<>();
     Set<Integer> revoking = new HashSet<>();
     int next = 0;
@@ -251,7 +251,8 @@ public final class Rollout {
   }
 
   /**
-   * Calls up those that have waited longest, and fills one pod to the usual load before the next.
+   * Lets the members that have waited longest serve. It brings one pod up to the usual load before
+   * it starts on the next.
    */
   private boolean callUp(int count, Set<String> topics, int[] loads, int each) {
     int[] podLoads = new int[pods.size()];

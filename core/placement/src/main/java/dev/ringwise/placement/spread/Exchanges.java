@@ -20,10 +20,16 @@ final class Exchanges {
   /** Home only decides between equally good exchanges. */
   private static final double TIE_BREAK = 0.01;
 
-  /** Once it has a good return for an offer, the search for a better one ends at so many topics. */
+  /**
+   * Once a partition has been found to give in return, at most this many topics are searched for a
+   * better one.
+   */
   private static final int TOPICS_COMPARED = 48;
 
-  /** Where moves are paid for it, a topic's spread over members comes before that over pods. */
+  /**
+   * How much a topic's spread over pods counts beside its spread over members. It counts less when
+   * extra moves are being spent.
+   */
   final double podWeight;
 
   /** How many partitions have been looked at so far. */
@@ -31,7 +37,7 @@ final class Exchanges {
 
   private final Rules rules;
   private final Limits limits;
-  private final boolean mayPay;
+  private final boolean maySpendMoves;
   private final int[] holders;
   private final int[] owners;
   private final int[] home;
@@ -44,16 +50,17 @@ final class Exchanges {
   private @Nullable Holdings holdings;
 
   /** Whether the exchange in hand may cost moves, and the best one found so far. */
-  private boolean paid;
+  private boolean spendsMoves;
 
   private double best;
   private int given;
   private int returned;
 
   /** Prepares exchanges on {@code holders}, which they change in place. */
-  Exchanges(Rules rules, Limits limits, int[] holders, int[] owners, int[] home, boolean mayPay) {
-    this.mayPay = mayPay;
-    podWeight = mayPay ? 0.1 : 1;
+  Exchanges(
+      Rules rules, Limits limits, int[] holders, int[] owners, int[] home, boolean maySpendMoves) {
+    this.maySpendMoves = maySpendMoves;
+    podWeight = maySpendMoves ? 0.1 : 1;
     this.rules = rules;
     this.limits = limits;
     this.holders = holders;
@@ -70,27 +77,30 @@ final class Exchanges {
 
   /** Begins the exchanges that even out one topic. */
   void turnTo(TopicRange topic) {
-    paid = mayPay && limits.isWorthMoves(topic);
+    spendsMoves = maySpendMoves && limits.isWorthMoves(topic);
   }
 
   /** Returns false for a member that no exchange can start from without an extra move. */
   boolean involves(int member) {
-    return paid || gives[member] || receives[member];
+    return spendsMoves || gives[member] || receives[member];
   }
 
   /** A quick test that rules out most pairs with no harmless exchange. */
   boolean connects(int from, int to) {
-    return paid
+    return spendsMoves
         || (receives[from] ? involves(to) || hasSlack(from, to) : gives[from] && receives[to]);
   }
 
   /**
-   * Returns what passing one partition does for a topic, between holders that are so far above
-   * their shares of it. The distance counts to the fourth power, so one wide gap outweighs several
-   * narrow ones.
+   * Returns how much more even a topic becomes if one partition passes between two holders. The
+   * arguments say how far each is above its share of the topic. The distance counts to the fourth
+   * power, so one wide gap outweighs several narrow ones.
    */
   static double gain(double giver, double taker) {
-    return strain(giver) - strain(giver - 1) + strain(taker) - strain(taker + 1);
+    return fourthPower(giver)
+        - fourthPower(giver - 1)
+        + fourthPower(taker)
+        - fourthPower(taker + 1);
   }
 
   /**
@@ -106,12 +116,13 @@ final class Exchanges {
     given = NOTHING;
     for (int offer : offers(held, topic, from, to)) {
       double worth = gain + bonus(offer, to);
-      if (toll(offer, to) == 0 && hasSlack(from, to)) {
+      if (sideEffect(offer, to) == 0 && hasSlack(from, to)) {
         consider(worth, offer, NOTHING);
       }
-      // Unless the offer goes back to its owner, only a partition that has moved can make up for
-      // it.
-      if (paid || receives[to] || owners[offer] == to) {
+      // Giving the offer away is an extra move, unless it goes back to its owner. Only a member
+      // that has received a partition in this rebalance can cancel that move, by passing such a
+      // partition on.
+      if (spendsMoves || receives[to] || owners[offer] == to) {
         considerReturns(held, topic, offer, to, worth);
       }
     }
@@ -125,21 +136,24 @@ final class Exchanges {
     return true;
   }
 
-  /** Offers with different tolls need different returns, so this keeps the best of each. */
+  /**
+   * Returns the best partition to offer for each side effect, because offers with different side
+   * effects need different partitions in return.
+   */
   private Collection<Integer> offers(Holdings held, TopicRange topic, int from, int to) {
-    Map<Integer, Integer> byToll = new TreeMap<>();
+    Map<Integer, Integer> bySideEffect = new TreeMap<>();
     for (int i = held.placeOf(from, topic.start), end = held.placeOf(from, topic.end());
         i < end;
         i++, steps++) {
       int p = held.partitions[from][i];
-      byToll.merge(toll(p, to), p, (a, b) -> bonus(b, to) > bonus(a, to) ? b : a);
+      bySideEffect.merge(sideEffect(p, to), p, (a, b) -> bonus(b, to) > bonus(a, to) ? b : a);
     }
-    return byToll.values();
+    return bySideEffect.values();
   }
 
   private void considerReturns(Holdings held, TopicRange offered, int offer, int to, double worth) {
     int from = holders[offer];
-    int toll = toll(offer, to);
+    int ofOffer = sideEffect(offer, to);
     int at = held.placeOf(to, offered.end());
     TopicRange topic = offered;
     double topicGain = 0;
@@ -148,7 +162,7 @@ final class Exchanges {
         left--, at++, steps++) {
       at = at == load[to] ? 0 : at;
       int p = held.partitions[to][at];
-      if (toll + toll(p, from) != 0) {
+      if (ofOffer + sideEffect(p, from) != 0) {
         continue;
       }
       if (p < topic.start || p >= topic.end()) {
@@ -195,14 +209,15 @@ final class Exchanges {
   }
 
   /**
-   * Returns what passing a partition does to the higher aims. Two tolls cancel only if each part
-   * does.
+   * Returns what passing a partition does to rack locality, to returning members and to the number
+   * of moves. The factors keep the three apart, so that the sum of two results is 0 only if all
+   * three cancel.
    */
-  private int toll(int p, int to) {
+  private int sideEffect(int p, int to) {
     int from = holders[p];
     int remoter = rules.remoteness(p, to) - rules.remoteness(p, from);
     int unrestored = (limits.restores(p, from) ? 1 : 0) - (limits.restores(p, to) ? 1 : 0);
-    return 32 * remoter + (paid ? 0 : 5 * unrestored + extraMoves(p, to));
+    return 32 * remoter + (spendsMoves ? 0 : 5 * unrestored + extraMoves(p, to));
   }
 
   private int extraMoves(int p, int to) {
@@ -216,7 +231,7 @@ final class Exchanges {
   private double bonus(int p, int to) {
 
     double homing = home[p] == to ? TIE_BREAK : home[p] == holders[p] ? -TIE_BREAK : 0;
-    return paid ? homing - 4 * TIE_BREAK * extraMoves(p, to) : homing;
+    return spendsMoves ? homing - 4 * TIE_BREAK * extraMoves(p, to) : homing;
   }
 
   /** Returns whether one more can pass with nothing in return, and leave nobody idle. */
@@ -250,7 +265,7 @@ final class Exchanges {
     }
   }
 
-  private static double strain(double distance) {
+  private static double fourthPower(double distance) {
     return distance * distance * distance * distance;
   }
 }

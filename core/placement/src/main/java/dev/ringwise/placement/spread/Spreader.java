@@ -42,7 +42,7 @@ public final class Spreader {
 
   private final int[] heldByPod;
 
-  private long patience;
+  private long stepsLeft;
   private int partner;
 
   /** Far more than any spreading needs. It stops rounding errors from ever causing a loop. */
@@ -56,7 +56,7 @@ public final class Spreader {
     held = new int[rules.members];
     heldByPod = new int[rules.pods.size()];
     exchangesLeft = 4L * rules.partitions;
-    patience = FRUITLESS_STEPS + (long) stepsPerPartition * rules.partitions;
+    stepsLeft = FRUITLESS_STEPS + (long) stepsPerPartition * rules.partitions;
   }
 
   /** Spreads home, in place. Any partition may move, first those that the ring had elsewhere. */
@@ -70,7 +70,7 @@ public final class Spreader {
   /** Spreads a rebalance, in place. */
   public static void spreadMoves(
       Rules rules, Limits limits, int[] holders, int[] owners, int[] home) {
-    // What can be had for nothing comes first.
+    // The exchanges that cost no extra move come first.
     new Spreader(rules, holders, new Exchanges(rules, limits, holders, owners, home, false), 2)
         .run();
     if (rules.problem.topics.stream().anyMatch(limits::isWorthMoves)) {
@@ -80,11 +80,11 @@ public final class Spreader {
   }
 
   private void run() {
-    // With one topic, balance is spread.
+    // If there is only one topic, a balanced group has already spread it evenly.
     boolean changed = rules.problem.topics.size() > 1;
     while (changed) {
       changed = false;
-      for (int t = 0; t < rules.problem.topics.size() && patience > 0; t++) {
+      for (int t = 0; t < rules.problem.topics.size() && stepsLeft > 0; t++) {
         changed |= evenOut(rules.problem.topics.get(t));
       }
     }
@@ -99,7 +99,7 @@ public final class Spreader {
     boolean thin = shares.isThin(topic);
     for (int i = 0, end = thin ? topic.size : rules.members; i < end; i++) {
       int member = thin ? holders[topic.start + i] : i;
-      while (patience > 0 && exchanges.involves(member) && relieve(topic, member)) {
+      while (stepsLeft > 0 && exchanges.involves(member) && relieve(topic, member)) {
         changed = true;
       }
     }
@@ -120,7 +120,7 @@ public final class Spreader {
     long stepsBefore = exchanges.steps;
     for (boolean helpBoth : new boolean[] {true, false}) {
       // Carrying on from the last partner finds the next one soon.
-      for (int i = 0; i < rules.members && exchanges.steps - stepsBefore < patience; i++) {
+      for (int i = 0; i < rules.members && exchanges.steps - stepsBefore < stepsLeft; i++) {
         partner = partner + 1 == rules.members ? 0 : partner + 1;
         int from = side > 0 ? member : partner;
         int to = side > 0 ? partner : member;
@@ -134,7 +134,7 @@ public final class Spreader {
         }
       }
     }
-    patience -= exchanges.steps - stepsBefore + 2L * rules.members;
+    stepsLeft -= exchanges.steps - stepsBefore + 2L * rules.members;
     return false;
   }
 
@@ -148,7 +148,7 @@ public final class Spreader {
     }
     add(from, -1);
     add(to, 1);
-    patience = --exchangesLeft > 0 ? patience : 0;
+    stepsLeft = --exchangesLeft > 0 ? stepsLeft : 0;
     return true;
   }
 

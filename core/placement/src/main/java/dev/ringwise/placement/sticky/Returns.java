@@ -122,12 +122,12 @@ public final class Returns {
     Identity[] names = rules.problem.members.identity;
     Map<String, Integer> highest = new HashMap<>();
     for (int m = 0; m < names.length; m++) {
-      highest.merge(names[m].form, back.justCame.get(m) ? -1 : home.ordinalOf(m), Math::max);
+      highest.merge(names[m].pattern, back.justCame.get(m) ? -1 : home.ordinalOf(m), Math::max);
     }
     return back.justCame.stream()
         .anyMatch(
             m ->
                 home.ordinalOf(m) >= 0
-                    && home.ordinalOf(m) <= highest.getOrDefault(names[m].form, -1));
+                    && home.ordinalOf(m) <= highest.getOrDefault(names[m].pattern, -1));
   }
 }

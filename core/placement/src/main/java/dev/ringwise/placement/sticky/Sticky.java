@@ -102,7 +102,7 @@ public final class Sticky implements Limits {
           heldThen[holder]++;
         } else if (canGoHome(p)) {
           wishes.send(
-              p, home.member[p], home.isFirm(p) ? Wishes.Strength.STRONG : Wishes.Strength.WEAK);
+              p, home.member[p], home.isLasting(p) ? Wishes.Strength.STRONG : Wishes.Strength.WEAK);
         }
       }
     }

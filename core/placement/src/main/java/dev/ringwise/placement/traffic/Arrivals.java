@@ -20,9 +20,13 @@ final class Arrivals {
     this.quiet = quiet;
   }
 
-  /** Gives the absent what was vacant, as far as each has room for it. */
+  /**
+   * Gives the returning members the partitions that were vacant while they were away, as far as
+   * each has room.
+   */
   void giveBack(LookBack back) {
-    // A member that was idle then has not borrowed what it holds, but taken it over.
+    // Only members that held something before the absence give partitions back. One that was idle
+    // has replaced a member, and keeps what it has.
     BitSet borrowers = new BitSet();
     IntStream.range(0, loads.rate.length)
         .map(back::holder)
@@ -62,15 +66,15 @@ final class Arrivals {
               int best = NOBODY;
               double least = Double.MAX_VALUE;
               for (int m : members) {
-                double strain = loads.strain(m, loads.rate[p]);
+                double utilization = loads.utilization(m, loads.rate[p]);
                 double cost =
-                    strain
-                        + (strain > Traffic.LEVELLED
+                    utilization
+                        + (utilization > Traffic.LEVELLED
                             ? 2
                             : Math.min(1, loads.rules.remoteness(p, m)) * Traffic.LEVELLED);
                 if (cost < least
                     && loads.mayHold(m, p)
-                    && (!onlyWithRoom || strain <= Traffic.TOLERATED)) {
+                    && (!onlyWithRoom || utilization <= Traffic.TOLERATED)) {
                   best = m;
                   least = cost;
                 }
@@ -89,7 +93,7 @@ final class Arrivals {
     IntStream.range(0, loads.load.length).filter(m -> m != member).forEach(givers::add);
     while (!givers.isEmpty() && loads.load[member] < loads.share[member]) {
       int giver = givers.remove();
-      int partition = gift(giver, member, keepLocal);
+      int partition = partitionToGive(giver, member, keepLocal);
       if (partition != NOBODY) {
         loads.give(partition, member);
         givers.add(giver);
@@ -97,8 +101,11 @@ final class Arrivals {
     }
   }
 
-  /** Returns the hottest partition that the giver will not miss, or else its coolest that helps. */
-  private int gift(int giver, int member, boolean keepLocal) {
+  /**
+   * Returns the hottest partition that leaves the giver with at least its share. If there is none,
+   * returns the coolest whose move still helps.
+   */
+  private int partitionToGive(int giver, int member, boolean keepLocal) {
     double spare = loads.load[giver] - loads.share[giver];
     int best = NOBODY;
     double bestWorth = Double.NEGATIVE_INFINITY;

@@ -14,7 +14,10 @@ import java.util.Comparator;
  * there.
  */
 final class Leveller {
-  /** The least busy are tried first, and the others only if none of so many will do. */
+  /**
+   * This many of the least busy members are always tried as partners. The others are tried only if
+   * none of those can help.
+   */
   private static final int FIRST_PARTNERS = 4;
 
   /**
@@ -22,15 +25,18 @@ final class Leveller {
    */
   private static final double STEP_COST = 0.25;
 
-  /** A partner that does not help by taking this part of a member's load can help with no more. */
-  private static final double TRIFLE = 1e-6;
+  /**
+   * A tiny part of a member's load. If passing even this much to a partner does not help, no
+   * partition will.
+   */
+  private static final double TINY = 1e-6;
 
   private final Loads loads;
   private final Quiet quiet;
   private final int[] owners;
 
   /** Bounds the work, in steps weighed. */
-  private long patience;
+  private long stepsLeft;
 
   private double limit;
   private boolean keepLocal;
@@ -44,11 +50,11 @@ final class Leveller {
     this.loads = loads;
     this.quiet = quiet;
     this.owners = owners;
-    patience = 2_000_000 + 500L * owners.length;
+    stepsLeft = 2_000_000 + 500L * owners.length;
   }
 
   /**
-   * Lowers every strain towards a limit.
+   * Lowers every utilization towards a limit.
    *
    * @param keepLocal whether no partition may go further from its replicas
    */
@@ -56,31 +62,34 @@ final class Leveller {
     this.limit = limit;
     this.keepLocal = keepLocal;
 
-    for (boolean changed = true; changed && patience > 0; ) {
+    for (boolean changed = true; changed && stepsLeft > 0; ) {
       changed = false;
-      int[] byStrain =
+      int[] byUtilization =
           Ints.sortedIndexes(
-              loads.load.length, Comparator.comparingDouble(m -> loads.strain(m, 0)));
+              loads.load.length, Comparator.comparingDouble(m -> loads.utilization(m, 0)));
       int lightest = 0;
-      for (int i = byStrain.length - 1; i >= 0 && loads.strain(byStrain[i], 0) > limit; i--) {
-        changed |= relieve(byStrain[i], byStrain, lightest);
+      for (int i = byUtilization.length - 1;
+          i >= 0 && loads.utilization(byUtilization[i], 0) > limit;
+          i--) {
+        changed |= relieve(byUtilization[i], byUtilization, lightest);
         while (lightest + 1 < i
-            && loads.strain(byStrain[lightest], 0) > loads.strain(byStrain[lightest + 1], 0)) {
+            && loads.utilization(byUtilization[lightest], 0)
+                > loads.utilization(byUtilization[lightest + 1], 0)) {
           lightest++;
         }
       }
     }
   }
 
-  private boolean relieve(int member, int[] byStrain, int lightest) {
+  private boolean relieve(int member, int[] byUtilization, int lightest) {
     bestWorth = 1e-9;
     given = NOBODY;
     loads.held.get(member).sort(Comparator.comparingDouble(p -> -loads.rate[p]));
     for (int i = 0;
-        i < byStrain.length && patience > 0 && (i < FIRST_PARTNERS || given == NOBODY);
+        i < byUtilization.length && stepsLeft > 0 && (i < FIRST_PARTNERS || given == NOBODY);
         i++) {
-      int other = byStrain[(lightest + i) % byStrain.length];
-      if (other != member && loads.relief(member, other, TRIFLE * loads.best[member], limit) > 0) {
+      int other = byUtilization[(lightest + i) % byUtilization.length];
+      if (other != member && loads.relief(member, other, TINY * loads.best[member], limit) > 0) {
         weighSteps(member, other);
       }
     }
@@ -98,7 +107,7 @@ final class Leveller {
   private void weighSteps(int member, int other) {
     for (int p : loads.held.get(member)) {
       double rate = loads.rate[p];
-      patience--;
+      stepsLeft--;
       if (loads.mostRelief(member, rate, limit) <= bestWorth * STEP_COST * loads.best[member]) {
         // The rest are cooler, so they cannot do better either.
         return;
@@ -120,7 +129,7 @@ final class Leveller {
         weigh(member, other, p, q, loads.rate[p] - loads.rate[q]);
       }
     }
-    patience -= loads.held.get(other).size();
+    stepsLeft -= loads.held.get(other).size();
   }
 
   private void weigh(int member, int other, int p, int q, double traffic) {

@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
  *
  * <p>No assignor can split a partition, so the <em>best possible</em> load of a member is the
  * larger of its fair share and the hottest partition. With rates of 50, 30, 10 and 10 on three
- * members that is 50, not 33. A member's <em>strain</em> is its load over its best possible.
+ * members that is 50, not 33. A member's <em>utilization</em> is its load over its best possible.
  */
 final class Loads {
   final Rules rules;
@@ -75,19 +75,17 @@ final class Loads {
     }
   }
 
-  /** Returns the strain that a member or its pod would be under with so much more. */
-  double strain(int member, double more) {
+  /** Returns the utilization that a member or its pod would have with so much more. */
+  double utilization(int member, double more) {
     int pod = rules.pods.of[member];
     return Math.max((load[member] + more) / best[member], (podLoad[pod] + more) / podBest[pod]);
   }
 
-  double worstStrain() {
-    return IntStream.range(0, load.length).mapToDouble(m -> strain(m, 0)).max().orElse(0);
+  double highestUtilization() {
+    return IntStream.range(0, load.length).mapToDouble(m -> utilization(m, 0)).max().orElse(0);
   }
 
-  /**
-   * Returns how much passing some traffic lowers the sum of squares of the loads above a strain.
-   */
+  /** Returns how much passing some traffic lowers the sum of squares of the loads above a limit. */
   double relief(int from, int to, double traffic, double limit) {
     double relief = reliefOf(load, best, from, to, traffic, limit);
     int fromPod = rules.pods.of[from];
@@ -97,7 +95,7 @@ final class Loads {
         : relief;
   }
 
-  /** Returns what {@link #relief} would be if the traffic strained nobody else. */
+  /** Returns what {@link #relief} would be if the traffic burdened nobody else. */
   double mostRelief(int from, double traffic, double limit) {
     int pod = rules.pods.of[from];
     return fall(load[from], best[from], traffic, limit)

@@ -56,7 +56,8 @@ final class Quiet {
       for (int from :
           Ints.sortedIndexes(
               members, Comparator.comparingDouble(m -> -(double) surely[m] / weight[m]))) {
-        // Each gives one in a pass, its latest first, so the fullest come down together.
+        // In one pass each member gives at most one partition, the one that it got last. The
+        // fullest members thus shrink at the same pace.
         List<Integer> held = loads.held.get(from);
         for (int i = held.size() - 1; i >= 0 && least < (double) surely[from] / weight[from]; i--) {
           int p = held.get(i);

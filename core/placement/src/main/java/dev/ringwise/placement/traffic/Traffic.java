@@ -53,11 +53,11 @@ public final class Traffic {
     back.newcomers.stream().filter(m -> !back.absent.get(m)).forEach(arrivals::fillNewcomer);
     // Where nothing has an owner yet, getting well clear of the limit costs no move.
     boolean fresh = !back.isFound() && Ints.count(owners, NOBODY) == owners.length;
-    if (mayLevel && loads.worstStrain() > (fresh ? LEVELLED : TOLERATED)) {
+    if (mayLevel && loads.highestUtilization() > (fresh ? LEVELLED : TOLERATED)) {
       // Where the limit is out of reach, go on until the next rebalance would find nothing either.
       level(new Leveller(loads, quiet, owners));
       for (int[] from = owners;
-          loads.worstStrain() > TOLERATED && !Arrays.equals(from, loads.holder); ) {
+          loads.highestUtilization() > TOLERATED && !Arrays.equals(from, loads.holder); ) {
         from = loads.holder.clone();
         level(new Leveller(loads, quiet, from));
       }
@@ -67,29 +67,32 @@ public final class Traffic {
 
   /** Returns the load of the busiest member or pod over its best possible. */
   public double imbalance() {
-    return loads.worstStrain();
+    return loads.highestUtilization();
   }
 
   /** Returns that figure for any placement. */
   public static double imbalanceOf(Rules rules, double[][] rates, int[] holders) {
     Loads loads = new Loads(rules, ratesOf(rules.problem, rates));
     IntStream.range(0, holders.length).forEach(p -> loads.give(p, holders[p]));
-    return loads.worstStrain();
+    return loads.highestUtilization();
   }
 
-  /** Balance outranks racks. Where the limit is out of reach, a small gain may be only a wobble. */
+  /**
+   * Levels within racks first, and across racks only if that is not enough. If the limit cannot be
+   * reached, a small gain is undone, because it may be only noise in the measurement.
+   */
   private void level(Leveller leveller) {
     for (boolean keepLocal : new boolean[] {true, false}) {
       int[] before = loads.holder.clone();
-      double worthwhile = Math.max(TOLERATED, loads.worstStrain() * LEVELLED / TOLERATED);
-      // Aiming elsewhere frees a search that is stuck.
+      double worthwhile = Math.max(TOLERATED, loads.highestUtilization() * LEVELLED / TOLERATED);
+      // A search that is stuck can often go on when it is given another target.
       for (double aim : new double[] {LEVELLED, TOLERATED, 0, TOLERATED}) {
         leveller.level(aim, keepLocal);
-        if (loads.worstStrain() <= TOLERATED) {
+        if (loads.highestUtilization() <= TOLERATED) {
           return;
         }
       }
-      if (loads.worstStrain() > worthwhile) {
+      if (loads.highestUtilization() > worthwhile) {
         IntStream.range(0, before.length).forEach(p -> loads.give(p, before[p]));
       }
     }

@@ -32,7 +32,7 @@ import java.util.TreeMap;
  *           +-- kind -- audience in a rack -- subscription -+      +-- spare -- pod --+
  * </pre>
  *
- * <p>Most bundles are content where they are. Such a bundle needs no node: its partitions start at
+ * <p>Most bundles have no reason to move. Such a bundle needs no node: its partitions start at
  * their owner, and one edge to their kind lets them leave.
  */
 public final class Transport {
@@ -183,7 +183,7 @@ public final class Transport {
   }
 
   private void addBundles() {
-    int[] content = new int[rules.members];
+    int[] staying = new int[rules.members];
     for (int p = 0, bundle = 0; bundle < bundleSize.length; p++) {
       if (bundleOf[p] != bundle) {
         continue;
@@ -199,7 +199,7 @@ public final class Transport {
                 firstKind + rules.locality.kindOf[p],
                 bundleSize[bundle],
                 moveCost(p) + REFUSAL[wishes.strength[p]]);
-        content[owner] += bundleSize[bundle];
+        staying[owner] += bundleSize[bundle];
       } else {
         bundleEntry[bundle] = network.addNodes(1);
         addWaysOut(bundleEntry[bundle], bundleSize[bundle], p);
@@ -207,7 +207,7 @@ public final class Transport {
       bundle++;
     }
     for (int m = 0; m < rules.members; m++) {
-      network.addEdge(SOURCE, firstMember + m, content[m], 0);
+      network.addEdge(SOURCE, firstMember + m, staying[m], 0);
     }
   }
 
@@ -230,7 +230,10 @@ public final class Transport {
     }
   }
 
-  /** A partition with no owner moves wherever it goes. Leaving that cost out saves a phase. */
+  /**
+   * A partition with no owner costs one move wherever it goes, so that cost changes no choice.
+   * Leaving it out saves the solver a phase.
+   */
   private long moveCost(int partition) {
     return owners[partition] == NOBODY ? 0 : MOVE;
   }

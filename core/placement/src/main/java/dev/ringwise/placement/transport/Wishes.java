@@ -13,13 +13,16 @@ public final class Wishes {
   /** How much a wish counts. */
   public enum Strength {
     NONE,
-    /** Home, for as long as some member is away. */
+    /** It is the partition's home only while some other member is away. */
     WEAK,
-    /** Home. */
+    /** It is the partition's lasting home. */
     STRONG,
     /** The member held it before another left. */
     HELD,
-    /** The same, and that other is returning, so it is worth extra moves. */
+    /**
+     * The member held it before another left, and that other member is returning. This is worth
+     * extra moves.
+     */
     RETURN
   }
 

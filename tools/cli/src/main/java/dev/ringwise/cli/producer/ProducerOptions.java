@@ -4,7 +4,7 @@ import dev.ringwise.cli.common.Text;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
-import dev.ringwise.settings.Slips;
+import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Spelling;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -60,7 +60,7 @@ public final class ProducerOptions {
                 ? ProducerFile.read(file, profiles, topic, warning -> Text.warn(err, warning))
                 : overrides.containsKey(LIBRDKAFKA) ? Map.of() : fallback);
     properties.putAll(ProducerFile.understood(overrides));
-    Slips.in(properties, Client.PRODUCER).forEach(warning -> Text.warn(err, warning));
+    SettingWarnings.in(properties, Client.PRODUCER).forEach(warning -> Text.warn(err, warning));
     new KeyMapping(properties, Clock.systemUTC())
         .nearMisses(topic)
         .forEach(warning -> Text.warn(err, warning));

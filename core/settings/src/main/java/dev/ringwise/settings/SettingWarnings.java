@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Finds settings that Kafka accepts in silence, but that cannot do what was meant. */
-public final class Slips {
+public final class SettingWarnings {
   private static final List<String> KEYS =
       Stream.of(Client.values())
           .flatMap(client -> client.keys.stream())
@@ -23,7 +23,7 @@ public final class Slips {
   /** As Spring, a shell, Kubernetes, Helm and Windows write them. */
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$[{(A-Z]|#\\{|\\{\\{|%[A-Z_]{3,}%");
 
-  private Slips() {}
+  private SettingWarnings() {}
 
   /** Returns a warning for each misspelt key, key of another client, and unexpanded placeholder. */
   public static List<String> in(Map<?, ?> configs, Client client) {

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class SlipsTest {
+class SettingWarningsTest {
   @ParameterizedTest
   @CsvSource({
     "ringwise.polcy, ringwise.policy", "Ringwise.Adopt, ringwise.adopt",
@@ -26,7 +26,7 @@ class SlipsTest {
   })
   void misspeltKeys_nameTheNearestRealOne(String typed, String real) {
     Client client = Client.PRODUCER.keys.contains(real) ? Client.PRODUCER : Client.CONSUMER;
-    assertThat(Slips.in(Map.of(typed, "x", Settings.GROW, "", "linger.ms", 5), client))
+    assertThat(SettingWarnings.in(Map.of(typed, "x", Settings.GROW, "", "linger.ms", 5), client))
         .containsExactly("Unknown setting " + typed + " is ignored. Did you mean " + real + "?");
   }
 
@@ -40,7 +40,7 @@ class SlipsTest {
     "ringwise.race, CONSUMER"
   })
   void keysThatAreFarOff_orNearAnotherClients_getNoSuggestion(String typed, Client client) {
-    assertThat(Slips.in(Map.of(typed, "x"), client))
+    assertThat(SettingWarnings.in(Map.of(typed, "x"), client))
         .containsExactly("Unknown setting " + typed + " is ignored.");
   }
 
@@ -50,7 +50,7 @@ class SlipsTest {
         new HashMap<>(Map.of("state.dir", "${x}", "sasl.jaas.config", "${secret}"));
     Stream.concat(ConsumerConfig.configNames().stream(), ProducerConfig.configNames().stream())
         .forEach(key -> all.putIfAbsent(key, "x"));
-    assertThat(Client.values()).allMatch(client -> Slips.in(all, client).isEmpty());
+    assertThat(Client.values()).allMatch(client -> SettingWarnings.in(all, client).isEmpty());
   }
 
   @ParameterizedTest
@@ -66,7 +66,7 @@ class SlipsTest {
   void placeholders_areNamed(String value) {
     for (String key :
         List.of(Settings.MEMBER_ID, Settings.REVISION, Settings.STATE_DIR, "client.id")) {
-      assertThat(Slips.in(Map.of(key, value), Client.CONSUMER))
+      assertThat(SettingWarnings.in(Map.of(key, value), Client.CONSUMER))
           .singleElement()
           .asString()
           .contains(key + "=" + value, "placeholder");
@@ -76,7 +76,7 @@ class SlipsTest {
   @Test
   void keysOfAnotherClient_sayWhereTheyBelong() {
     assertThat(
-            Slips.in(
+            SettingWarnings.in(
                 Map.of(Settings.WEIGHTS, "a:2", Settings.ADOPT, "a:2", Settings.GROW, ""),
                 Client.CONSUMER))
         .containsExactly(

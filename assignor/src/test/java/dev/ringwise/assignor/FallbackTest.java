@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a group gets when the engine throws. */
-class NetTest {
+class FallbackTest {
   private static final Host BROKEN =
       new Host(
           1,
