@@ -18,8 +18,11 @@ final class Packing {
   /** A memory may take this part of what Kafka itself stores for the member. */
   private static final double SHARE = 0.2;
 
-  /** And so many bytes more, without which a member with few partitions could remember nothing. */
-  private static final int ALLOWANCE = 100;
+  /**
+   * But it may always take this many bytes. With fewer, long restarts in groups with racks were
+   * inexact.
+   */
+  private static final int ALLOWANCE = 700;
 
   private final List<String> topics;
 
@@ -67,7 +70,9 @@ final class Packing {
     return partitions;
   }
 
-  /** Leaves out the least useful losses, if they would make the group's record too large. */
+  /**
+   * Leaves out the least useful of the old losses, if they would make the group's record too large.
+   */
   void writeMemory(Bits.Writer out, Memory whole) {
     int last = whole.generation();
     Memory memory =
@@ -125,6 +130,6 @@ final class Packing {
             .mapToLong(topic -> RecordSize.ofPartitions(topic.getKey(), topic.getValue().length))
             .sum();
     return (long)
-        (Byte.SIZE * (SHARE * (RecordSize.ofTopics(topics) + 2 * partitions) + ALLOWANCE));
+        (Byte.SIZE * Math.max(ALLOWANCE, SHARE * (RecordSize.ofTopics(topics) + 2 * partitions)));
   }
 }

@@ -5,9 +5,12 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -267,21 +270,33 @@ public final class Memory {
   }
 
   /**
-   * Returns this memory with as many of its losses as fit a budget. What the member holds always
-   * stays, and counts towards the budget.
+   * Returns this memory with as many of its old losses as fit a budget. The rest always stays, and
+   * counts towards the budget. A recent loss may be needed for a restart that is under way, and
+   * without it an earlier generation would seem to show a member's absence.
    */
   public Memory within(long budget, ToIntFunction<Batch> cost) {
-    List<Batch> kept =
-        dropLosses(
-            new ArrayList<>(batches),
-            batches.stream().mapToLong(cost::applyAsInt).sum() - budget,
-            cost);
+    List<Batch> old = new ArrayList<>(batches);
+    old.removeAll(withoutOldLosses().batches);
+    List<Batch> kept = new ArrayList<>(batches);
+    // What was held for one round, and not replaced in the next two, was borrowed and has been
+    // given back.
+    Set<Integer> gains = batches.stream().map(Batch::first).collect(Collectors.toSet());
+    Predicate<Batch> wasBorrowed =
+        batch ->
+            batch.first() == batch.last()
+                && !gains.contains(batch.last() + 1)
+                && !gains.contains(batch.last() + 2);
+    kept.removeAll(old.stream().filter(wasBorrowed).collect(Collectors.toList()));
+    old.removeIf(wasBorrowed);
+    if (!old.isEmpty()) {
+      dropLosses(kept, old, kept.stream().mapToLong(cost::applyAsInt).sum() - budget, cost);
+    }
     return kept.size() == batches.size() ? this : new Memory(kept, runs, presence);
   }
 
   /** A member remembers at most eight lost partitions for each that it holds, plus 16. */
   private List<Batch> trimmed(List<Batch> all) {
-    return dropLosses(all, sizeOf(all, false) - 8L * sizeOf(all, true) - 16, Batch::size);
+    return dropLosses(all, all, sizeOf(all, false) - 8L * sizeOf(all, true) - 16, Batch::size);
   }
 
   /**
@@ -289,9 +304,10 @@ public final class Memory {
    * large ones and those that were held briefly, as they were probably borrowed from an absent
    * member.
    */
-  private List<Batch> dropLosses(List<Batch> all, long excess, ToIntFunction<Batch> cost) {
+  private List<Batch> dropLosses(
+      List<Batch> all, List<Batch> dispensable, long excess, ToIntFunction<Batch> cost) {
     if (excess > 0) {
-      List<Batch> losses = new ArrayList<>(all);
+      List<Batch> losses = new ArrayList<>(dispensable);
       losses.removeIf(Batch::isHeld);
       losses.sort(
           Comparator.comparingDouble(

@@ -22,7 +22,6 @@ class AgingTest {
   private final Random random = new Random(1);
   private final Setup setup = new Setup();
 
-  /** {@link Settled} checks the record's size each time that the group settles. */
   @ParameterizedTest
   @CsvSource({"8, 300, 1", "2, 1, 2000", "4, 3, 500", "20, 1, 1000", "8, 2, 36"})
   void record_doesNotOutgrowKafkasOwn_andRollsStayExact(int pods, int topics, int partitions) {
@@ -44,6 +43,8 @@ class AgingTest {
         partitions,
         ((ClassicGroup) world.ours).recordBytes(),
         ((ClassicGroup) world.builtIn).recordBytes());
+    assertThat((double) ((ClassicGroup) world.ours).recordBytes())
+        .isLessThanOrEqualTo(1.3 * ((ClassicGroup) world.builtIn).recordBytes() + 200 * pods);
   }
 
   @Test

@@ -132,6 +132,10 @@ final class Episodes {
       world.settle();
       half.forEach(pod -> world.consumersOf(pod).forEach(world::join));
       world.round(false);
+      if (setup.warm) {
+        // That round revoked nothing, so the world does not see that it is unfinished.
+        world.causes.add(Limit.CHANGES_OVERLAPPED);
+      }
     }
     world.settle();
   }
@@ -306,6 +310,9 @@ final class Episodes {
     }
     int listener = random.nextInt(setup.listeners.size());
     world.trace.add("topics change");
+    if (world.warming != null) {
+      world.warming.hasPartialSets = setup.copartition;
+    }
     if (random.nextBoolean()) {
       world.topics.add(listener, 1 + random.nextInt(12));
     } else {

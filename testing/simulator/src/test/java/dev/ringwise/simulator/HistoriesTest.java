@@ -137,6 +137,7 @@ class HistoriesTest {
         playEpisode(world, drawn);
         if (warm != null) {
           warm.warming.isFaulty = episode == EPISODES - 1;
+          warm.warming.hasPartialSets = false;
           int cold = warm.warming.cold;
           playEpisode(warm, drawn);
           if (setup.hurry == 0 && !warm.warming.isFaulty) {

@@ -41,7 +41,7 @@ final class Settled {
       int ours = ((ClassicGroup) world.ours).recordBytes();
       int kafkas = ((ClassicGroup) world.builtIn).recordBytes();
       Promise.RECORD_IS_LITTLE_LARGER_THAN_KAFKAS.check(
-          ours <= 1.3 * kafkas + 200 * owned.size(), ours + " for " + kafkas, Set.of());
+          ours <= 1.3 * kafkas + 800 * owned.size(), ours + " for " + kafkas, Set.of());
     }
     if (setup.copartition) {
       Map<TopicPartition, String> owners = world.ours.owners();

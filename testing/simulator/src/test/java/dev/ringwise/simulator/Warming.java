@@ -67,7 +67,11 @@ final class Warming {
   /** How many partitions came with no completed warm-up from a member that was still there. */
   int cold;
 
-  int cancelled;
+  /**
+   * Whether a co-partitioned set has gained a partition, which has no holder. The set then moves at
+   * once.
+   */
+  boolean hasPartialSets;
 
   /** Whether some warm-ups fail, throw or never end. */
   boolean isFaulty;
@@ -231,7 +235,6 @@ final class Warming {
                     Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(
                         started.remove(warm) != null);
                     cancelledInThisRound.add(warm);
-                    cancelled++;
                   }
                 }));
   }
@@ -244,6 +247,6 @@ final class Warming {
             && !from.equals(consumer)
             && consumers.containsValue(from)
             && world.ours.members.containsValue(from.member);
-    cold += hadHolder && (stage == null || !stage.isDone()) ? 1 : 0;
+    cold += hadHolder && !hasPartialSets && (stage == null || !stage.isDone()) ? 1 : 0;
   }
 }

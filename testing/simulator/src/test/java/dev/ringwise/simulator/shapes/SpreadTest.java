@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
@@ -47,8 +48,11 @@ class SpreadTest {
             members > membersBefore.size()
                 ? fleet.partitions() / members
                 : before.values().stream().filter(m -> !fleet.members().contains(m)).count();
-        // A number that fills a gap is a member that returns, which may cost one move more.
-        long allowed = numbered && members > membersBefore.size() ? 1 : 0;
+        // The number that fills the last gap is taken for the end of a restart, and the group may
+        // go home.
+        boolean isWhole = Set.copyOf(fleet.members()).equals(Set.copyOf(pool.subList(0, members)));
+        long allowed =
+            !numbered || members < membersBefore.size() ? 0 : isWhole ? fleet.partitions() / 2 : 1;
         assertThat((long) fleet.elsewhere(before)).isBetween(minimum, minimum + allowed);
         assertThat(fleet.topicGap()).as("seed %d, event %d", seed, event).isLessThanOrEqualTo(3);
       }
