@@ -2,15 +2,11 @@ package dev.ringwise.placement;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
-import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
@@ -118,7 +114,7 @@ public final class Memory {
     next.removeIf(batch -> batch.size() == 0);
     return presence == Presence.RETURNING
         ? new Memory(next, runsWith(generation, true), Presence.JUST_BACK)
-        : new Memory(trimmed(next), runsWith(generation, false), Presence.SETTLED);
+        : new Memory(new Losses(runs).trimmed(next), runsWith(generation, false), Presence.SETTLED);
   }
 
   /**
@@ -133,7 +129,7 @@ public final class Memory {
    */
   public Memory settled() {
     return presence == Presence.JUST_BACK
-        ? new Memory(trimmed(new ArrayList<>(batches)), runs, Presence.SETTLED)
+        ? new Memory(new Losses(runs).trimmed(new ArrayList<>(batches)), runs, Presence.SETTLED)
         : this;
   }
 
@@ -277,51 +273,9 @@ public final class Memory {
   public Memory within(long budget, ToIntFunction<Batch> cost) {
     List<Batch> old = new ArrayList<>(batches);
     old.removeAll(withoutOldLosses().batches);
-    List<Batch> kept = new ArrayList<>(batches);
-    // What was held for one round, and not replaced in the next two, was borrowed and has been
-    // given back.
-    Set<Integer> gains = batches.stream().map(Batch::first).collect(Collectors.toSet());
-    Predicate<Batch> wasBorrowed =
-        batch ->
-            batch.first() == batch.last()
-                && !gains.contains(batch.last() + 1)
-                && !gains.contains(batch.last() + 2);
-    kept.removeAll(old.stream().filter(wasBorrowed).collect(Collectors.toList()));
-    old.removeIf(wasBorrowed);
-    if (!old.isEmpty()) {
-      dropLosses(kept, old, kept.stream().mapToLong(cost::applyAsInt).sum() - budget, cost);
-    }
-    return kept.size() == batches.size() ? this : new Memory(kept, runs, presence);
-  }
-
-  /** A member remembers at most eight lost partitions for each that it holds, plus 16. */
-  private List<Batch> trimmed(List<Batch> all) {
-    return dropLosses(all, all, sizeOf(all, false) - 8L * sizeOf(all, true) - 16, Batch::size);
-  }
-
-  /**
-   * A loss matters only until the restart that caused it is over, so old losses go first. So do
-   * large ones and those that were held briefly, as they were probably borrowed from an absent
-   * member.
-   */
-  private List<Batch> dropLosses(
-      List<Batch> all, List<Batch> dispensable, long excess, ToIntFunction<Batch> cost) {
-    if (excess > 0) {
-      List<Batch> losses = new ArrayList<>(dispensable);
-      losses.removeIf(Batch::isHeld);
-      losses.sort(
-          Comparator.comparingDouble(
-              b ->
-                  -b.size()
-                      * (2 + attendedSince(b.last()))
-                      / Math.max(1.0, attendedSince(b.first()) - attendedSince(b.last()) + 1)));
-      long over = excess;
-      for (int i = 0; i < losses.size() && over > 0; i++) {
-        all.remove(losses.get(i));
-        over -= cost.applyAsInt(losses.get(i));
-      }
-    }
-    return all;
+    return old.isEmpty()
+        ? this
+        : new Memory(new Losses(runs).within(batches, old, budget, cost), runs, presence);
   }
 
   /** Returns what the member had at its last round: sorted numbers, by topic. */
@@ -345,15 +299,7 @@ public final class Memory {
     return held;
   }
 
-  private double attendedSince(int generation) {
-    double rounds = 0;
-    for (int i = 0; i < runs.length; i += 2) {
-      rounds += Math.max(0, runs[i + 1] - Math.max(runs[i] - 1.0, generation));
-    }
-    return rounds;
-  }
-
-  private static int sizeOf(List<Batch> batches, boolean held) {
+  static int sizeOf(List<Batch> batches, boolean held) {
     int size = 0;
     for (Batch batch : batches) {
       size += batch.isHeld() == held ? batch.size() : 0;

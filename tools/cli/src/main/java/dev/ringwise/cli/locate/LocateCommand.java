@@ -4,8 +4,8 @@ import dev.ringwise.cli.common.Connection;
 import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.group.LiveGroup;
-import dev.ringwise.cli.producer.Findings;
 import dev.ringwise.cli.producer.KeyRouter;
+import dev.ringwise.cli.producer.LiveTopic;
 import dev.ringwise.cli.producer.ProducerOptions;
 import dev.ringwise.cli.producer.StrayOption;
 import dev.ringwise.settings.Settings;
@@ -89,7 +89,7 @@ public final class LocateCommand implements Callable<Integer> {
     Map<String, String> properties =
         producer.read(
             followsTopic
-                ? Findings.producerOf(connection, topic, strays.allowed())
+                ? LiveTopic.producerOf(connection, topic, strays.allowed())
                 : Map.of(ProducerOptions.PARTITIONER_CLASS, ProducerOptions.RINGWISE),
             topic,
             err);
@@ -110,7 +110,7 @@ public final class LocateCommand implements Callable<Integer> {
     KeyRouter second = comparing ? KeyRouter.atCount(properties, topic, counts.get(1)) : first;
     String mapping = first + (comparing ? ", then " + second : "");
     if (isLive && !followsTopic) {
-      Findings.warnIfContradicted(connection, topic, properties, err);
+      LiveTopic.warnIfContradicted(connection, topic, properties, err);
     }
     Map<Integer, String> owners = group == null ? Map.of() : ownersIn(group);
     List<String> columns =

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.cli.common.Connection;
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.cli.producer.Findings;
 import dev.ringwise.cli.producer.KeyRouter;
+import dev.ringwise.cli.producer.LiveTopic;
 import dev.ringwise.cli.producer.ProducerOptions;
 import dev.ringwise.growth.GrowthGate;
 import dev.ringwise.growth.fence.Fences;
@@ -86,7 +86,7 @@ final class TopicOptions {
     TopicPlan plan = TopicPlan.of(step, properties, hash, wait, gate);
 
     if (connection.isGiven()) {
-      Findings.warnIfContradicted(connection, topic, plan.growSettings(), err);
+      LiveTopic.warnIfContradicted(connection, topic, plan.growSettings(), err);
     }
     return plan;
   }

@@ -1,10 +1,6 @@
 package dev.ringwise.cli.producer;
 
-import dev.ringwise.cli.common.Connection;
-import dev.ringwise.cli.common.Failure;
-import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.producer.Sample.Keyed;
-import java.io.PrintWriter;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -21,7 +17,6 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.kafka.common.KafkaException;
 
 /**
  * The mappings that explain a sample. It takes the one that explains the most records, then the one
@@ -140,60 +135,6 @@ public final class Findings {
                         router ->
                             router.getValue().partitionOf(record.key()) == record.partition()))
         .toList();
-  }
-
-  /**
-   * Returns the settings of a producer that sends keys where a topic's records are, or fails if
-   * there is none.
-   */
-  public static Map<String, String> producerOf(
-      Connection connection, String topic, int allowedStrays) {
-    Sample sample = Sample.read(connection, topic, 100);
-    Findings findings = new Findings(sample);
-    if (findings.found.isEmpty() || findings.isMixture(allowedStrays)) {
-      String why =
-          findings.thin || sample.records.isEmpty()
-              ? "it has too few keys to tell"
-              : findings.found.isEmpty()
-                  ? "no known mapping explains its records"
-                  : findings.strays().size()
-                      + " of "
-                      + findings.current.size()
-                      + " recent records do not follow "
-                      + findings.found.get(0).mapping();
-      throw new Failure(
-          "Topic "
-              + topic
-              + " has no mapping to follow: "
-              + why
-              + ". Give --producer-config, or see ringwise audit");
-    }
-    return findings.found.get(0).mapping().producer(topic, sample.partitions);
-  }
-
-  /** Warns if a topic's records contradict the producer that a command has assumed. */
-  public static void warnIfContradicted(
-      Connection connection, String topic, Map<String, String> producer, PrintWriter err) {
-    try {
-      Findings findings = new Findings(Sample.read(connection, topic, 20));
-      int misplaced = findings.misplacedBy(producer).size();
-      if (misplaced > 0) {
-        Text.warn(
-            err,
-            Text.format(
-                "WARNING: %d of %d recent records of %s are not where the assumed mapping sends them.%s See ringwise audit",
-                misplaced,
-                findings.current.size(),
-                topic,
-                findings.found.isEmpty()
-                    ? ""
-                    : " They follow " + findings.found.get(0).mapping() + "."));
-      }
-    } catch (Failure | KafkaException e) {
-      Text.warn(
-          err,
-          "The topic's records were not checked against the assumed mapping: " + e.getMessage());
-    }
   }
 
   /** Adds mappings to a list, and returns how many records they leave unexplained. */
