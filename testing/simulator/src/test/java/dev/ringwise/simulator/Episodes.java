@@ -101,7 +101,7 @@ final class Episodes {
                 .filter(unit -> !after.get(unit.get(0)).equals(before.get(unit.get(0))))
                 .count();
     Set<Limit> causes =
-        joins && isCounted && world.hasLostAMember
+        joins && isCounted && (world.hasLostAMember || world.hasIdleMember())
             ? Set.of(Limit.NEWCOMER_LOOKS_LIKE_A_RETURN)
             : Set.of();
     if (isSticky && (setup.knowsPods() || !setup.isStatic)) {
@@ -109,7 +109,8 @@ final class Episodes {
           moves == minimum, moves + " for " + minimum, causes);
     }
     if (staysAtHome) {
-      Promise.SCALING_AT_THE_HIGHEST_NUMBER_STAYS_AT_HOME.check(world.isAtHome(), "", causes);
+      Promise.SCALING_AT_THE_HIGHEST_NUMBER_STAYS_AT_HOME.check(
+          world.isAtHome(), "", setup.weights ? Set.of(Limit.WEIGHTS_SHIFT_HOME) : causes);
     }
     return new int[] {moves, minimum};
   }
@@ -211,21 +212,24 @@ final class Episodes {
             && IntStream.range(0, setup.listeners.size())
                 .allMatch(l -> world.topics.units(l) >= 2 * members);
     int before = world.handovers;
+    Set<Limit> causes =
+        setup.threadByThread && setup.threads > 1
+            ? Set.of(Limit.THREADS_LEFT_ONE_BY_ONE)
+            : Set.of();
     newRevision();
     for (int old : shuffledPods()) {
       int started = world.newPod();
       world.start(started);
       if (isPromised) {
-        Promise.LATER_REVISION_STANDS_BY.check(world.podLoads(world.ours).get(started) == 0);
+        Promise.LATER_REVISION_STANDS_BY.check(
+            world.podLoads(world.ours).get(started) == 0, "", causes);
       }
       world.stop(old);
     }
     world.settle();
     if (isPromised) {
       Promise.SURGE_MOVES_EACH_PARTITION_ONCE.check(
-          world.handovers - before == world.topics.partitions(),
-          world.handovers - before,
-          Set.of());
+          world.handovers - before == world.topics.partitions(), world.handovers - before, causes);
     }
   }
 

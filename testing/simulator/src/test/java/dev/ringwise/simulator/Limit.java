@@ -19,7 +19,19 @@ enum Limit {
    * Numbered pods that return one by one, to racks or with threads, can stray too far from home.
    */
   STRAYED_FAR_FROM_HOME(20),
-  /** After a pod has left, a new highest number can look like that pod's return. */
+  /**
+   * A pod's partitions were the highest of their topics, so their vacancy looks like the topics'
+   * growth.
+   */
+  ABSENCE_LOOKS_LIKE_GROWTH(1),
+  /** With weights, home for one pod more or fewer can be more than the fewest moves away. */
+  WEIGHTS_SHIFT_HOME(10),
+  /**
+   * A pod's threads left in separate rebalances, so an old pod took a spare that a new one then
+   * wants.
+   */
+  THREADS_LEFT_ONE_BY_ONE(20),
+  /** After a pod has left, or beside idle members, a new highest number can look like a return. */
   NEWCOMER_LOOKS_LIKE_A_RETURN(10),
   /**
    * The engine counts time in rounds, of which warm-ups add some, and may then break a tie

@@ -49,6 +49,9 @@ final class Restarts {
       if (kind == Kind.OTHER && (setup.replicas > 0 || setup.membersOfAPod() > 1)) {
         world.causes.add(Limit.STRAYED_FAR_FROM_HOME);
       }
+      if (setup.warm && world.hasIdleMember()) {
+        world.causes.add(Limit.WARM_UPS_TAKE_MORE_ROUNDS);
+      }
       (kind == Kind.ROLL
               ? Promise.ROLL_IS_EXACT_FOR_NUMBERS_AT_HOME
               : Promise.RESTART_IS_EXACT_FOR_NUMBERS_AT_HOME)
@@ -77,7 +80,16 @@ final class Restarts {
         && !setup.weights
         && !world.hasSeveralRevisions()) {
       Promise.ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK.check(
-          world.elsewhere(before) <= 1, world.elsewhere(before), Set.of());
+          world.elsewhere(before) <= 1,
+          world.elsewhere(before),
+          before.keySet().stream()
+                  .filter(p -> before.get(p) == pod)
+                  .allMatch(
+                      p ->
+                          before.getOrDefault(new TopicPartition(p.topic(), p.partition() + 1), pod)
+                              == pod)
+              ? Set.of(Limit.ABSENCE_LOOKS_LIKE_GROWTH)
+              : Set.of());
     }
   }
 }

@@ -184,6 +184,10 @@ final class World {
             });
   }
 
+  boolean hasIdleMember() {
+    return ours.loads().contains(0);
+  }
+
   boolean hasSeveralRevisions() {
     return clients.values().stream().map(Client::revision).distinct().count() > 1;
   }

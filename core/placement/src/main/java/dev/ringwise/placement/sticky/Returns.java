@@ -70,8 +70,14 @@ public final class Returns {
             || completesCount
             || (hasTrace && (isExpected || fillsGap))
             || (back.isFound() && !rollout.calledUp.isEmpty());
+    // Members that were idle leave only a round in which nothing changed, as a warm-up does too.
+    // That is too little to show
+    // that several were away.
+    boolean isDoubtful =
+        fillsGap && vacant == 0 && !back.remembered && !back.absent.equals(back.newcomers);
     // While other numbers are missing too, the trace may be theirs.
-    followsTrace = back.isFound() && (completesCount || isExpected || vacant == 0 || !fillsGap);
+    followsTrace =
+        back.isFound() && !isDoubtful && (completesCount || isExpected || vacant == 0 || !fillsGap);
   }
 
   /** Looks back for a group that is balanced by count, where a trace is a whole share. */
