@@ -34,6 +34,12 @@
           </execution>
         </executions>
       </plugin>
+      <!-- There is nothing to format here, but "mvn spotless:apply" needs every module to name the plug-in. -->
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <version>3.11.0</version>
+      </plugin>
     </plugins>
   </build>
 </project>

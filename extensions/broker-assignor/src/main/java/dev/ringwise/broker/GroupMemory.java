@@ -188,6 +188,11 @@ final class GroupMemory {
     return cache == null ? new HomeCache() : cache;
   }
 
+  /** Returns how many of these members it remembers. */
+  long known(List<Member> members) {
+    return members.stream().filter(member -> byInstanceId.containsKey(member.identity())).count();
+  }
+
   /** Returns how many members were in the last round. */
   long present() {
     return byInstanceId.values().stream()

@@ -59,7 +59,8 @@ final class Memories {
     Set<String> topics = snapshot.topicNames();
     boolean running = Arrays.stream(snapshot.previousLoad).anyMatch(load -> load > 0);
     // If the members restarted in place, their present targets match the right memory. If they all
-    // left first, the right memory is one whose last round had few members left.
+    // left first, the right memory is one that knows them, and whose last round had few members
+    // left.
     GroupMemory best =
         GroupMemory.keysOf(snapshot.members).stream()
             .flatMap(key -> byKey.getOrDefault(key, List.of()).stream())
@@ -69,6 +70,7 @@ final class Memories {
                 Comparator.<GroupMemory>comparingLong(
                         memory -> running ? memory.agreement(snapshot) : 0)
                     .thenComparing(memory -> !stored(memory).isCopied)
+                    .thenComparingLong(memory -> memory.known(snapshot.members))
                     .thenComparingLong(memory -> -memory.present())
                     .thenComparingLong(memory -> stored(memory).order))
             .orElse(null);

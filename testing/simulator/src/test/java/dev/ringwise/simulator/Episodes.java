@@ -241,6 +241,13 @@ final class Episodes {
     world.settle();
   }
 
+  /** A new pod joins in the very rebalance in which all others crash. They then return. */
+  void crashAllAsOneStarts() {
+    int started = world.newPod();
+    world.consumersOf(started).forEach(world::join);
+    crashAllBut(started);
+  }
+
   int startStalledPod() {
     String old = world.revision;
     int stalled = world.newPod();

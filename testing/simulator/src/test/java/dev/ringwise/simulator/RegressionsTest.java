@@ -49,6 +49,16 @@ class RegressionsTest {
   }
 
   @Test
+  void groupOnTheBroker_thatWasOnceReplacedWhole_restartsFromItsLatestMemory() {
+    pods(Naming.WORDS, 3, 1, List.of(List.of(24)));
+    setup.protocol = Setup.Protocol.BROKER;
+    setup.isStatic = true;
+    play(
+        Episodes::crashAllAsOneStarts,
+        episodes -> assertThat(episodes.elsewhereAfter(episodes::restartAllAtOnce)).isZero());
+  }
+
+  @Test
   void idleMemberThatWasExpelled_returnsInItsFirstRound() {
     setup.weights = true;
     pods(Naming.GENERATED, 5, 2, List.of(List.of(3)));
