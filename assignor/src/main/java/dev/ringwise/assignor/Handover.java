@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One member's part in hand-overs: what it holds, what it is warming up, and whether it has news
- * for the leader. It runs on the polling thread, apart from what JMX reads.
+ * for the leader. It runs on the polling thread, apart from {@link #isMember} and what JMX reads.
  *
  * <p>Kafka forgets a request to rebalance that is made during a rebalance. So this compares what
  * the member would say now with what it last said, and asks again whenever they differ.
@@ -48,6 +48,9 @@ final class Handover {
   private boolean hasReplacedADrainedMember;
 
   private boolean wasDrainIgnored;
+
+  /** From its first assignment, which can come long before that poll returns, until it leaves. */
+  private volatile boolean isMember;
 
   Handover(Host host, Settings settings, BooleanSupplier isTrafficUneven) {
     this.host = host;
@@ -80,6 +83,7 @@ final class Handover {
   }
 
   void assigned(List<TopicPartition> partitions, Notice news, int newGeneration) {
+    isMember = true;
     Set<TopicPartition> before = held;
     held = new HashSet<>(partitions);
     notice = news;
@@ -125,7 +129,13 @@ final class Handover {
         : null;
   }
 
-  void cancelAll() {
+  boolean isMember() {
+    return isMember;
+  }
+
+  /** The consumer has left its group, or the group has chosen another assignor. */
+  void left() {
+    isMember = false;
     if (!warming.isEmpty()) {
       awaitOnly(List.of());
     }

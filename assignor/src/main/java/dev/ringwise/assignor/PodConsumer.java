@@ -26,7 +26,7 @@ final class PodConsumer extends ConsumerWrapper {
 
   private final Pod pod;
   private final String group;
-  private @Nullable Handover handover;
+  private volatile @Nullable Handover handover;
 
   /** True after {@code assign} or {@code unsubscribe}. */
   private volatile boolean assignsItself;
@@ -74,7 +74,8 @@ final class PodConsumer extends ConsumerWrapper {
     if (why != null) {
       pod.warnOfColdHandOvers(group, why);
     }
-    return !joined || drained || why != null;
+    boolean isMember = joined || (handover != null && handover.isMember());
+    return !isMember || drained || why != null;
   }
 
   @Override
@@ -137,7 +138,7 @@ final class PodConsumer extends ConsumerWrapper {
       why =
           "this consumer has group.protocol=consumer, or does not list ConsistentHashAssignor in partition.assignment.strategy";
     } else if (handover.generation() != metadata.generationId()) {
-      handover.cancelAll();
+      handover.left();
       why = "the group has chosen another assignor";
     } else {
       why = handover.whyCold();
@@ -154,7 +155,7 @@ final class PodConsumer extends ConsumerWrapper {
   private void left() {
     joined = false;
     if (handover != null) {
-      handover.cancelAll();
+      handover.left();
     }
   }
 }

@@ -2,7 +2,7 @@ package dev.ringwise.assignor.wire;
 
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
-import java.util.BitSet;
+import java.util.Arrays;
 
 /**
  * Numbers packed into bits, highest bit first, in exponential Golomb codes. A number n of order k
@@ -13,15 +13,18 @@ final class Bits {
   private Bits() {}
 
   static final class Writer {
-    private final BitSet bits = new BitSet();
+    private byte[] bytes = new byte[32];
     private int length;
 
     void number(long value, int order) {
       long code = value + (1L << order);
       int width = Long.SIZE - Long.numberOfLeadingZeros(code);
       length += width - order - 1;
-      for (int bit = width - 1; bit >= 0; bit--) {
-        bits.set(length++, (code >>> bit & 1) != 0);
+      if (length + width > 8 * bytes.length) {
+        bytes = Arrays.copyOf(bytes, (length + width) / 4);
+      }
+      for (int bit = width - 1; bit >= 0; bit--, length++) {
+        bytes[length >> 3] |= (byte) ((code >>> bit & 1) << (7 - (length & 7)));
       }
     }
 
@@ -39,9 +42,7 @@ final class Bits {
     }
 
     byte[] bytes() {
-      byte[] bytes = new byte[(length + 7) / 8];
-      bits.stream().forEach(at -> bytes[at / 8] |= (byte) (0x80 >> at % 8));
-      return bytes;
+      return Arrays.copyOf(bytes, (length + 7) / 8);
     }
   }
 

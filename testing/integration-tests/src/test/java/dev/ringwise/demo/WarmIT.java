@@ -166,6 +166,16 @@ class WarmIT {
     assertThat(ant.owned).hasSize(12);
   }
 
+  @Test
+  void drain_duringTheFirstPoll_waitsForWhatThatPollHasTakenOn() {
+    first();
+    WarmMember bee = start("bee");
+    CompletableFuture<Boolean> wasDoneAtOnce = new CompletableFuture<>();
+    bee.onStart = stage -> wasDoneAtOnce.complete(bee.pod.drain().toCompletableFuture().isDone());
+    assertThat(wasDoneAtOnce).succeedsWithin(SOON).isEqualTo(false);
+    assertThat(bee.pod.drain()).succeedsWithin(SOON);
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {0, 1})
   void staticMemberThatDrainsAndRestarts_getsItsPartitionsAgain(

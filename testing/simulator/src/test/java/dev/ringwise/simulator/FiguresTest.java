@@ -220,7 +220,7 @@ class FiguresTest {
   @Test
   void unnamedMembersThatComeAndGo_mostlyLeaveEachTopicWithinOne() {
     List<Integer> gaps = new ArrayList<>();
-    for (int run = 0; run < 60; run++) {
+    for (int run = 0; run < Sweep.runs(60); run++) {
       setup.pods = 3 + random.nextInt(8);
       setup.listeners =
           List.of(
@@ -246,11 +246,14 @@ class FiguresTest {
     return episodes;
   }
 
-  /** Runs an experiment 100 times, and prints its results. */
+  /** Runs an experiment many times, and prints its results. */
   private static Function<Supplier<Double>, DoubleSummaryStatistics> measure(Object... title) {
     return experiment -> {
       DoubleSummaryStatistics results =
-          Stream.generate(experiment).limit(100).mapToDouble(result -> result).summaryStatistics();
+          Stream.generate(experiment)
+              .limit(Sweep.runs(100))
+              .mapToDouble(result -> result)
+              .summaryStatistics();
       System.out.printf(
           Locale.ROOT,
           "%s: mean %.2f, worst %.2f%n",

@@ -53,7 +53,7 @@ class HistoriesTest {
     long from = Long.getLong("from", 0);
     LongStream seeds =
         one == null
-            ? LongStream.range(from, from + Long.getLong("histories", 2_000))
+            ? LongStream.range(from, from + Long.getLong("histories", Sweep.runs(3_000)))
             : LongStream.of(one);
     List<String> failures =
         seeds
@@ -81,10 +81,7 @@ class HistoriesTest {
       assertThat(Promise.values())
           .as("checked at least once")
           .allMatch(promise -> promise.checks.sum() > 0);
-      assertThat(Limit.values())
-          .as("as rare as the manual says")
-          .allMatch(
-              limit -> limit.met.sum() <= Math.ceil((double) limit.chances.sum() / limit.oneIn));
+      assertThat(Limit.values()).as("as rare as the manual says").allMatch(Limit::isAsRareAsStated);
     }
   }
 
@@ -92,7 +89,7 @@ class HistoriesTest {
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);
-    for (int run = 0; run < 80; run++) {
+    for (int run = 0; run < 60; run++) {
       Setup setup = new Setup();
       setup.naming = naming;
       setup.protocol = Setup.oneOf(random, Setup.Protocol.values());

@@ -50,4 +50,10 @@ enum Limit {
   Limit(int oneIn) {
     this.oneIn = oneIn;
   }
+
+  /** Allows two standard deviations for chance, which matters only in a short run. */
+  boolean isAsRareAsStated() {
+    double stated = (double) chances.sum() / oneIn;
+    return met.sum() <= stated + 2 * Math.sqrt(stated);
+  }
 }

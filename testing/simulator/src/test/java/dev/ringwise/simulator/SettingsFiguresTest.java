@@ -27,7 +27,7 @@ class SettingsFiguresTest {
     setup.policy = "even";
     double moves = 0;
     double minimum = 0;
-    for (int run = 0; run < 35; run++) {
+    for (int run = 0; run < Sweep.runs(35); run++) {
       setup.pods = 3 + random.nextInt(8);
       setup.listeners =
           List.of(
@@ -47,7 +47,7 @@ class SettingsFiguresTest {
   void even_underANewLeaderInEveryRound_settlesWithTwoOfEachTopic() {
     setup.policy = "even";
     setup.listeners = List.of(List.of(18, 18));
-    for (int run = 0; run < 100; run++) {
+    for (int run = 0; run < Sweep.runs(100); run++) {
       setup.pods = 1 + random.nextInt(14);
       World world = new World(setup, random);
       while (world.pods().size() != 9) {

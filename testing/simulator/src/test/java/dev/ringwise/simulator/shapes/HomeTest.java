@@ -3,6 +3,7 @@ package dev.ringwise.simulator.shapes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.placement.Policy;
+import dev.ringwise.simulator.Sweep;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,9 @@ class HomeTest {
   @EnumSource
   void growthAndShrinkingAtTheEnd_moveTheMinimum_andStayAtHome(Naming naming) {
     for (String shape : List.of("1x1", "1x6", "2x5", "1x120", "6x48", "30x12", "3x7+2x31+1x100")) {
+      if (Sweep.skips(naming, shape)) {
+        continue;
+      }
       Fleet fleet = new Fleet(shape).counting();
       List<List<String>> pods = naming.pods(18);
       List<Map<String, String>> homes = new ArrayList<>();
@@ -42,7 +46,7 @@ class HomeTest {
   @CsvSource({"1x5000, 1", "40x100, 1", "700x7, 1", "30x48+10x96, 1", "6x48, 3"})
   void largeOrWeightedGroup_grownOneByOne_isAtHome(String shape, int heaviest) {
     Fleet fleet = new Fleet(shape);
-    IntStream.range(0, heaviest == 1 ? 60 : 16)
+    IntStream.range(0, heaviest == 1 ? 10 + Sweep.runs(50) : 16)
         .forEach(i -> fleet.join("worker-" + (i + 1), 1 + i % heaviest));
     Map<String, String> grown = fleet.owners();
     Fleet fresh = new Fleet(shape);
@@ -104,7 +108,7 @@ class HomeTest {
   void cache_neverChangesHome(Naming naming) {
     Random random = new Random(1);
     Fleet cached = new Fleet("3x31+1x100", Policy.HOME).join(naming.members(8));
-    for (int event = 0; event < 200; event++) {
+    for (int event = 0; event < Sweep.runs(200); event++) {
       cached.joinOrLeave(naming.members(10), random);
       assertThat(cached.owners())
           .isEqualTo(new Fleet("3x31+1x100", Policy.HOME).join(cached.members()).owners());

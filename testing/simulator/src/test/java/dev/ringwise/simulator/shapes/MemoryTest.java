@@ -2,6 +2,7 @@ package dev.ringwise.simulator.shapes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.simulator.Sweep;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -35,8 +36,10 @@ class MemoryTest {
   void anyRestart_afterAnyHistory_leavesNothingElsewhere(String feature, int replicaRacks) {
     List<String> misses = new ArrayList<>();
     for (String shape : List.of("1x6", "1x24", "1x120", "6x48", "30x12")) {
-
       for (int seed = 0; seed < 6; seed++) {
+        if (Sweep.skips(feature, replicaRacks, shape, seed)) {
+          continue;
+        }
         Random random = new Random(seed);
         List<List<String>> pods = podsOf(feature, 3 + 13 * seed / 5, random);
         Fleet fleet = new Fleet(shape).withRacks(replicaRacks).withFiles();
@@ -104,14 +107,11 @@ class MemoryTest {
       case THREE_AT_A_TIME -> {
         for (int i = 0; i < pods.size(); i += 3) {
           stopAndStart(
-              fleet,
-              new ArrayList<>(pods.subList(i, Math.min(pods.size(), i + 3))),
-              random,
-              () -> {});
+              fleet, new ArrayList<>(pods.subList(i, Math.min(pods.size(), i + 3))), random);
         }
       }
       case ALL_AT_ONCE -> fleet.restartAll();
-      case ALL_IN_ANY_ORDER -> stopAndStart(fleet, pods, random, () -> {});
+      case ALL_IN_ANY_ORDER -> stopAndStart(fleet, pods, random);
       case OVERLAPPING -> {
         fleet.leave(pods.get(0));
         IntStream.range(1, pods.size())
@@ -121,10 +121,8 @@ class MemoryTest {
     }
   }
 
-  private static void stopAndStart(
-      Fleet fleet, List<List<String>> pods, Random random, Runnable between) {
+  private static void stopAndStart(Fleet fleet, List<List<String>> pods, Random random) {
     pods.forEach(fleet::leave);
-    between.run();
     Collections.shuffle(pods, random);
     pods.forEach(pod -> pod.forEach(thread -> fleet.join(List.of(thread))));
   }

@@ -3,6 +3,7 @@ package dev.ringwise.simulator.shapes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.placement.Policy;
+import dev.ringwise.simulator.Sweep;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -52,6 +53,9 @@ class RestartTest {
     for (String shape :
         List.of("1x1", "1x2", "1x6", "1x12", "1x24", "3x7", "1x120", "6x48", "30x12")) {
       for (int members = naming.threads; members <= 18; members += naming.threads) {
+        if (Sweep.skips(naming, shape, members)) {
+          continue;
+        }
         List<List<String>> pods = new ArrayList<>(naming.pods(members));
         Collections.shuffle(pods, random);
         for (boolean threadByThread : naming.threads == 1 ? List.of(false) : List.of(false, true)) {
@@ -75,6 +79,9 @@ class RestartTest {
     Runs elsewhere = new Runs();
     for (String shape : SHAPES) {
       for (int members = 3; members <= 16; members++) {
+        if (Sweep.skips(replicaRacks, shape, members)) {
+          continue;
+        }
         Fleet fleet =
             new Fleet(shape)
                 .withRacks(replicaRacks)
@@ -109,7 +116,7 @@ class RestartTest {
     for (String shape : SHAPES) {
       Runs elsewhere = new Runs();
       Random random = new Random(2);
-      for (int run = 0; run < 20; run++) {
+      for (int run = 0; run < Sweep.runs(20); run++) {
         List<String> names = Naming.words(16, random);
         Fleet fleet = new Fleet(shape).join(names.subList(0, 10));
         names.subList(10, 16).forEach(name -> fleet.join(name, 1));
@@ -126,7 +133,7 @@ class RestartTest {
   void homePolicy_afterAnyHistory_restartsMoveNothing(boolean numbered) {
     for (String shape : SHAPES) {
       Runs cost = new Runs();
-      for (int seed = 0; seed < 4; seed++) {
+      for (int seed = 0; seed < Sweep.runs(5); seed++) {
         Random random = new Random(seed);
         List<String> pool = numbered ? Naming.FROM_0.members(16) : Naming.words(16, random);
         Fleet fleet = new Fleet(shape, Policy.HOME).join(pool.subList(0, 10)).counting();

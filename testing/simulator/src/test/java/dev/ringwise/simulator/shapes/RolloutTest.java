@@ -2,6 +2,7 @@ package dev.ringwise.simulator.shapes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.simulator.Sweep;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -31,6 +32,9 @@ class RolloutTest {
     for (String shape : List.of("1x2", "1x7", "1x24", "1x120", "3x35", "6x48")) {
       for (int count : new int[] {1, 2, 3, 7, 10}) {
         for (int surge : new TreeSet<>(List.of(1, Math.min(3, count), count))) {
+          if (Sweep.skips(threads, threadByThread, shape, count, surge)) {
+            continue;
+          }
           start(shape, count);
           for (String revision : List.of("zz", "aa")) {
             fleet.handovers = 0;

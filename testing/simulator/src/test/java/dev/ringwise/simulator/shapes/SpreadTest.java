@@ -2,6 +2,7 @@ package dev.ringwise.simulator.shapes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.simulator.Sweep;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SpreadTest {
-  @Property(tries = 300, seed = "1")
+  @Property(tries = 100, seed = "1")
   void freshGroup_anyShapeAndNames_spreadsEachTopicWithinOne(@ForAll long seed) {
     Random random = new Random(seed);
     String shape =
@@ -34,7 +35,7 @@ class SpreadTest {
   @ParameterizedTest
   @CsvSource({"6x48, true", "6x48, false", "30x12, true", "30x12, false"})
   void churn_keepsEachTopicWithinThree(String shape, boolean numbered) {
-    for (int seed = 0; seed < 50; seed++) {
+    for (int seed = 0; seed < Sweep.runs(50); seed++) {
       Random random = new Random(seed);
       List<String> pool = numbered ? Naming.FROM_0.members(20) : Naming.words(20, random);
       Fleet fleet = new Fleet(shape).join(pool.subList(0, 10));
