@@ -29,6 +29,9 @@
   </modules>
 
   <properties>
+    <ringwise.soak>false</ringwise.soak>
+    <!-- Short tests end sooner with the quick compiler alone. Modules with long ones set 4. -->
+    <tests.jitLevel>1</tests.jitLevel>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The same source then gives the same jars. A release sets it to its date. -->
     <project.build.outputTimestamp>2026-12-24T00:00:00Z</project.build.outputTimestamp>
@@ -153,9 +156,10 @@
           <version>3.6.1</version>
           <configuration>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
-            <argLine>-XX:+UseParallelGC</argLine>
+            <argLine>-XX:TieredStopAtLevel=${tests.jitLevel} -XX:+UseSerialGC</argLine>
             <systemPropertyVariables>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
+              <ringwise.soak>${ringwise.soak}</ringwise.soak>
             </systemPropertyVariables>
           </configuration>
         </plugin>
@@ -356,6 +360,7 @@
         <configuration>
           <doclint>all,-missing</doclint>
           <quiet>true</quiet>
+          <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
           <detectOfflineLinks>false</detectOfflineLinks>
           <!-- Use the class path: no module name can be derived for the Kafka broker jar. -->
           <legacyMode>true</legacyMode>
@@ -372,6 +377,13 @@
   </build>
 
   <profiles>
+    <!-- Adds the tests that are too slow for every build. -->
+    <profile>
+      <id>soak</id>
+      <properties>
+        <ringwise.soak>true</ringwise.soak>
+      </properties>
+    </profile>
     <!-- Spotless refuses the older formatter on JDK 25. The code passes both. -->
     <profile>
       <id>jdk-25</id>

@@ -14,6 +14,7 @@
   <properties>
     <module.name>dev.ringwise.placement</module.name>
     <maven.compiler.release>11</maven.compiler.release>
+    <tests.jitLevel>4</tests.jitLevel>
   </properties>
 
   <dependencies>

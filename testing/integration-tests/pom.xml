@@ -20,7 +20,6 @@
     <mdep.skip>${skipITs}</mdep.skip>
     <ringwise.oldBroker>4.0.2</ringwise.oldBroker>
     <ringwise.docker>false</ringwise.docker>
-    <ringwise.faultSeconds>0</ringwise.faultSeconds>
     <ringwise.testTimeout>5m</ringwise.testTimeout>
   </properties>
 
@@ -203,7 +202,7 @@
             <org.slf4j.simpleLogger.log.dev.ringwise.assignor>warn</org.slf4j.simpleLogger.log.dev.ringwise.assignor>
             <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
             <ringwise.docker>${ringwise.docker}</ringwise.docker>
-            <ringwise.faultSeconds>${ringwise.faultSeconds}</ringwise.faultSeconds>
+            <ringwise.soak>${ringwise.soak}</ringwise.soak>
             <junit.jupiter.execution.timeout.default>${ringwise.testTimeout}</junit.jupiter.execution.timeout.default>
           </systemPropertyVariables>
         </configuration>
@@ -227,11 +226,9 @@
         <ringwise.docker>true</ringwise.docker>
       </properties>
     </profile>
-    <!-- FaultsIT goes on with random faults for this long after it has tried each once. -->
     <profile>
       <id>soak</id>
       <properties>
-        <ringwise.faultSeconds>240</ringwise.faultSeconds>
         <ringwise.testTimeout>20m</ringwise.testTimeout>
       </properties>
     </profile>

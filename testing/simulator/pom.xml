@@ -13,6 +13,7 @@
   <properties>
     <module.name>dev.ringwise.simulator</module.name>
     <maven.install.skip>true</maven.install.skip>
+    <tests.jitLevel>4</tests.jitLevel>
   </properties>
 
   <dependencies>
@@ -85,22 +86,4 @@
       </plugin>
     </plugins>
   </build>
-
-  <profiles>
-    <profile>
-      <id>soak</id>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
-            <configuration>
-              <systemPropertyVariables>
-                <ringwise.fullSweeps>true</ringwise.fullSweeps>
-              </systemPropertyVariables>
-            </configuration>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
-  </profiles>
 </project>

@@ -101,6 +101,7 @@ class DemoIT {
 
   @Test
   void locate_tenMillionKeys_runInASmallHeap() throws IOException {
+    Soak.only();
     try (Jvm locate =
         new Jvm(
             List.of(
@@ -116,6 +117,7 @@ class DemoIT {
 
   @Test
   void locate_onTheLargestKetamaRing_fitsASmallHeap_orSaysThatItDoesNot() {
+    Soak.only();
     Function<String, Jvm> run =
         heap ->
             new Jvm(

@@ -91,8 +91,7 @@ class FaultsIT {
             (key, number, partition) -> acknowledged.add(number))) {
       producer.run(1_000, 500);
       startMissingAndSettle();
-      long end =
-          System.nanoTime() + TimeUnit.SECONDS.toNanos(Long.getLong("ringwise.faultSeconds", 0));
+      long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(Soak.IS_ON ? 240 : 0);
       for (int i = 0; i < faults.size() || System.nanoTime() < end; i++) {
         Fault fault = faults.get(i < faults.size() ? i : random.nextInt(faults.size()));
         inject(fault);

@@ -74,7 +74,8 @@ class RacksIT {
       measureFetches(LocalBroker.HOST + ":" + port);
       Map<String, Object> connection = Map.of("bootstrap.servers", LocalBroker.HOST + ":" + port);
       Map<String, Object> gated = groupThatPassedAStep(connection);
-      for (Protocol protocol : List.of(Protocol.CONSUMER, Protocol.CLASSIC)) {
+      for (Protocol protocol :
+          Soak.IS_ON ? List.of(Protocol.CONSUMER, Protocol.CLASSIC) : List.of(Protocol.CLASSIC)) {
         try (Workers workers =
             new Workers(LocalBroker.HOST + ":" + port, protocol, directory.resolve("crash"))) {
           restart(workers, protocol == Protocol.CLASSIC ? brokers.get(2) : null);

@@ -15,6 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 class RolloutIT {
   @Test
   void surge_handsEachHoldingOverWhole_andLosesNoRecord(@TempDir Path directory) {
+    Soak.only();
     Set<Long> acknowledged = ConcurrentHashMap.newKeySet();
     try (LocalBroker broker = new LocalBroker(0, Map.of());
         Workers workers =

@@ -14,6 +14,7 @@ class StreamsIT {
   @ValueSource(strings = {"3.4.0", "4.4.0"})
   void sinksJoinsAndQueries_onPlainAndAdoptedTopics_missNoRow(
       String version, @TempDir Path directory) {
+    Soak.onlyIf(version.equals("3.4.0"));
     List<Object> classpath =
         new ArrayList<>(Jvm.classpath("test-classes|(slf4j-api|jackson|awaitility|hamcrest).*"));
     classpath.addAll(

@@ -26,6 +26,7 @@ class VersionsIT {
   @ParameterizedTest
   @ValueSource(strings = {"3.4.0", "3.9.1", "4.0.2", "4.4.0"})
   void client_producesConsumesAndShowsMetrics(String version) {
+    Soak.onlyIf(version.equals("3.9.1") || version.equals("4.0.2"));
     List<Path> classpath = new ArrayList<>(Jvm.classpath("test-classes|slf4j-api.*"));
     classpath.add(Path.of("target/clients/kafka-clients-" + version + ".jar"));
     classpath.addAll(

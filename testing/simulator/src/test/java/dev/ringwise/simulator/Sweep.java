@@ -5,7 +5,7 @@ import java.util.List;
 
 /** Keeps the build short. It plays a fifth of each long sweep, and {@code -Psoak} plays it all. */
 public final class Sweep {
-  private static final int ONE_IN = Boolean.getBoolean("ringwise.fullSweeps") ? 1 : 5;
+  private static final int ONE_IN = Boolean.getBoolean("ringwise.soak") ? 1 : 5;
 
   private Sweep() {}
 
