@@ -191,7 +191,7 @@
         <configuration>
           <redirectTestOutputToFile>true</redirectTestOutputToFile>
           <!-- These tests mostly wait. Each fork has a broker of its own. -->
-          <forkCount>3</forkCount>
+          <forkCount>2</forkCount>
           <runOrder>alphabetical</runOrder>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <useManifestOnlyJar>false</useManifestOnlyJar>

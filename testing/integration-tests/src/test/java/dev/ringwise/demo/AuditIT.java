@@ -175,6 +175,8 @@ class AuditIT {
                         "-jar",
                         Jvm.TOOL.toString(),
                         "audit",
+                        "--timeout",
+                        "60",
                         "--bootstrap-server",
                         TestBroker.BOOTSTRAP,
                         "--topic",

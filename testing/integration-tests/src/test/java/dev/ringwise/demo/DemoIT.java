@@ -49,7 +49,13 @@ class DemoIT {
         Lane bystander = TestBroker.busyLane(1);
         Jvm demo =
             Jvm.tool(
-                "demo", "--protocol", "consumer", "--bootstrap-server", TestBroker.BOOTSTRAP)) {
+                "demo",
+                "--protocol",
+                "consumer",
+                "--timeout",
+                "60",
+                "--bootstrap-server",
+                TestBroker.BOOTSTRAP)) {
       demo.awaitOutput("[3/6]");
       assertThat(Lane.join(admin.listTopics().names()))
           .anyMatch(name -> name.startsWith("ringwise-demo"));

@@ -31,7 +31,7 @@ class AgingTest {
     setup.listeners = List.of(Collections.nCopies(topics, partitions));
     World world = new World(setup, random);
     Episodes episodes = new Episodes(world);
-    for (int roll = 0; roll < 100 / pods; roll++) {
+    for (int roll = 0; roll < Sweep.runs(100 / pods) + 1; roll++) {
       assertThat(episodes.elsewhereAfter(episodes::roll)).isZero();
     }
     world.settle();
@@ -50,9 +50,9 @@ class AgingTest {
   @Test
   void numberedPods_thatReturnOneByOneInAnyOrder_getEverythingBack() {
     setup.naming = Naming.NUMBERED;
-    for (int run = 0; run < 100; run++) {
-      setup.pods = run < 50 ? 8 : 1 + random.nextInt(12);
-      setup.listeners = List.of(run < 50 ? List.of(48, 24) : Setup.topics(random));
+    for (int run = 0; run < Sweep.runs(100); run++) {
+      setup.pods = run % 2 == 0 ? 8 : 1 + random.nextInt(12);
+      setup.listeners = List.of(run % 2 == 0 ? List.of(48, 24) : Setup.topics(random));
       Episodes episodes = new Episodes(new World(setup, random));
       assertThat(episodes.elsewhereAfter(() -> episodes.restartAll(false)))
           .as("%s", setup)

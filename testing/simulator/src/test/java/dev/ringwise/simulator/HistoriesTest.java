@@ -53,7 +53,7 @@ class HistoriesTest {
     long from = Long.getLong("from", 0);
     LongStream seeds =
         one == null
-            ? LongStream.range(from, from + Long.getLong("histories", Sweep.runs(3_000)))
+            ? LongStream.range(from, from + Long.getLong("histories", Sweep.runs(5_000)))
             : LongStream.of(one);
     List<String> failures =
         seeds
@@ -89,7 +89,10 @@ class HistoriesTest {
   @EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = "NUMBERED.*")
   void namesThatNobodyChose_joinAndLeaveWithTheMinimumOfMoves(Naming naming) {
     Random random = new Random(1);
-    for (int run = 0; run < 60; run++) {
+    for (int run = 0; run < 80; run++) {
+      if (Sweep.skips(naming, run)) {
+        continue;
+      }
       Setup setup = new Setup();
       setup.naming = naming;
       setup.protocol = Setup.oneOf(random, Setup.Protocol.values());

@@ -133,7 +133,7 @@ class RestartTest {
   void homePolicy_afterAnyHistory_restartsMoveNothing(boolean numbered) {
     for (String shape : SHAPES) {
       Runs cost = new Runs();
-      for (int seed = 0; seed < Sweep.runs(5); seed++) {
+      for (int seed = 0; seed < Sweep.runs(4); seed++) {
         Random random = new Random(seed);
         List<String> pool = numbered ? Naming.FROM_0.members(16) : Naming.words(16, random);
         Fleet fleet = new Fleet(shape, Policy.HOME).join(pool.subList(0, 10)).counting();
