@@ -7,6 +7,7 @@ import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.player.ClassicGroup;
 import dev.ringwise.player.Participant;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -85,6 +86,9 @@ final class Warming {
   private final Set<Pod> drained = new HashSet<>();
   private final Set<Warm> cancelledInThisRound = new HashSet<>();
 
+  /** A pod swallows whatever a warm-up throws, so checks that arise there are made afterwards. */
+  private final List<Runnable> dueChecks = new ArrayList<>();
+
   Warming(World world, long seed) {
     this.world = world;
     random = new Random(seed);
@@ -143,6 +147,8 @@ final class Warming {
   void afterRound(boolean revoked) {
     consumers.values().forEach(Polled::resetShouldRebalance);
     cancelledInThisRound.clear();
+    dueChecks.forEach(Runnable::run);
+    dueChecks.clear();
     if (!revoked) {
       long readable =
           world.clients.values().stream()
@@ -218,10 +224,11 @@ final class Warming {
                     boolean isAgain = started.put(warm, new CompletableFuture<>()) != null;
                     // In a pod of several threads, the destination may have changed from one to
                     // another.
-                    Promise.WARM_UP_IS_NOT_STARTED_AGAIN.check(
+                    boolean isFirst =
                         !isAgain
                             && (world.setup.membersOfAPod() > 1
-                                || !cancelledInThisRound.contains(warm)));
+                                || !cancelledInThisRound.contains(warm));
+                    dueChecks.add(() -> Promise.WARM_UP_IS_NOT_STARTED_AGAIN.check(isFirst));
                     if (isFaulty && random.nextInt(8) == 0) {
                       started.get(warm).cancel(false);
                       throw new IllegalStateException("cannot start");
@@ -232,8 +239,11 @@ final class Warming {
                   @Override
                   public void cancel(String groupId, TopicPartition partition) {
                     Warm warm = new Warm(pods.get(host), partition);
-                    Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(
-                        started.remove(warm) != null);
+                    boolean wasStarted = started.remove(warm) != null;
+                    dueChecks.add(
+                        () ->
+                            Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(
+                                wasStarted));
                     cancelledInThisRound.add(warm);
                   }
                 }));
