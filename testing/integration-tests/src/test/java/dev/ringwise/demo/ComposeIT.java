@@ -24,7 +24,7 @@ class ComposeIT {
   @ParameterizedTest
   @ValueSource(strings = {"classic", "consumer"})
   void scaledConsumers_shareTheTopic(String protocol, @TempDir Path directory) throws IOException {
-    Soak.onlyIf(protocol.equals("classic"));
+    Soak.only();
     JsonNode services = new YAMLMapper().readTree(FILE.toFile()).get("services");
     JsonNode image = services.get("broker");
     assertThat(image.get("image").asText())

@@ -45,6 +45,7 @@ class DemoIT {
 
   @Test
   void demo_onAnotherCluster_leavesNoTraceWhenInterrupted() {
+    Soak.only();
     try (Admin admin = Admin.create(TestBroker.CONNECTION);
         Lane bystander = TestBroker.busyLane(1);
         Jvm demo =

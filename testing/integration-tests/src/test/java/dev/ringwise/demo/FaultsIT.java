@@ -68,6 +68,7 @@ class FaultsIT {
   @EnumSource
   void faults_loseNothing_keepOrder_andTheGroupSettles(Protocol protocol) throws IOException {
     workers = new Workers(broker.bootstrap(), protocol, directory.resolve("crash"));
+    Soak.onlyIf(protocol == Protocol.CONSUMER);
     workers.create(SURVIVOR, 12, 1);
     workers.create(SCRATCH, 5, 1);
     List<Fault> faults = new ArrayList<>(List.of(Fault.values()));

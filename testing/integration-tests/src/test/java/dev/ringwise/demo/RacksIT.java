@@ -41,6 +41,7 @@ class RacksIT {
   @Test
   void membersKilledAndBackInAnotherOrder_getTheirPartitions_alsoWhileABrokerIsDown()
       throws IOException {
+    Soak.only();
     List<Jvm> brokers = new ArrayList<>();
     int port = LocalBroker.freePort(0);
     Map<String, String> settings = LocalBroker.settings(port, directory.resolve("data"));
@@ -74,8 +75,7 @@ class RacksIT {
       measureFetches(LocalBroker.HOST + ":" + port);
       Map<String, Object> connection = Map.of("bootstrap.servers", LocalBroker.HOST + ":" + port);
       Map<String, Object> gated = groupThatPassedAStep(connection);
-      for (Protocol protocol :
-          Soak.IS_ON ? List.of(Protocol.CONSUMER, Protocol.CLASSIC) : List.of(Protocol.CLASSIC)) {
+      for (Protocol protocol : List.of(Protocol.CONSUMER, Protocol.CLASSIC)) {
         try (Workers workers =
             new Workers(LocalBroker.HOST + ":" + port, protocol, directory.resolve("crash"))) {
           restart(workers, protocol == Protocol.CLASSIC ? brokers.get(2) : null);

@@ -2,7 +2,7 @@ package dev.ringwise.demo;
 
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-/** Keeps the build short. Slow cases that mostly repeat another run only under {@code -Psoak}. */
+/** Keeps the build short. The slowest cases run only under {@code -Psoak}. */
 final class Soak {
   static final boolean IS_ON = Boolean.getBoolean("ringwise.soak");
 
