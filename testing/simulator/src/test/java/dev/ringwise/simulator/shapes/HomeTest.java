@@ -22,9 +22,6 @@ class HomeTest {
   @EnumSource
   void growthAndShrinkingAtTheEnd_moveTheMinimum_andStayAtHome(Naming naming) {
     for (String shape : List.of("1x1", "1x6", "2x5", "1x120", "6x48", "30x12", "3x7+2x31+1x100")) {
-      if (Sweep.skips(naming, shape)) {
-        continue;
-      }
       Fleet fleet = new Fleet(shape).counting();
       List<List<String>> pods = naming.pods(18);
       List<Map<String, String>> homes = new ArrayList<>();

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SpreadTest {
-  @Property(tries = 100, seed = "1")
+  @Property(tries = 300, seed = "1")
   void freshGroup_anyShapeAndNames_spreadsEachTopicWithinOne(@ForAll long seed) {
     Random random = new Random(seed);
     String shape =
