@@ -154,16 +154,7 @@ class DescribeIT {
     secured.put("message.max.bytes", "155000");
     try (LocalBroker broker = new LocalBroker(0, secured)) {
       Properties connection = new Properties();
-      connection.putAll(
-          Map.of(
-              "bootstrap.servers",
-              broker.bootstrap(),
-              "security.protocol",
-              "SASL_PLAINTEXT",
-              "sasl.mechanism",
-              "PLAIN",
-              "sasl.jaas.config",
-              TestBroker.LOGIN + "\"open\";"));
+      connection.putAll(TestBroker.saslClient(broker, TestBroker.LOGIN + "\"open\";"));
       Path file = directory.resolve("client.properties");
       try (Writer out = Files.newBufferedWriter(file)) {
         connection.store(out, "");

@@ -171,16 +171,7 @@ class GateRulesIT {
         "authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer");
     settings.put("super.users", "User:me;User:ANONYMOUS");
     try (LocalBroker broker = new LocalBroker(0, settings)) {
-      Map<String, Object> me =
-          Map.of(
-              "bootstrap.servers",
-              broker.bootstrap(),
-              "security.protocol",
-              "SASL_PLAINTEXT",
-              "sasl.mechanism",
-              "PLAIN",
-              "sasl.jaas.config",
-              TestBroker.LOGIN + "\"secret\";");
+      Map<String, Object> me = TestBroker.saslClient(broker, TestBroker.LOGIN + "\"secret\";");
       try (Admin owner = Admin.create(me)) {
         Lane.join(owner.createTopics(List.of(new NewTopic(topic, 8, (short) 1))).all());
         Lane.join(

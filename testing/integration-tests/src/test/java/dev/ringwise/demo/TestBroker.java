@@ -42,6 +42,19 @@ final class TestBroker {
             LOGIN + "\"%1$s\" user_me=\"%1$s\" user_guest=\"%1$s\";".formatted(password)));
   }
 
+  /** Returns the settings of a client that logs in to such a broker with this JAAS line. */
+  static Map<String, Object> saslClient(LocalBroker broker, String login) {
+    return Map.of(
+        "bootstrap.servers",
+        broker.bootstrap(),
+        "security.protocol",
+        "SASL_PLAINTEXT",
+        "sasl.mechanism",
+        "PLAIN",
+        "sasl.jaas.config",
+        login);
+  }
+
   /** Sends records, and waits for them. */
   static void send(Map<String, ?> settings, Stream<ProducerRecord<String, String>> records) {
     try (KafkaProducer<String, String> producer =

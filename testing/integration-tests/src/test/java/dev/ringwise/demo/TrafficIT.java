@@ -45,16 +45,7 @@ class TrafficIT {
             "super.users",
             "User:me;User:ANONYMOUS"));
     try (LocalBroker broker = new LocalBroker(0, secured)) {
-      Map<String, Object> connection =
-          Map.of(
-              "bootstrap.servers",
-              broker.bootstrap(),
-              "security.protocol",
-              "SASL_PLAINTEXT",
-              "sasl.mechanism",
-              "PLAIN",
-              "sasl.jaas.config",
-              TestBroker.LOGIN + PASSWORD);
+      Map<String, Object> connection = TestBroker.saslClient(broker, TestBroker.LOGIN + PASSWORD);
       try (Lane lane = new Lane(connection, "traffic")) {
         lane.createTopic("a", 12);
         String topic = lane.topic("a");
