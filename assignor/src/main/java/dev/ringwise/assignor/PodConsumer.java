@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import org.apache.kafka.common.TopicPartition;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.util.Collection;
@@ -21,8 +22,6 @@ import org.slf4j.LoggerFactory;
 final class PodConsumer extends ConsumerWrapper {
   private static final Logger LOG = LoggerFactory.getLogger(Pod.class);
   private static final ThreadLocal<@Nullable PodConsumer> POLLING = new ThreadLocal<>();
-
-  private static final Set<String> CHANGES_OF_ROLE = Set.of("assign", "subscribe", "unsubscribe");
 
   private final Pod pod;
   private final String group;
@@ -112,22 +111,26 @@ final class PodConsumer extends ConsumerWrapper {
         pod.closed(this);
       }
     }
-    Object result = call(method, arguments);
-    if (CHANGES_OF_ROLE.contains(method.getName())) {
-      boolean subscribes =
-          method.getName().equals("subscribe")
-              && !(arguments[0] instanceof Collection && ((Collection<?>) arguments[0]).isEmpty());
-      subscribed = subscribes;
-      assignsItself = !subscribes;
-      if (!subscribes) {
-        left();
-        pod.review();
-      }
-    }
-    return result;
+    return call(method, arguments);
   }
 
-  /** Takes note of a rebalance that the last poll has finished. */
+  @Override
+  protected void assigned(Collection<TopicPartition> partitions) {}
+
+  @Override
+  protected void released(Collection<TopicPartition> partitions, boolean lost) {}
+
+  @Override
+  protected void roleChanged(boolean wantsGroup, Set<TopicPartition> added) {
+    subscribed = wantsGroup;
+    assignsItself = !wantsGroup;
+    if (!wantsGroup) {
+      left();
+      pod.review();
+    }
+  }
+
+/** Takes note of a rebalance that the last poll has finished. */
   private void observe() {
     ConsumerGroupMetadata metadata = consumer.groupMetadata();
     if (assignsItself || metadata.generationId() <= 0) {

@@ -62,8 +62,12 @@ final class Lane implements AutoCloseable {
     return group + "-" + name;
   }
 
-  synchronized void createTopic(String name, int partitions) {
-    create(name, partitions, Map.of());
+  void createTopic(String name, int partitions) {
+    createTopic(name, partitions, Map.of());
+  }
+
+  synchronized void createTopic(String name, int partitions, Map<String, String> configs) {
+    create(name, partitions, configs);
     topics.put(topic(name), partitions);
   }
 

@@ -33,11 +33,6 @@ final class GatedConsumer extends ConsumerWrapper {
   private final StartingOffsets starts;
   private final Set<String> topicsSeen = new HashSet<>();
 
-  /** When the poll that is running must return, so that a rebalance listener waits no longer. */
-  private long deadline = System.nanoTime();
-
-  private boolean isFlowing;
-
   GatedConsumer(
       Consumer<?, ?> consumer,
       String group,
@@ -47,20 +42,16 @@ final class GatedConsumer extends ConsumerWrapper {
     super(consumer);
     growing = steps.stream().map(step -> step.topic).collect(Collectors.toSet());
     watcher = new Watcher(group, newFences);
+    starts = new StartingOffsets(consumer, steps, wait);
     holds = new Holds(consumer, steps, wait, watcher);
-    starts = new StartingOffsets(consumer, steps, wait, newFences);
   }
 
   @Override
   protected ConsumerRecords<?, ?> pollSlice(long deadline, RealPoll real) throws Throwable {
-    this.deadline = deadline;
-    // Time is spent on waiting for an answer only while other partitions have nothing to deliver.
-    starts.decideBy(isFlowing ? System.nanoTime() : deadline);
+    starts.review();
     holds.review();
-    // In a longer poll, the consumer could find a position for an undecided partition and commit
-    // it.
-    ConsumerRecords<?, ?> records = real.until(starts.isDecided() ? deadline : System.nanoTime());
-    isFlowing = !records.isEmpty();
+    pause();
+    ConsumerRecords<?, ?> records = real.until(deadline);
     holds.delivered(records);
     return records;
   }
@@ -68,47 +59,15 @@ final class GatedConsumer extends ConsumerWrapper {
   @Override
   protected @Nullable Object intercept(Method method, Object[] arguments) throws Throwable {
     switch (method.getName()) {
-      case "subscribe":
-        starts.admit(List.of());
-        return call(
-            Consumer.class.getMethod(
-                "subscribe", method.getParameterTypes()[0], ConsumerRebalanceListener.class),
-            arguments[0],
-            new Listener(arguments.length > 1 ? (ConsumerRebalanceListener) arguments[1] : null));
-      case "assign":
-      case "unsubscribe":
-        Set<TopicPartition> before = new HashSet<>(consumer.assignment());
-        call(method, arguments);
-        Set<TopicPartition> after = new HashSet<>(consumer.assignment());
-        forget(Holds.without(before, after));
-        admit(Holds.without(after, before));
-        return null;
       case "seek":
       case "seekToBeginning":
       case "seekToEnd":
         call(method, arguments);
         starts.forget(targetsOfSeek(arguments[0]));
         holds.sought(targetsOfSeek(arguments[0]));
+        pause();
         return null;
-      case "position":
-        return position(method, arguments);
-      case "commitSync":
-      case "commitAsync":
-        if (arguments.length == 0 || !(arguments[0] instanceof Map)) {
-          starts.decideBy(System.nanoTime());
-        }
-        return call(method, arguments);
-      case "pause":
-        call(method, arguments);
-        holds.paused(partitions(arguments[0]));
-        return null;
-      case "resume":
-        holds.resume(partitions(arguments[0]));
-        return null;
-      case "paused":
-        return holds.pausedByApplication();
       case "close":
-        starts.close();
         try {
           return call(method, arguments);
         } finally {
@@ -119,28 +78,35 @@ final class GatedConsumer extends ConsumerWrapper {
     }
   }
 
-  /** The first call fixes the position. If the gate then seeks, the application is told of that. */
-  private @Nullable Object position(Method method, Object[] arguments) throws Throwable {
-    starts.decideBy(System.nanoTime());
-    Object position = call(method, arguments);
-    return starts.decideBy(System.nanoTime()) ? call(method, arguments) : position;
-  }
-
-  private void admit(Collection<TopicPartition> partitions) {
+  @Override
+  protected void assigned(Collection<TopicPartition> partitions) {
     starts.admit(partitions);
     holds.admit(partitions);
+    pause();
     partitions.stream()
         .map(TopicPartition::topic)
         .filter(topicsSeen::add)
         .forEach(this::warnOfNearMisses);
   }
 
-  private void forget(Collection<TopicPartition> partitions) {
+  @Override
+  protected void released(Collection<TopicPartition> partitions, boolean lost) {
     starts.forget(partitions);
     holds.forget(partitions);
   }
 
-  private void warnOfNearMisses(String topic) {
+  @Override
+  protected void roleChanged(boolean wantsGroup, Set<TopicPartition> added) {
+    assigned(added);
+  }
+
+  private void pause() {
+    Set<TopicPartition> paused = new HashSet<>(holds.shut());
+    paused.addAll(starts.undecided());
+    pauses.holdOnly(paused);
+  }
+
+private void warnOfNearMisses(String topic) {
     for (String named : growing) {
       if (!growing.contains(topic) && Spelling.isNear(named, topic)) {
         LOG.warn(
@@ -161,51 +127,4 @@ final class GatedConsumer extends ConsumerWrapper {
     return partitions(argument).isEmpty() ? consumer.assignment() : partitions(argument);
   }
 
-  @SuppressWarnings("unchecked")
-  private static Collection<TopicPartition> partitions(Object argument) {
-    return (Collection<TopicPartition>) argument;
   }
-
-  /** Keeps the gate in step with rebalances, whatever the application's own listener throws. */
-  private final class Listener implements ConsumerRebalanceListener {
-    private final @Nullable ConsumerRebalanceListener application;
-
-    Listener(@Nullable ConsumerRebalanceListener application) {
-      this.application = application;
-    }
-
-    @Override
-    public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-      admit(partitions);
-      try {
-        if (application != null) {
-          application.onPartitionsAssigned(partitions);
-        }
-      } finally {
-        // The poll goes on from here, and the application's listener may have taken minutes.
-        starts.decideBy(deadline);
-        holds.apply();
-      }
-    }
-
-    @Override
-    public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-      release(partitions, listener -> listener.onPartitionsRevoked(partitions));
-    }
-
-    @Override
-    public void onPartitionsLost(Collection<TopicPartition> partitions) {
-      release(partitions, listener -> listener.onPartitionsLost(partitions));
-    }
-
-    private void release(
-        Collection<TopicPartition> partitions,
-        java.util.function.Consumer<ConsumerRebalanceListener> tell) {
-      try {
-        Optional.ofNullable(application).ifPresent(tell);
-      } finally {
-        forget(partitions);
-      }
-    }
-  }
-}

@@ -19,7 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps new partitions paused while their step is shut. The application sees only its own pauses.
+ * Decides which new partitions must be paused, because their step is shut.
  *
  * <p>A step is shut from just before keys can move until the group has passed its fences. This
  * consumer knows two things that commits do not show. An old partition that it skipped, as under
@@ -34,10 +34,8 @@ final class Holds {
   private final Duration wait;
   private final Watcher watcher;
   private final Set<TopicPartition> assigned = new HashSet<>();
-  private final Set<TopicPartition> held = new HashSet<>();
-  private final Set<TopicPartition> pausedByApplication = new HashSet<>();
-
-  /** The lowest offset delivered. It outlasts a rebalance, as the application's buffers may. */
+  
+/** The lowest offset delivered. It outlasts a rebalance, as the application's buffers may. */
   private final Map<TopicPartition, Long> firstDelivered = new HashMap<>();
 
   /** By step: the old partitions that were sought on, and may be before their fences. */
@@ -76,21 +74,18 @@ final class Holds {
   /** Runs before the first record of these partitions can be fetched. */
   void admit(Collection<TopicPartition> partitions) {
     partitions.stream().filter(this::isGrowing).forEach(assigned::add);
-    apply();
   }
 
   void forget(Collection<TopicPartition> partitions) {
     for (TopicPartition partition : partitions) {
       assigned.remove(partition);
-      held.remove(partition);
-      pausedByApplication.remove(partition);
+      
       rewound.values().forEach(old -> old.remove(partition));
     }
   }
 
   void sought(Collection<TopicPartition> partitions) {
     steps.forEach(step -> partitions.stream().filter(step::isOld).forEach(rewoundIn(step)::add));
-    apply();
   }
 
   void delivered(ConsumerRecords<?, ?> records) {
@@ -112,25 +107,11 @@ final class Holds {
         open.add(step);
       }
     }
-    apply();
-  }
+    }
 
-  void paused(Collection<TopicPartition> partitions) {
-    pausedByApplication.addAll(partitions);
-  }
-
-  void resume(Collection<TopicPartition> partitions) {
-    consumer.resume(without(partitions, held));
-    partitions.forEach(pausedByApplication::remove);
-  }
-
-  Set<TopicPartition> pausedByApplication() {
-    return without(consumer.paused(), without(held, pausedByApplication));
-  }
-
-  /** Pauses and resumes, and tells the watcher what is still worth checking. */
-  void apply() {
-    Set<TopicPartition> shut = new HashSet<>();
+  /** Returns the partitions to keep paused, and tells the watcher what is still worth checking. */
+  Set<TopicPartition> shut() {
+Set<TopicPartition> shut = new HashSet<>();
     Map<GrowthStep, Watcher.Need> needs = new HashMap<>();
     for (GrowthStep step : steps) {
       if (isNear(step, wait) && (!open.contains(step) || !rewoundIn(step).isEmpty())) {
@@ -143,15 +124,7 @@ final class Holds {
         }
       }
     }
-    if (!shut.equals(held)) {
-      Set<TopicPartition> resumed = without(without(held, shut), pausedByApplication);
-      resumed.retainAll(consumer.assignment());
-      consumer.resume(resumed);
-      consumer.pause(without(shut, held));
-      held.clear();
-      held.addAll(shut);
-    }
-    watcher.watch(needs, shut);
+    watcher.watch(needs, shut); return shut;
   }
 
   private boolean wasSkipped(GrowthStep step, TopicPartition old) {
@@ -186,9 +159,4 @@ final class Holds {
     return steps.stream().anyMatch(step -> step.topic.equals(partition.topic()));
   }
 
-  static Set<TopicPartition> without(Collection<TopicPartition> some, Set<TopicPartition> others) {
-    Set<TopicPartition> rest = new HashSet<>(some);
-    rest.removeAll(others);
-    return rest;
   }
-}

@@ -1,90 +1,80 @@
 package dev.ringwise.growth;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.ringwise.growth.fence.Fences;
-import dev.ringwise.settings.GrowthStep;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.RetriableException;
-import org.jspecify.annotations.Nullable;
+import java.time.Duration;
+import java.util.HashSet;
+import java.time.Instant;
+import org.apache.kafka.common.KafkaException;
+import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.WakeupException;
+import dev.ringwise.settings.GrowthStep;
 
 /**
- * Seeks a new partition that has no commit to its beginning, since its records belong to keys that
- * the group was reading. {@link Fences#startsFreely} has the exceptions.
+ * Starts a new partition that has no commit at its beginning, since its records belong to keys that
+ * the group was reading. It decides as the partition is assigned, before {@code auto.offset.reset}
+ * can apply, and it asks through the consumer's own connection.
  *
- * <p>The commits are asked for on another thread, with a connection of the gate's own, so the
- * consumer goes on polling while the coordinator is away. But once the consumer has a position for
- * such a partition, it might commit that position and so skip records. Then the gate does wait for
- * its answer, from a coordinator that has just answered the consumer.
+ * <p>If the coordinator does not answer, the partition is sought to its beginning all the same. At
+ * worst that reads records again. The partition then stays paused until an answer comes.
  */
 final class StartingOffsets {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
-  private static final Duration RETRY = Duration.ofMillis(500);
+  private static final Duration TIMEOUT = Duration.ofSeconds(1);
+
+  /** The consumer's other partitions flow for this long between two questions. */
+  private static final Duration RETRY = Duration.ofSeconds(2);
+
+  /** How long after a step the rule applies. It is Kafka's default retention of commits. */
+  private static final Duration WEEK = Duration.ofDays(7);
 
   private final Consumer<?, ?> consumer;
   private final List<GrowthStep> steps;
   private final Duration wait;
-  private final Supplier<Fences> newFences;
 
-  /** New partitions whose step was far off when they were assigned. */
+  /** New partitions that were assigned at a time when the rule did not apply. */
   private final Set<TopicPartition> early = new HashSet<>();
 
-  /** For each undecided partition, an answer that will say whether it starts at its beginning. */
-  private final Map<TopicPartition, CompletableFuture<Set<TopicPartition>>> undecided =
-      new HashMap<>();
+  private final Set<TopicPartition> undecided = new HashSet<>();
+  private long nextQuestion;
 
-  /** Which partitions need no seek. It is asked first, as new commits make a group look old. */
-  private @Nullable CompletableFuture<Predicate<TopicPartition>> free;
-
-  private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
-
-  StartingOffsets(
-      Consumer<?, ?> consumer, List<GrowthStep> steps, Duration wait, Supplier<Fences> newFences) {
+  StartingOffsets(Consumer<?, ?> consumer, List<GrowthStep> steps, Duration wait) {
     this.consumer = consumer;
     this.steps = steps;
     this.wait = wait;
-    this.newFences = newFences;
   }
 
-  /** Asks how the group stands as this consumer starts, unless that has been done. */
-  private CompletableFuture<Predicate<TopicPartition>> begin() {
-    if (free == null) {
-      Predicate<TopicPartition> none = partition -> false;
-      free =
-          steps.stream().anyMatch(step -> Holds.isNear(step, wait))
-              ? ask(fences -> fences.startsFreely(steps), none)
-              : CompletableFuture.completedFuture(none);
-    }
-    return free;
+  /** Returns the partitions that must stay paused, because their commits are not known yet. */
+  Set<TopicPartition> undecided() {
+    return undecided;
   }
 
-  /**
-   * Is also called with no partitions when the consumer subscribes, to ask about the group early.
-   */
   void admit(Collection<TopicPartition> partitions) {
-    List<TopicPartition> due = new ArrayList<>();
+    Set<TopicPartition> due = new HashSet<>();
     partitions.stream()
         .filter(partition -> steps.stream().anyMatch(step -> step.isNew(partition)))
         .forEach(partition -> (isDue(partition) ? due : early).add(partition));
-    askAbout(due);
+    if (due.isEmpty()) {
+      return;
+    }
+    Map<TopicPartition, OffsetAndMetadata> commits = commitsOf(due);
+    if (commits == null) {
+      undecided.addAll(due);
+    } else {
+      due.removeIf(partition -> commits.get(partition) != null);
+    }
+    // To Kafka, an empty collection means all partitions.
+    if (!due.isEmpty()) {
+      consumer.seekToBeginning(due);
+    }
   }
 
   /** Leaves these partitions alone: they have gone, or the application has sought on them. */
@@ -93,105 +83,47 @@ final class StartingOffsets {
     partitions.forEach(undecided::remove);
   }
 
-  /** Acts on the answers that come by a {@link System#nanoTime}, and returns whether it sought. */
-  boolean decideBy(long deadline) {
-    // A position that was fixed before any key could move skips none of them.
+  /** Runs before each poll. */
+  void review() {
     List<TopicPartition> due = early.stream().filter(this::isDue).collect(Collectors.toList());
-    if (!due.isEmpty()) {
-      due.forEach(early::remove);
-      due.removeIf(partition -> Holds.positionOf(consumer, partition) >= 0);
-      askAbout(due);
-    }
+    due.forEach(early::remove);
+    // A position that was fixed before any key could move skips none of them.
+    due.removeIf(partition -> Holds.positionOf(consumer, partition) >= 0);
+    admit(due);
 
-    boolean sought = false;
-    for (TopicPartition partition : List.copyOf(undecided.keySet())) {
-      CompletableFuture<Set<TopicPartition>> answer = requireNonNull(undecided.get(partition));
-      if (comesBy(answer, deadline)
-          || (Holds.positionOf(consumer, partition) >= 0
-              && comesBy(answer, System.nanoTime() + Fences.TIMEOUT.toNanos()))) {
-        undecided.remove(partition);
-        if (answer.join().contains(partition)) {
-          consumer.seekToBeginning(List.of(partition));
-          sought = true;
-        }
+    if (!undecided.isEmpty() && System.nanoTime() - nextQuestion >= 0) {
+      Map<TopicPartition, OffsetAndMetadata> commits = commitsOf(Set.copyOf(undecided));
+      if (commits != null) {
+        undecided.stream()
+            .filter(partition -> commits.get(partition) != null)
+            .forEach(partition -> consumer.seek(partition, commits.get(partition)));
+        undecided.clear();
       }
     }
-    return sought;
-  }
-
-  boolean isDecided() {
-    return undecided.isEmpty();
-  }
-
-  /** Comes before the consumer closes, when it may commit its positions. */
-  void close() {
-    decideBy(System.nanoTime());
-    undecided.clear();
-    early.clear();
-    closed.complete(true);
   }
 
   private boolean isDue(TopicPartition partition) {
     return steps.stream()
         .filter(step -> step.isNew(partition))
-        .allMatch(step -> Holds.isNear(step, wait));
+        .anyMatch(step -> Holds.isNear(step, wait) && Instant.now().isBefore(step.at.plus(WEEK)));
   }
 
-  private void askAbout(List<TopicPartition> partitions) {
-    CompletableFuture<Predicate<TopicPartition>> isFree = begin();
-    partitions.removeIf(isFree.getNow(partition -> false));
-    if (!partitions.isEmpty()) {
-      CompletableFuture<Set<TopicPartition>> answer =
-          ask(
-              fences -> {
-                Predicate<TopicPartition> needsAnswer = isFree.get().negate();
-                return fences.uncommitted(
-                    partitions.stream().filter(needsAnswer).collect(Collectors.toList()));
-              },
-              Set.of());
-      partitions.forEach(partition -> undecided.put(partition, answer));
-    }
-  }
-
-  /**
-   * Asks on a new thread, and again if a failure may pass. Any other failure gives the fallback.
-   */
-  private <T> CompletableFuture<T> ask(Question<T> question, T fallback) {
-    return CompletableFuture.supplyAsync(
-        () -> {
-          try (Fences fences = newFences.get()) {
-            while (!closed.isDone()) {
-              try {
-                return question.askOf(fences);
-              } catch (ExecutionException e) {
-                if (!(e.getCause() instanceof RetriableException)) {
-                  throw e;
-                }
-                comesBy(closed, System.nanoTime() + RETRY.toNanos());
-              }
-            }
-          } catch (ExecutionException | InterruptedException | RuntimeException e) {
-            LOG.warn(
-                "Cannot read the group's commits, so new partitions start as auto.offset.reset says: {}",
-                Fences.causeOf(e));
-          }
-          return fallback;
-        },
-        Watcher::runOnNewThread);
-  }
-
-  private static boolean comesBy(CompletableFuture<?> answer, long deadline) {
+  /** Returns null if there is no answer. A failure that lasts will reach the next poll too. */
+  private @Nullable Map<TopicPartition, OffsetAndMetadata> commitsOf(
+      Set<TopicPartition> partitions) {
     try {
-      answer.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    } catch (ExecutionException | TimeoutException e) {
-      return false;
+      return consumer.committed(partitions, TIMEOUT);
+    } catch (WakeupException e) {
+      consumer.wakeup();
+    } catch (KafkaException e) {
+      if (undecided.isEmpty()) {
+        LOG.warn(
+            "The new partitions {} stay paused until their commits can be read: {}",
+            partitions,
+            e.toString());
+      }
     }
-    return answer.isDone();
-  }
-
-  private interface Question<T> {
-    T askOf(Fences fences) throws ExecutionException, InterruptedException;
+    nextQuestion = System.nanoTime() + RETRY.toNanos();
+    return null;
   }
 }

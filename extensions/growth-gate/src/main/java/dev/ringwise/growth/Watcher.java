@@ -64,12 +64,6 @@ final class Watcher implements GrowthGateMXBean {
     this.newFences = newFences;
   }
 
-  static void runOnNewThread(Runnable task) {
-    Thread thread = new Thread(task, "ringwise-growth-gate");
-    thread.setDaemon(true);
-    thread.start();
-  }
-
   /** Returns whether the group has passed every fence but those of the partitions excused. */
   boolean hasPassed(GrowthStep step, Predicate<TopicPartition> excused) {
     Set<TopicPartition> left = behind.get(step);
@@ -87,7 +81,7 @@ final class Watcher implements GrowthGateMXBean {
     if (!running
         && needs.entrySet().stream().anyMatch(need -> isWanted(need.getKey(), need.getValue()))) {
       running = true;
-      runOnNewThread(this::run);
+      Thread thread = new Thread(this::run, "ringwise-growth-gate"); thread.setDaemon(true); thread.start();
     }
   }
 

@@ -47,6 +47,13 @@ public final class DrawnApplication implements AutoCloseable {
     ASSIGNS
   }
 
+  /** What happens to the connections that the gate makes for itself. */
+  enum Connections {
+    WORK,
+    ARE_SLOW,
+    ARE_DROPPED_AT_FIRST
+  }
+
   /**
    * @param rebuilds whether it seeks to the beginning of whatever it is assigned
    */
@@ -60,7 +67,7 @@ public final class DrawnApplication implements AutoCloseable {
       boolean retries,
       boolean pauses,
       boolean crashes,
-      int pollMillis) {
+      int pollMillis, int commitMillis, Connections connections) {
     @SuppressWarnings("EnumOrdinal") // The ways of committing by hand come last.
     static Habits drawn(Random random) {
       Commits commits = Commits.values()[random.nextInt(Commits.values().length)];
@@ -76,7 +83,7 @@ public final class DrawnApplication implements AutoCloseable {
           random.nextBoolean(),
           random.nextBoolean(),
           random.nextInt(3) == 0,
-          List.of(0, 20, 400).get(random.nextInt(3)));
+          List.of(0, 20, 400).get(random.nextInt(3)), List.of(1, 50, 100).get(random.nextInt(3)), Connections.values()[random.nextInt(Connections.values().length)]);
     }
   }
 
@@ -128,7 +135,7 @@ public final class DrawnApplication implements AutoCloseable {
   DrawnApplication(
       Habits habits,
       long seed,
-      Map<String, Object> given,
+      Map<String, Object> given, String gateBootstrap,
       List<TopicPartition> partitions,
       List<String> processed) {
     this.habits = habits;
@@ -140,8 +147,7 @@ public final class DrawnApplication implements AutoCloseable {
             given,
             "enable.auto.commit",
             habits.commits == Commits.AUTO,
-            "auto.commit.interval.ms",
-            50,
+            "auto.commit.interval.ms", habits.commitMillis,
             "auto.offset.reset",
             habits.reset,
             "isolation.level",
@@ -169,14 +175,15 @@ public final class DrawnApplication implements AutoCloseable {
         new Pod(
             (group, partition) ->
                 new CompletableFuture<>().completeOnTimeout(true, 300, TimeUnit.MILLISECONDS));
+    Map<String, Object> ofGate = TestBroker.with(settings, "bootstrap.servers", gateBootstrap);
     consumer =
         noting(
             asked,
             isBare
                 ? real
                 : seed % 2 == 0
-                    ? pod.wrap(GrowthGate.wrap(real, settings))
-                    : GrowthGate.wrap(pod.wrap(real), settings));
+                    ? pod.wrap(GrowthGate.wrap(real, ofGate))
+                    : GrowthGate.wrap(pod.wrap(real), ofGate));
     producer =
         habits.commits != Commits.TRANSACTION
             ? null

@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import java.util.concurrent.TimeUnit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.ring.SectorRing;
@@ -179,10 +180,12 @@ class DrawnApplicationsIT {
     private final String topic;
     private final String group;
     private final boolean isGated;
+ private final Relay relay;
 
     Deployment(Lane lane, DrawnApplication.Habits habits, boolean isGated) {
       this.habits = habits;
       this.isGated = isGated;
+ relay = new Relay(Duration.ofMillis(habits.connections() == DrawnApplication.Connections.ARE_SLOW ? 300 : 0));
       topic = lane.topic("a");
       group = lane.group + (isGated ? "-gated" : "-bare");
     }
@@ -197,15 +200,17 @@ class DrawnApplicationsIT {
               isGated ? topic + ":3:6:" + at : "",
               "ringwise.grow.wait.ms",
               0);
+      if (habits.connections() == DrawnApplication.Connections.ARE_DROPPED_AT_FIRST) {
+        relay.isDown = true;
+        CompletableFuture.delayedExecutor(3, TimeUnit.SECONDS).execute(() -> relay.isDown = false);
+      }
       for (int m = 0; m < habits.members(); m++) {
         int member = m;
         int count = at.isAfter(Instant.now().plusSeconds(60)) ? OLD : 2 * OLD;
         members.add(
             new DrawnApplication(
                 habits,
-                m,
-                settings,
-                IntStream.range(0, count)
+                m, settings, relay.address(), IntStream.range(0, count)
                     .filter(p -> p % habits.members() == member)
                     .mapToObj(p -> new TopicPartition(topic, p))
                     .toList(),
@@ -237,7 +242,7 @@ class DrawnApplicationsIT {
 
     @Override
     public void close() {
-      admin.close();
+      admin.close(); relay.close();
       stop();
     }
   }

@@ -1,5 +1,8 @@
 package dev.ringwise.demo;
 
+import org.junit.jupiter.params.provider.CsvSource;
+import java.util.Objects;
+import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -62,6 +65,7 @@ class GateRulesIT {
   private final List<String> read = new CopyOnWriteArrayList<>();
   private Instant at = Instant.now();
   private Map<String, Object> connection = TestBroker.CONNECTION;
+ private String gateBootstrap;
 
   @AfterEach
   void close() {
@@ -131,11 +135,12 @@ class GateRulesIT {
   /** The bare consumer cannot learn its commits either, but it goes on polling. */
   @ParameterizedTest
   @EnumSource
-  void offsetsInAnOpenTransaction_blockNeitherPollNorWakeup_andThenCount(Protocol protocol) {
+  void offsetsInAnOpenTransaction_neitherExpelTheMemberNorSwallowAWakeup_andThenCount(Protocol protocol) {
     lane.createTopic("a", 8);
     sendAcrossTheGrowth();
     commit(50, 50, 50, 50);
-    Consumer<String, String> consumer = gated(protocol, "max.poll.interval.ms", 3_000);
+    Consumer<String, String> consumer =
+        gated(protocol, "max.poll.interval.ms", 3_000, "enable.auto.commit", false);
     try (KafkaProducer<String, String> peer =
         new KafkaProducer<>(
             TestBroker.with(TestBroker.CONNECTION, "transactional.id", topic),
@@ -219,13 +224,15 @@ class GateRulesIT {
     }
   }
 
-  @Test
-  void recordStampedAhead_doesNotPullItsFenceBack() {
-    lane.createTopic("a", 8);
+  /** Brokers before 4.0 accept any stamp, as this topic does. */
+  @ParameterizedTest
+  @ValueSource(longs = {1, 86_400_000})
+  void recordStampedAhead_doesNotPullItsFenceBack(long millis) {
+    lane.createTopic("a", 8, Map.of("message.timestamp.after.max.ms", "" + Long.MAX_VALUE));
     TestBroker.send(
         TestBroker.CONNECTION,
         Stream.of(
-            new ProducerRecord<>(topic, 0, at.toEpochMilli() + 1, "k", "ahead"),
+            new ProducerRecord<>(topic, 0, at.toEpochMilli() + millis, "k", "ahead"),
             record(0, "old", at.minusSeconds(9)),
             record(4, "new", at)));
     commit(1);
@@ -294,22 +301,55 @@ class GateRulesIT {
     assertThat(read).containsExactly("old", "new");
   }
 
-  /** Members commit only what they process, so the second finds no commit on a new partition. */
+  /** The group commits only what it processes, so it has no commit on this topic at all. */
+  @ParameterizedTest
+  @CsvSource({"CLASSIC, 0, 200", "CONSUMER, 0, 200", "CLASSIC, 6, 200", "CLASSIC, 8, 0"})
+  void newPartitionWithNoCommit_isReadFromItsBeginning_forAWeekAfterTheStep(
+      Protocol protocol, int daysAgo, int expected) {
+    lane.createTopic("a", 8);
+    at = at.minus(Duration.ofDays(daysAgo));
+    sendAcrossTheGrowth();
+    Consumer<String, String> consumer = gated(protocol, "enable.auto.commit", false);
+    consumer.subscribe(List.of(topic));
+    pollUntil(
+        () ->
+            consumer.assignment().size() == 8
+                && consumer.assignment().stream().allMatch(p -> consumer.position(p) == 50));
+    assertThat(read).hasSize(expected).doesNotContain("old");
+  }
+
   @ParameterizedTest
   @EnumSource
-  void newGroupUnderLatest_isGivenNoOldRecord_whenItsSecondMemberComesLater(Protocol protocol) {
+  void gateThatCannotConnect_neitherSkipsNorBlocks_andOpensOnceItCan(Protocol protocol) {
+    lane.createTopic("a", 8);
+    commit(0, 0, 0, 0);
+    sendAcrossTheGrowth();
+    try (Relay relay = new Relay(Duration.ofMillis(300))) {
+      relay.isDown = true;
+      gateBootstrap = relay.address();
+      Consumer<String, String> consumer = gated(protocol, "max.poll.interval.ms", 3_000);
+      consumer.subscribe(List.of(topic));
+      pollUntil(() -> read.size() == 200 && committed() == 8);
+      ConsumerGroupMetadata joined = consumer.groupMetadata();
+      pollForAWhile();
+      assertThat(consumer.committed(Set.of(partition(4))).get(partition(4)).offset()).isZero();
+      assertThat(consumer.groupMetadata()).isEqualTo(joined);
+
+      relay.isDown = false;
+      pollUntil(() -> read.size() >= 400);
+      assertReadInOrder();
+    }
+  }
+
+  @Test
+  void pause_comesBack_afterAnEmptySubscriptionHasClearedIt() {
     lane.createTopic("a", 8);
     sendAcrossTheGrowth();
-    Consumer<String, String> first = gated(protocol, "enable.auto.commit", false);
-    first.subscribe(List.of(topic));
-    pollUntil(() -> first.assignment().size() == 8);
+    Consumer<String, String> consumer = gated(Protocol.CLASSIC);
+    consumer.assign(List.of(partition(4)));
+    consumer.subscribe(List.of());
+    consumer.assign(List.of(partition(4)));
     pollForAWhile();
-    Consumer<String, String> second = gated(protocol, "enable.auto.commit", false);
-    second.subscribe(List.of(topic));
-    pollUntil(() -> first.assignment().size() == 4 && second.assignment().size() == 4);
-    for (Consumer<String, String> member : consumers) {
-      assertThat(member.assignment()).allMatch(partition -> member.position(partition) == 50);
-    }
     assertThat(read).isEmpty();
   }
 
@@ -349,7 +389,7 @@ class GateRulesIT {
 
   private Map<String, Object> gate() {
     return TestBroker.with(
-        connection, "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
+        connection, "bootstrap.servers", Objects.requireNonNullElse(gateBootstrap, connection.get("bootstrap.servers")), "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
   }
 
   private static DefaultKafkaConsumerFactory<String, String> factory(Map<String, Object> settings) {

@@ -54,16 +54,13 @@ public final class Fences implements AutoCloseable {
   public static final long UNKNOWN = Long.MAX_VALUE;
 
   /** How long one question to the brokers may take. */
-  public static final Duration TIMEOUT = Duration.ofSeconds(10);
+  static final Duration TIMEOUT = Duration.ofSeconds(10);
 
   /** What to do about a gate that stays shut. */
   public static final String CURE =
       "It opens once the group has committed those offsets. For an idle partition with no commit, have its owner commit its position, or set an offset with kafka-consumer-groups.sh while the group is stopped.";
 
   private static final Duration STAMPED_AHEAD = Duration.ofHours(1);
-
-  /** Kafka's default {@code offsets.retention.minutes}. */
-  private static final Duration LONG_PAST = Duration.ofDays(7);
 
   private final String group;
   private final Duration wait;
@@ -116,18 +113,21 @@ public final class Fences implements AutoCloseable {
     missing.removeIf(known::containsKey);
     // This end counts the records of open transactions too.
     Map<TopicPartition, Long> ends = offsets(missing, OffsetSpec.latest(), READ_UNCOMMITTED);
-    offsets(ends.keySet(), stamped(step.at.plus(wait).plus(STAMPED_AHEAD)), READ_UNCOMMITTED)
+    Instant later = step.at.plus(wait).plus(STAMPED_AHEAD);
+    answers(ends.keySet(), stamped(later), READ_UNCOMMITTED)
         .forEach(
-            (partition, later) ->
-                known.put(
-                    partition,
-                    Math.min(requireNonNull(ends.get(partition)), later < 0 ? UNKNOWN : later)));
+            (partition, first) -> {
+              // A stamp that is still in the future says nothing of when its record was sent.
+              boolean isFence = first.offset() >= 0 && first.timestamp() <= System.currentTimeMillis();
+              long end = requireNonNull(ends.get(partition));
+              known.put(partition, isFence ? Math.min(end, first.offset()) : end);
+            });
   }
 
-  /** Returns the old partitions whose fences the group has not passed, and what each waits for. */
+/** Returns the old partitions whose fences the group has not passed, and what each waits for. */
   public Map<TopicPartition, String> behind(GrowthStep step, Map<TopicPartition, Long> known)
       throws ExecutionException, InterruptedException {
-    Map<TopicPartition, Long> commits = commits(null);
+    Map<TopicPartition, Long> commits = commits();
     Map<TopicPartition, String> behind = new LinkedHashMap<>();
     if (hasReadMovedKeys(step, commits)) {
       return behind;
@@ -162,43 +162,6 @@ public final class Fences implements AutoCloseable {
       }
     }
     return behind;
-  }
-
-  /**
-   * Returns which new partitions start where the bare consumer would start them. Those with a
-   * commit do. So do all of a step that is over for this group: because the group has read nothing
-   * of the topic and so begins after the step, or because it passed the step and that was long ago.
-   */
-  public Predicate<TopicPartition> startsFreely(List<GrowthStep> steps)
-      throws ExecutionException, InterruptedException {
-    List<GrowthStep> due = steps.stream().filter(this::isDue).collect(Collectors.toList());
-    Map<TopicPartition, Long> commits = commits(null);
-    List<GrowthStep> over = new ArrayList<>();
-    for (GrowthStep step : due) {
-      boolean isUnread =
-          commits.keySet().stream().noneMatch(partition -> partition.topic().equals(step.topic));
-      if (isUnread
-          ? hasGrown(step)
-          : Instant.now().isAfter(step.at.plus(LONG_PAST)) && hasReadMovedKeys(step, commits)) {
-        over.add(step);
-      }
-    }
-    return partition ->
-        commits.containsKey(partition)
-            || steps.stream().filter(step -> step.isNew(partition)).allMatch(over::contains);
-  }
-
-  /**
-   * Returns the partitions with no commit. It fails, retriably, while a transaction holds an offset
-   * of one.
-   */
-  public Set<TopicPartition> uncommitted(List<TopicPartition> partitions)
-      throws ExecutionException, InterruptedException {
-    Set<TopicPartition> uncommitted = new HashSet<>(partitions);
-    if (!partitions.isEmpty()) {
-      uncommitted.removeAll(commits(partitions).keySet());
-    }
-    return uncommitted;
   }
 
   /** Disconnects. */
@@ -237,50 +200,34 @@ public final class Fences implements AutoCloseable {
     return !read.isEmpty() && found.get();
   }
 
-  /** A topic that is missing, or hidden from this consumer, has not grown yet. */
-  private boolean hasGrown(GrowthStep step) throws ExecutionException, InterruptedException {
-    return admin()
-        .describeTopics(List.of(step.topic))
-        .allTopicNames()
-        .toCompletionStage()
-        .handle(
-            (found, failure) ->
-                failure == null
-                    && found.values().stream()
-                        .allMatch(topic -> topic.partitions().size() >= step.to))
-        .toCompletableFuture()
-        .get();
-  }
-
-  /** Returns all of the group's commits as they stand, or the final ones of some partitions. */
-  private Map<TopicPartition, Long> commits(@Nullable List<TopicPartition> some)
-      throws ExecutionException, InterruptedException {
+  private Map<TopicPartition, Long> commits() throws ExecutionException, InterruptedException {
     Map<TopicPartition, Long> commits = new HashMap<>();
     admin()
-        .listConsumerGroupOffsets(
-            Map.of(group, new ListConsumerGroupOffsetsSpec().topicPartitions(some)),
-            new ListConsumerGroupOffsetsOptions().requireStable(some != null))
-        .partitionsToOffsetAndMetadata(group)
+        .listConsumerGroupOffsets(group)
+        .partitionsToOffsetAndMetadata()
         .get()
         .forEach(
             (partition, commit) -> commits.put(partition, commit == null ? -1 : commit.offset()));
-    if (some != null && !commits.keySet().containsAll(some)) {
-      // That is how the admin client reports it: a partition with no commit has a null entry.
-      throw new ExecutionException(new UnstableOffsetCommitException("A commit is pending"));
-    }
     commits.values().removeIf(offset -> offset < 0);
     return commits;
   }
 
-  /** Leaves out a partition whose leader does not answer. */
-  private Map<TopicPartition, Long> offsets(
+private Map<TopicPartition, Long> offsets(
       Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level)
       throws InterruptedException {
-    Map<TopicPartition, Long> offsets = new HashMap<>();
-    for (Map.Entry<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> each :
+    return answers(partitions, spec, level).entrySet().stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, answer -> answer.getValue().offset()));
+  }
+
+  /** Leaves out a partition whose leader does not answer. */
+  private Map<TopicPartition, ListOffsetsResultInfo> answers(
+      Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level)
+      throws InterruptedException {
+    Map<TopicPartition, ListOffsetsResultInfo> offsets = new HashMap<>();
+for (Map.Entry<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> each :
         ask(partitions, spec, level).entrySet()) {
       try {
-        offsets.put(each.getKey(), each.getValue().get().offset());
+        offsets.put(each.getKey(), each.getValue().get());
       } catch (ExecutionException e) {
         if (!(e.getCause() instanceof RetriableException)) {
           throw new KafkaException(e.getCause());
