@@ -27,6 +27,9 @@ class ProducerFormsTest {
         "a.properties | producer.partitioner.class=Other;producer.override.partitioner.class=OURS | Ringwise",
         "a.properties | spring.kafka.consumer.properties.ringwise.grow=t:1:2:2020-01-01T00:00Z;partitioner.rack.aware=true | Kafka's default",
         "a.conf | partitioner=consistent_random | librdkafka with crc32",
+        "a.yml | common: &common;  ringwise.adopt: t:6;  partitioner.class: Other;spring.kafka.producer.properties:;  <<: *common;  partitioner.class: OURS | adopted at 6",
+        "a.yml | spring.kafka:;  consumer.properties: &a {ringwise.adopt: 't:6'};  admin.properties: &b {ringwise.adopt: 't:3', partitioner.class: OURS};  producer.properties: {<<: [*a, *b]} | adopted at 6",
+        "a.yml | spring.kafka:;  consumer.properties: &all {ringwise.adopt: 't:6', partitioner.class: OURS};  producer.properties: *all | adopted at 6",
         "a.conf | partitioner=fnv1a | librdkafka with fnv1a",
         "a.txt | {\"partitioner.class\": \"OURS\", \"ringwise.adopt\": [\"t:6\"]} | adopted at 6",
         "a.json | {\"name\": \"x\", \"config\": {\"producer.override.partitioner.class\": \"OURS\"}} | Ringwise",
@@ -108,6 +111,10 @@ class ProducerFormsTest {
         "key.converter=io.confluent.connect.avro.AvroConverter | AvroConverter",
         "key.converter=org.apache.kafka.connect.json.JsonConverter | JsonConverter",
         "MP_MESSAGING_OUTGOING_T_KEY_SERIALIZER=LONG | MP_MESSAGING",
+        "{\"spec\": {\"config\": {\"key.converter\": \"LongConverter\"}}} | spec.config.key.converter",
+        "{\"items\": [{\"key.converter\": \"LongConverter\"}], \"key.converter\": \"StringConverter\"} | items.0.key.converter",
+        "{\"env\": [{\"name\": \"CONNECT_KEY_CONVERTER\"}]} | env.0.name",
+        "default.key.serde=LongSerde | default.key.serde",
         "spring.cloud.stream.kafka.binder.producer-properties.key.serializer=LONG | binder"
       })
   void keysThatAreNotKnownToBeText_areRefusedByName(String text, String cause) throws IOException {
@@ -125,6 +132,10 @@ class ProducerFormsTest {
         "a.properties | spring.kafka.producer.partitioner.class=OURS | producer.partitioner.class",
         "a.properties | spring.kafka.producer.ringwise.adopt=t:6 | producer.ringwise.adopt",
         "a.yml | just words | not settings",
+        "a.yml | spec.config.producer.override.partitioner.class: x | spec.config.producer",
+        "a.yml | spec.env: [{name: ROUTER, value: com.example.OwnPartitioner}] | spec.env.0.value",
+        "a.yml | spring: &a {b: *a} | contains itself",
+        "a.yml | a: 1;b: *hunter2 | not valid YAML, at line 2",
         "a.properties | partitioner.clas=x | partitioner.clas",
         "a.properties | producer.partitoner.class=x | producer.partitoner.class",
         "a.properties | partition.class=x | partition.class",

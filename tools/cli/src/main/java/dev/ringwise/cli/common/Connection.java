@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
@@ -27,6 +28,8 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.errors.NetworkException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.metrics.Metrics;
@@ -39,6 +42,7 @@ import picocli.CommandLine.Option;
 
 /** The options that reach a cluster, named as in Kafka's own tools. */
 public final class Connection {
+  private static final long RETRY_MILLIS = 100;
   private static final Pattern SECRET_KEY =
       Pattern.compile(".*(password|secret|jaas\\.config|\\.key)");
 
@@ -79,6 +83,13 @@ public final class Connection {
     if (!properties.containsKey("bootstrap.servers")) {
       throw Failure.usage("Give --bootstrap-server, to say where the cluster is");
     }
+    String mechanism = fromFile.getOrDefault("sasl.mechanism", "").trim();
+    String usual = mechanism.toUpperCase(Locale.ROOT);
+    if (!mechanism.equals(usual)
+        && fromFile.getOrDefault("security.protocol", "").matches("(?i)\\s*SASL.*")) {
+      // Kafka's client would try again and again, and report only that it had no answer.
+      throw new Failure("sasl.mechanism=" + mechanism + " must be in upper case: " + usual);
+    }
     return properties;
   }
 
@@ -112,7 +123,7 @@ public final class Connection {
 
   /**
    * Sends one request to a broker, for an answer that the Admin API does not pass on. Call it
-   * inside {@link #with}.
+   * inside {@link #with}, and through {@link #retrying}.
    */
   public AbstractResponse send(Node broker, AbstractRequest.Builder<?> request) {
     AdminClientConfig config = new AdminClientConfig(properties());
@@ -144,7 +155,23 @@ public final class Connection {
               Time.SYSTEM)
           .responseBody();
     } catch (IOException e) {
-      throw new KafkaException(e);
+      throw new NetworkException(e.getMessage(), e);
+    }
+  }
+
+  /** Runs some work again after each error that the Admin client would retry, until the timeout. */
+  public <T> T retrying(Admin admin, AdminWork<T> work)
+      throws ExecutionException, InterruptedException {
+    long deadline = System.nanoTime() + timeout().toNanos();
+    while (true) {
+      try {
+        return work.run(admin);
+      } catch (RetriableException e) {
+        if (System.nanoTime() - deadline >= 0) {
+          throw e;
+        }
+        Thread.sleep(RETRY_MILLIS);
+      }
     }
   }
 

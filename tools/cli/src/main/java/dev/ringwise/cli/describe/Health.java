@@ -3,7 +3,10 @@ package dev.ringwise.cli.describe;
 import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.cli.group.LiveGroup;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.common.GroupState;
@@ -39,17 +42,27 @@ final class Health {
     live.agreement()
         .disagreements()
         .forEach(text -> found.add(new GroupReport.Problem("disagreement", text)));
+    Set<String> missing = new TreeSet<>();
+    live.joined().values().forEach(member -> missing.addAll(member.subscription().topics()));
+    missing.removeAll(live.cluster().topics());
+    if (!missing.isEmpty()) {
+      found.add(
+          new GroupReport.Problem(
+              "missing-topic",
+              "Members subscribe to topics that do not exist: " + listed(missing) + "."));
+    } else if (live.partitions().isEmpty()) {
+      found.add(
+          new GroupReport.Problem(
+              "missing-topic",
+              "No member has a partition. The topics that they subscribe to may not exist."));
+    }
     List<TopicPartition> unowned = unowned(live);
     if (!unowned.isEmpty()) {
       found.add(
           new GroupReport.Problem(
               "unowned",
               "Nobody reads "
-                  + unowned.stream()
-                      .limit(LISTED)
-                      .map(String::valueOf)
-                      .collect(Collectors.joining(", "))
-                  + (unowned.size() > LISTED ? " and " + (unowned.size() - LISTED) + " more" : "")
+                  + listed(unowned)
                   + ". New partitions wait for the leader's metadata.max.age.ms. Any rebalance hands out the others."));
     }
     if (record != null && record.bytes() >= RecordSize.near(record.limit())) {
@@ -60,6 +73,11 @@ final class Health {
                   + RecordSize.CURE));
     }
     return found;
+  }
+
+  private static String listed(Collection<?> all) {
+    return all.stream().limit(LISTED).map(String::valueOf).collect(Collectors.joining(", "))
+        + (all.size() > LISTED ? " and " + (all.size() - LISTED) + " more" : "");
   }
 
   private static boolean isStable(LiveGroup live) {
@@ -76,6 +94,10 @@ final class Health {
   private static String whyNotOnRingwise(LiveGroup live) {
     String start =
         "Ringwise is not placing this group: " + live.description().partitionAssignor() + " is. ";
+    if (live.description().partitionAssignor().equals("stream")) {
+      return start
+          + "Kafka Streams always uses its own assignor, so only Ringwise's partitioner applies to it.";
+    }
     if (live.isClassic()) {
       return start
           + "Every member must list ConsistentHashAssignor in partition.assignment.strategy, and most must list it first.";

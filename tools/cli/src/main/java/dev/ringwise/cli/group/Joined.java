@@ -19,6 +19,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.message.DescribeGroupsRequestData;
 import org.apache.kafka.common.message.DescribeGroupsResponseData.DescribedGroup;
 import org.apache.kafka.common.message.DescribeGroupsResponseData.DescribedGroupMember;
+import org.apache.kafka.common.protocol.Errors;
+import org.apache.kafka.common.protocol.types.SchemaException;
 import org.apache.kafka.common.requests.DescribeGroupsRequest;
 import org.apache.kafka.common.requests.DescribeGroupsResponse;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +50,7 @@ public record Joined(
                 new DescribeGroupsRequest.Builder(
                     new DescribeGroupsRequestData().setGroups(List.of(group.groupId()))));
     DescribedGroup described = response.data().groups().get(0);
+    Errors.forCode(described.errorCode()).maybeThrow();
     Map<String, Joined> members = new HashMap<>();
     for (DescribedGroupMember member : described.members()) {
       if (described.protocolType().equals(ConsumerProtocol.PROTOCOL_TYPE)
@@ -60,8 +63,7 @@ public record Joined(
   }
 
   private static Joined of(DescribedGroupMember member) {
-    Subscription subscription =
-        ConsumerProtocol.deserializeSubscription(ByteBuffer.wrap(member.memberMetadata()));
+    Subscription subscription = subscriptionIn(member.memberMetadata());
     Assignment assignment =
         ConsumerProtocol.deserializeAssignment(ByteBuffer.wrap(member.memberAssignment()));
     List<String> topics = subscription.topics().stream().distinct().sorted().toList();
@@ -79,6 +81,16 @@ public record Joined(
             + names.length()
             + member.memberMetadata().length
             + member.memberAssignment().length);
+  }
+
+  /** kafka-go calls its subscription version 1, but writes only the fields of version 0. */
+  private static Subscription subscriptionIn(byte[] bytes) {
+    try {
+      return ConsumerProtocol.deserializeSubscription(ByteBuffer.wrap(bytes));
+    } catch (SchemaException e) {
+      return ConsumerProtocol.deserializeSubscription(
+          ByteBuffer.wrap(bytes).position(Short.BYTES), (short) 0);
+    }
   }
 
   /** Returns the generation of the round that it last joined, as far as its subscription tells. */

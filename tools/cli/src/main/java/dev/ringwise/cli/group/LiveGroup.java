@@ -58,40 +58,41 @@ public record LiveGroup(
 
   public static LiveGroup readAsItIs(Connection connection, String groupId) {
     return connection.with(
-        admin -> {
-          ConsumerGroupDescription description = Connection.group(admin, groupId);
-          Map<String, Joined> joined =
-              description.type() == GroupType.CONSUMER
-                  ? Map.of()
-                  : Joined.read(connection, description);
-          // A rebalance between the two requests would make their answers disagree.
-          boolean agree =
-              joined.size() == description.members().size()
-                  && description.members().stream()
-                      .allMatch(
-                          member ->
-                              joined.containsKey(member.consumerId())
-                                  && member
-                                      .assignment()
-                                      .topicPartitions()
-                                      .equals(
-                                          Set.copyOf(joined.get(member.consumerId()).assigned())));
-          Map<TopicPartition, String> owners = new HashMap<>();
-          description
-              .members()
-              .forEach(
-                  member ->
-                      member
-                          .assignment()
-                          .topicPartitions()
-                          .forEach(partition -> owners.put(partition, member.consumerId())));
-          Set<String> topics = new HashSet<>();
-          owners.keySet().forEach(partition -> topics.add(partition.topic()));
-          joined.values().forEach(member -> topics.addAll(member.subscription().topics()));
-          Cluster cluster = Metadata.described(existing(admin, topics));
-          owners.keySet().removeIf(partition -> cluster.partition(partition) == null);
-          return new LiveGroup(description, agree ? joined : Map.of(), new Owners(owners), cluster);
-        });
+        admin -> connection.retrying(admin, again -> readOnce(connection, admin, groupId)));
+  }
+
+  /** A new try finds the coordinator again, as it may have moved. */
+  private static LiveGroup readOnce(Connection connection, Admin admin, String groupId)
+      throws ExecutionException, InterruptedException {
+    ConsumerGroupDescription description = Connection.group(admin, groupId);
+    Map<String, Joined> joined =
+        description.type() == GroupType.CONSUMER ? Map.of() : Joined.read(connection, description);
+    // A rebalance between the two requests would make their answers disagree.
+    boolean agree =
+        joined.size() == description.members().size()
+            && description.members().stream()
+                .allMatch(
+                    member ->
+                        joined.containsKey(member.consumerId())
+                            && member
+                                .assignment()
+                                .topicPartitions()
+                                .equals(Set.copyOf(joined.get(member.consumerId()).assigned())));
+    Map<TopicPartition, String> owners = new HashMap<>();
+    description
+        .members()
+        .forEach(
+            member ->
+                member
+                    .assignment()
+                    .topicPartitions()
+                    .forEach(partition -> owners.put(partition, member.consumerId())));
+    Set<String> topics = new HashSet<>();
+    owners.keySet().forEach(partition -> topics.add(partition.topic()));
+    joined.values().forEach(member -> topics.addAll(member.subscription().topics()));
+    Cluster cluster = Metadata.described(existing(admin, topics));
+    owners.keySet().removeIf(partition -> cluster.partition(partition) == null);
+    return new LiveGroup(description, agree ? joined : Map.of(), new Owners(owners), cluster);
   }
 
   private static List<TopicDescription> existing(Admin admin, Set<String> topics)

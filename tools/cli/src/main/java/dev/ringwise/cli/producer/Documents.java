@@ -6,7 +6,6 @@ import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.common.TextInput;
 import java.io.IOException;
@@ -18,6 +17,8 @@ import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+import org.yaml.snakeyaml.error.YAMLException;
 
 /** Reads a file of properties, JSON or YAML into flat maps, one for each document in it. */
 final class Documents {
@@ -36,15 +37,9 @@ final class Documents {
           .map(part -> TextInput.properties(part, file))
           .toList();
     }
-    ObjectMapper mapper =
-        isJson
-            ? JsonMapper.builder()
-                .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_YAML_COMMENTS)
-                .build()
-            : new YAMLMapper();
     List<Map<String, String>> documents = new ArrayList<>();
-    try (JsonParser parser = mapper.createParser(text)) {
-      for (JsonNode document : mapper.readValues(parser, JsonNode.class).readAll()) {
+    try {
+      for (JsonNode document : isJson ? json(text) : YamlTrees.of(text)) {
         if (!document.isObject()
             && !document.isNull()
             && !(document.isTextual() && document.asText().isEmpty())) {
@@ -54,17 +49,30 @@ final class Documents {
         document.properties().forEach(field -> flatten(field.getKey(), field.getValue(), flat));
         documents.add(flat);
       }
-    } catch (IOException e) {
-      // The parser's message quotes the file, which may hold secrets.
-      throw new Failure(
-          file
-              + " is not valid "
-              + (isJson ? "JSON" : "YAML")
-              + (e instanceof JsonProcessingException bad && bad.getLocation() != null
-                  ? ", at line " + bad.getLocation().getLineNr()
-                  : ""));
+    } catch (JsonProcessingException e) {
+      throw invalid(file, "JSON", e.getLocation() == null ? 0 : e.getLocation().getLineNr());
+    } catch (MarkedYAMLException e) {
+      throw invalid(
+          file, "YAML", e.getProblemMark() == null ? 0 : e.getProblemMark().getLine() + 1);
+    } catch (IOException | YAMLException e) {
+      throw invalid(file, isJson ? "JSON" : "YAML", 0);
     }
     return documents;
+  }
+
+  /** The parser's own message is left out, as it quotes the file, which may hold secrets. */
+  private static Failure invalid(Path file, String format, int line) {
+    return new Failure(file + " is not valid " + format + (line > 0 ? ", at line " + line : ""));
+  }
+
+  private static List<JsonNode> json(String text) throws IOException {
+    ObjectMapper mapper =
+        JsonMapper.builder()
+            .enable(JsonReadFeature.ALLOW_JAVA_COMMENTS, JsonReadFeature.ALLOW_YAML_COMMENTS)
+            .build();
+    try (JsonParser parser = mapper.createParser(text)) {
+      return mapper.readValues(parser, JsonNode.class).readAll();
+    }
   }
 
   private static void flatten(String path, JsonNode node, Map<String, String> flat) {
@@ -77,12 +85,12 @@ final class Documents {
                       field.getKey().equals("~") ? path : path + "." + field.getKey(),
                       field.getValue(),
                       flat));
+    } else if (node.valueStream().anyMatch(JsonNode::isContainerNode)) {
+      for (int i = 0; i < node.size(); i++) {
+        flatten(path + "[" + i + "]", node.get(i), flat);
+      }
     } else if (node.isArray()) {
-      flat.put(
-          path,
-          node.valueStream()
-              .map(each -> each.isValueNode() ? each.asText() : each.toString())
-              .collect(Collectors.joining(",")));
+      flat.put(path, node.valueStream().map(JsonNode::asText).collect(Collectors.joining(",")));
     } else if (!node.isNull()) {
       flat.put(path, node.asText());
     }

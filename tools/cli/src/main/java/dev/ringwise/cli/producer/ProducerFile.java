@@ -45,7 +45,7 @@ final class ProducerFile {
   private static final Pattern ABOUT_KEYS =
       Pattern.compile("(?i)partitioner|.ringwise.(layout|adopt|pin|grow)");
   private static final Pattern NAMES_A_PARTITIONER =
-      Pattern.compile("(?i)partitioner.?class|ConsistentHashPartitioner");
+      Pattern.compile("(?i)partitioner.?class|ConsistentHashPartitioner|\\.\\w*Partitioner\\b");
   private static final List<String> ONLY_IN_LIBRDKAFKA =
       List.of(
           "sasl.mechanisms",
@@ -57,6 +57,14 @@ final class ProducerFile {
           "queue.buffering.max.messages");
 
   private static final String KEY_SERIALIZER = "key.serializer";
+
+  /** It outranks the serializer. */
+  private static final String KEY_CONVERTER = "key.converter";
+
+  private static final Pattern READ_FOR_KEYS =
+      Pattern.compile("key\\.(serializer|converter)(\\..*)?");
+  private static final Pattern NAMES_A_SERIALIZER =
+      Pattern.compile("key(serializer|converter|serde)");
 
   /** Spring Cloud Stream's settings that choose a partition. */
   private static final Pattern CHOOSES_A_PARTITION =
@@ -145,13 +153,16 @@ final class ProducerFile {
             }
           });
     }
-    for (Map.Entry<String, String> each : List.copyOf(settings.entrySet())) {
-      // Only locate needs the serializer, so it is left to refuse what it does not know.
-      if (!each.getKey().startsWith(KEY_SERIALIZER)
-          && Spelling.bare(each.getKey() + each.getValue()).contains("keyserializer")) {
-        settings.put(KEY_SERIALIZER, "the serializer in " + each.getKey());
-      }
-    }
+    // Only locate needs the serializer, so it is left to refuse what it does not know.
+    respelled.forEach(
+        (written, value) -> {
+          String key = written.substring(prefixOf(written).length());
+          if (!READ_FOR_KEYS.matcher(key).matches()
+              && !written.equals("spring.kafka.producer.key-serializer")
+              && NAMES_A_SERIALIZER.matcher(Spelling.bare(key + value)).find()) {
+            settings.put(KEY_CONVERTER, "the serializer in " + written);
+          }
+        });
     for (String key : ONLY_IN_LIBRDKAFKA) {
       if (settings.containsKey(key)
           && !settings.containsKey(ProducerOptions.LIBRDKAFKA)

@@ -2,7 +2,10 @@ package dev.ringwise.cli.common;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
 import java.lang.reflect.Proxy;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -15,6 +18,8 @@ import org.apache.kafka.common.GroupType;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.Node;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import picocli.CommandLine;
 
 class ConnectionTest {
   /** That is how Kafka 3.9 answers for a group that it does not know. */
@@ -42,5 +47,17 @@ class ConnectionTest {
                         Map.of("g", KafkaFuture.completedFuture(dead))));
     assertThatThrownBy(() -> Connection.group(admin, "g"))
         .hasMessage("The cluster has no consumer group named g");
+  }
+
+  @Test
+  void saslMechanismInLowerCase_isNamed(@TempDir Path directory) throws IOException {
+    Path file =
+        Files.writeString(
+            directory.resolve("client.properties"),
+            "bootstrap.servers=127.0.0.1:1\nsecurity.protocol=SASL_PLAINTEXT\nsasl.mechanism=plain");
+    Connection connection =
+        CommandLine.populateCommand(new Connection(), "--command-config", file.toString());
+    assertThatThrownBy(connection::properties)
+        .hasMessage("sasl.mechanism=plain must be in upper case: PLAIN");
   }
 }
