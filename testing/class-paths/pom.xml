@@ -12,6 +12,7 @@
   <modules>
     <module>boot-3</module>
     <module>boot-4</module>
+    <module>cloud-stream</module>
     <module>connect</module>
   </modules>
 

@@ -88,6 +88,16 @@
     </dependency>
     <dependency>
       <groupId>dev.ringwise</groupId>
+      <artifactId>ringwise-class-path-cloud-stream</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.ringwise</groupId>
       <artifactId>ringwise-class-path-connect</artifactId>
       <version>${project.version}</version>
       <type>pom</type>

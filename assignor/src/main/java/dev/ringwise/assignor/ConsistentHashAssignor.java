@@ -1,5 +1,6 @@
 package dev.ringwise.assignor;
 
+import dev.ringwise.assignor.handover.Assignors;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
@@ -91,6 +92,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
         settings,
         Profile.of(settings),
         Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn)));
+    Assignors.add(this, groupId);
   }
 
   private void setUp(Settings settings, Profile profile, Meter rates) {

@@ -1,6 +1,5 @@
 package dev.ringwise.assignor;
 
-import org.apache.kafka.common.TopicPartition;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.util.Collection;
@@ -8,6 +7,7 @@ import java.util.Set;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -130,7 +130,7 @@ final class PodConsumer extends ConsumerWrapper {
     }
   }
 
-/** Takes note of a rebalance that the last poll has finished. */
+  /** Takes note of a rebalance that the last poll has finished. */
   private void observe() {
     ConsumerGroupMetadata metadata = consumer.groupMetadata();
     if (assignsItself || metadata.generationId() <= 0) {

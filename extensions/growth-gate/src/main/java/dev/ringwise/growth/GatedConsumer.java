@@ -10,13 +10,10 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
@@ -106,7 +103,7 @@ final class GatedConsumer extends ConsumerWrapper {
     pauses.holdOnly(paused);
   }
 
-private void warnOfNearMisses(String topic) {
+  private void warnOfNearMisses(String topic) {
     for (String named : growing) {
       if (!growing.contains(topic) && Spelling.isNear(named, topic)) {
         LOG.warn(
@@ -126,5 +123,4 @@ private void warnOfNearMisses(String topic) {
     }
     return partitions(argument).isEmpty() ? consumer.assignment() : partitions(argument);
   }
-
-  }
+}

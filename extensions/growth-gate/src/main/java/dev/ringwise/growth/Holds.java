@@ -34,8 +34,8 @@ final class Holds {
   private final Duration wait;
   private final Watcher watcher;
   private final Set<TopicPartition> assigned = new HashSet<>();
-  
-/** The lowest offset delivered. It outlasts a rebalance, as the application's buffers may. */
+
+  /** The lowest offset delivered. It outlasts a rebalance, as the application's buffers may. */
   private final Map<TopicPartition, Long> firstDelivered = new HashMap<>();
 
   /** By step: the old partitions that were sought on, and may be before their fences. */
@@ -79,7 +79,7 @@ final class Holds {
   void forget(Collection<TopicPartition> partitions) {
     for (TopicPartition partition : partitions) {
       assigned.remove(partition);
-      
+
       rewound.values().forEach(old -> old.remove(partition));
     }
   }
@@ -107,11 +107,11 @@ final class Holds {
         open.add(step);
       }
     }
-    }
+  }
 
   /** Returns the partitions to keep paused, and tells the watcher what is still worth checking. */
   Set<TopicPartition> shut() {
-Set<TopicPartition> shut = new HashSet<>();
+    Set<TopicPartition> shut = new HashSet<>();
     Map<GrowthStep, Watcher.Need> needs = new HashMap<>();
     for (GrowthStep step : steps) {
       if (isNear(step, wait) && (!open.contains(step) || !rewoundIn(step).isEmpty())) {
@@ -124,7 +124,8 @@ Set<TopicPartition> shut = new HashSet<>();
         }
       }
     }
-    watcher.watch(needs, shut); return shut;
+    watcher.watch(needs, shut);
+    return shut;
   }
 
   private boolean wasSkipped(GrowthStep step, TopicPartition old) {
@@ -158,5 +159,4 @@ Set<TopicPartition> shut = new HashSet<>();
   private boolean isGrowing(TopicPartition partition) {
     return steps.stream().anyMatch(step -> step.topic.equals(partition.topic()));
   }
-
-  }
+}

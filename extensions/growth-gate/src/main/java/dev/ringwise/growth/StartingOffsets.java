@@ -1,22 +1,22 @@
 package dev.ringwise.growth;
 
+import dev.ringwise.settings.GrowthStep;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
-import java.time.Duration;
-import java.util.HashSet;
-import java.time.Instant;
-import org.apache.kafka.common.KafkaException;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import java.util.Set;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.WakeupException;
-import dev.ringwise.settings.GrowthStep;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Starts a new partition that has no commit at its beginning, since its records belong to keys that

@@ -81,7 +81,9 @@ final class Watcher implements GrowthGateMXBean {
     if (!running
         && needs.entrySet().stream().anyMatch(need -> isWanted(need.getKey(), need.getValue()))) {
       running = true;
-      Thread thread = new Thread(this::run, "ringwise-growth-gate"); thread.setDaemon(true); thread.start();
+      Thread thread = new Thread(this::run, "ringwise-growth-gate");
+      thread.setDaemon(true);
+      thread.start();
     }
   }
 

@@ -1,8 +1,10 @@
 package dev.ringwise.spring;
 
 import dev.ringwise.assignor.Pod;
+import dev.ringwise.assignor.handover.Assignors;
 import dev.ringwise.growth.GrowthGate;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +21,7 @@ import org.springframework.kafka.core.ConsumerPostProcessor;
 final class ConsumerWrapping implements BeanPostProcessor {
   private final @Nullable ObjectProvider<Pod> pod;
   private final boolean isGated;
+  private volatile boolean usesOurAssignor;
 
   /** The pod is null if consumers are to have none. */
   ConsumerWrapping(@Nullable ObjectProvider<Pod> pod, boolean isGated) {
@@ -31,11 +34,11 @@ final class ConsumerWrapping implements BeanPostProcessor {
     @Override
     public Consumer<K, V> apply(Consumer<K, V> consumer) {
       Map<String, Object> settings = factory.getConfigurationProperties();
-      Consumer<K, V> gated =
-          owner.isGated && settings.containsKey(Settings.GROW)
-              ? GrowthGate.wrap(consumer, settings)
-              : consumer;
-      return owner.pod == null ? gated : owner.pod.getObject().wrap(gated);
+      boolean hasGate = owner.isGated && settings.containsKey(Settings.GROW);
+      return hasGate || owner.pod != null
+          ? SameType.as(
+              consumer, hasGate ? GrowthGate.wrap(consumer, settings) : consumer, owner::joinPod)
+          : consumer;
     }
   }
 
@@ -50,9 +53,22 @@ final class ConsumerWrapping implements BeanPostProcessor {
     return bean;
   }
 
-  private <K, V> void addTo(ConsumerFactory<K, V> factory) {
+  <K, V> void addTo(ConsumerFactory<K, V> factory) {
     if (factory.getPostProcessors().stream().noneMatch(Wrapper.class::isInstance)) {
       factory.addPostProcessor(new Wrapper<>(this, factory));
     }
+  }
+
+  /** Returns whether a consumer that lists Ringwise's assignor has subscribed. */
+  boolean usesOurAssignor() {
+    return usesOurAssignor;
+  }
+
+  private <K, V> Consumer<K, V> joinPod(Consumer<K, V> consumer) {
+    // The factory's properties cannot tell, because a listener may override them.
+    if (Assignors.existFor(ConsumerWrapper.groupOf(consumer))) {
+      usesOurAssignor = true;
+    }
+    return pod == null ? consumer : pod.getObject().wrap(consumer);
   }
 }

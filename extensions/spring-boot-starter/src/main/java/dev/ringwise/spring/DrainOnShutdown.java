@@ -1,30 +1,37 @@
 package dev.ringwise.spring;
 
 import dev.ringwise.assignor.Pod;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
-import org.springframework.context.SmartLifecycle;
 import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.core.PriorityOrdered;
 
 /**
- * Drains the pod when the application shuts down. It is in the first phase to stop, so the listener
- * containers are still polling. Spring waits for it for at most {@code
- * spring.lifecycle.timeout-per-shutdown-phase}.
+ * Drains the pod when the application shuts down. It is the first to hear of that, and holds the
+ * news back until the drain has ended. Listeners go on working meanwhile, so they need the whole
+ * application, and Spring's schedulers and executors stop as soon as they hear.
  */
-final class DrainOnShutdown implements SmartLifecycle, ApplicationListener<ContextClosedEvent> {
+final class DrainOnShutdown implements ApplicationListener<ContextClosedEvent>, PriorityOrdered {
   private final Pod pod;
   private final ApplicationContext context;
-  private volatile boolean running;
-  private volatile boolean closing;
+  private final Duration timeout;
 
-  DrainOnShutdown(Pod pod, ApplicationContext context) {
+  DrainOnShutdown(Pod pod, ApplicationContext context, Duration timeout) {
     this.pod = pod;
     this.context = context;
+    this.timeout = timeout;
   }
 
   @Override
   public void onApplicationEvent(ContextClosedEvent event) {
-    closing |= event.getApplicationContext().equals(context);
+    if (event.getApplicationContext().equals(context)) {
+      pod.drain()
+          .toCompletableFuture()
+          .completeOnTimeout(null, timeout.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
+    }
   }
 
   @Override
@@ -33,33 +40,7 @@ final class DrainOnShutdown implements SmartLifecycle, ApplicationListener<Conte
   }
 
   @Override
-  public int getPhase() {
-    return Integer.MAX_VALUE;
-  }
-
-  @Override
-  public void start() {
-    running = true;
-  }
-
-  @Override
-  public boolean isRunning() {
-    return running;
-  }
-
-  @Override
-  public void stop() {
-    running = false;
-  }
-
-  /** A drain is for good, so a context that is only stopped or paused does not drain. */
-  @Override
-  public void stop(Runnable done) {
-    stop();
-    if (closing) {
-      pod.drain().thenRun(done);
-    } else {
-      done.run();
-    }
+  public int getOrder() {
+    return HIGHEST_PRECEDENCE;
   }
 }

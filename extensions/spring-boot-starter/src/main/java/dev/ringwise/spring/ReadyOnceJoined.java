@@ -1,7 +1,10 @@
 package dev.ringwise.spring;
 
 import dev.ringwise.assignor.Pod;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.availability.ApplicationAvailabilityBean;
 import org.springframework.boot.availability.AvailabilityChangeEvent;
 import org.springframework.boot.availability.AvailabilityState;
@@ -13,11 +16,16 @@ import org.springframework.boot.availability.ReadinessState;
  * change nothing.
  */
 final class ReadyOnceJoined extends ApplicationAvailabilityBean {
+  private static final Logger LOG = LoggerFactory.getLogger(RingwiseAutoConfiguration.class);
+
   private final Pod pod;
+  private final ConsumerWrapping consumers;
+  private final AtomicBoolean hasLogged = new AtomicBoolean();
   private volatile boolean hasJoined;
 
-  ReadyOnceJoined(Pod pod) {
+  ReadyOnceJoined(Pod pod, ConsumerWrapping consumers) {
     this.pod = pod;
+    this.consumers = consumers;
   }
 
   @Override
@@ -28,7 +36,11 @@ final class ReadyOnceJoined extends ApplicationAvailabilityBean {
     if (last == null || !last.getState().equals(ReadinessState.ACCEPTING_TRAFFIC)) {
       return last;
     }
-    hasJoined = hasJoined || !pod.isJoining();
+    hasJoined = hasJoined || !consumers.usesOurAssignor() || !pod.isJoining();
+    if (!hasJoined && !hasLogged.getAndSet(true)) {
+      LOG.info(
+          "The application is not ready until its consumers have joined their groups. ringwise.readiness.enabled=false turns this off");
+    }
     return hasJoined
         ? last
         : new AvailabilityChangeEvent<>(this, (S) ReadinessState.REFUSING_TRAFFIC);

@@ -3,6 +3,7 @@ package dev.ringwise.spring;
 import dev.ringwise.assignor.Pod;
 import dev.ringwise.assignor.WarmUp;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
 import org.apache.kafka.common.TopicPartition;
@@ -15,6 +16,8 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProp
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.availability.ApplicationAvailability;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.cloud.stream.binder.kafka.config.ClientFactoryCustomizer;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -77,14 +80,34 @@ public final class RingwiseAutoConfiguration {
     @Bean
     @ConditionalOnBooleanProperty(name = "ringwise.drain.enabled", matchIfMissing = true)
     DrainOnShutdown ringwiseDrain(Pod pod, ApplicationContext context) {
-      return new DrainOnShutdown(pod, context);
+      return new DrainOnShutdown(
+          pod,
+          context,
+          Binder.get(context.getEnvironment())
+              .bind("spring.lifecycle.timeout-per-shutdown-phase", Duration.class)
+              .orElseGet(() -> Duration.ofSeconds(30)));
     }
 
     @Bean
     @ConditionalOnMissingBean(ApplicationAvailability.class)
     @ConditionalOnBooleanProperty(name = "ringwise.readiness.enabled", matchIfMissing = true)
-    ReadyOnceJoined ringwiseAvailability(Pod pod) {
-      return new ReadyOnceJoined(pod);
+    ReadyOnceJoined ringwiseAvailability(Pod pod, ConsumerWrapping consumers) {
+      return new ReadyOnceJoined(pod, consumers);
+    }
+  }
+
+  /** Spring Cloud Stream makes consumer factories that are not beans. */
+  @Configuration(proxyBeanMethods = false)
+  @ConditionalOnClass(ClientFactoryCustomizer.class)
+  static final class OfCloudStream {
+    @Bean
+    ClientFactoryCustomizer ringwiseBinderWrapping(ConsumerWrapping consumers) {
+      return new ClientFactoryCustomizer() {
+        @Override
+        public void configure(ConsumerFactory<?, ?> factory) {
+          consumers.addTo(factory);
+        }
+      };
     }
   }
 

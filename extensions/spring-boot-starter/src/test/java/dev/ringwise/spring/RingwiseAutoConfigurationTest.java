@@ -2,25 +2,29 @@ package dev.ringwise.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.assignor.WarmUp;
 import dev.ringwise.growth.GrowthGateMXBean;
 import dev.ringwise.settings.Beans;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
-import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.MockConsumer;
+import org.apache.kafka.clients.consumer.RangeAssignor;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.StringDeserializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -34,12 +38,15 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.kafka.config.ConcurrentKafkaListenerContainerFactory;
+import org.springframework.kafka.core.ConsumerFactory;
 import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
 
 /** The wiring. No broker answers here, so a consumer that subscribes never joins. */
 class RingwiseAutoConfigurationTest {
   private static final List<String> SWITCHES =
       List.of("pod", "gate", "drain", "readiness", "metrics");
+
+  private static final String OURS = ConsistentHashAssignor.class.getName();
 
   private final ApplicationContextRunner runner =
       new ApplicationContextRunner()
@@ -49,13 +56,16 @@ class RingwiseAutoConfigurationTest {
 
   /** Makes mock consumers, and post-processes them as Spring's own factory does real ones. */
   static final class Factory extends DefaultKafkaConsumerFactory<String, String> {
+    MockConsumer<String, String> last;
+
     Factory(Map<String, Object> settings) {
       super(settings);
     }
 
     @Override
     protected Consumer<String, String> createRawConsumer(Map<String, Object> settings) {
-      return new MockConsumer<>("earliest");
+      last = new MockConsumer<>("earliest");
+      return last;
     }
   }
 
@@ -77,15 +87,13 @@ class RingwiseAutoConfigurationTest {
   @ParameterizedTest
   @ValueSource(strings = {"nothing", "pod", "gate", "drain", "readiness", "metrics"})
   void eachSwitch_turnsOffItsOwnPart(String off) {
-    withFactory(Map.of("ringwise.grow", "t:1:2:9000-01-01T00:00Z"))
+    withRealFactory(OURS)
         .withPropertyValues("ringwise." + off + ".enabled=false")
         .run(
             context -> {
-              try (Consumer<String, String> consumer =
-                  context.getBean(Factory.class).createConsumer()) {
-                String outermost = Proxy.getInvocationHandler(consumer).getClass().getSimpleName();
-                assertThat(outermost)
-                    .isEqualTo(off.equals("pod") ? "GatedConsumer" : "PodConsumer");
+              try (Consumer<?, ?> consumer =
+                  context.getBean(ConsumerFactory.class).createConsumer(off + "-off", "")) {
+                assertThat(consumer).isInstanceOf(KafkaConsumer.class);
                 consumer.subscribe(List.of("t"));
                 AvailabilityChangeEvent.publish(context, ReadinessState.ACCEPTING_TRAFFIC);
                 assertThat(context.getBean(ApplicationAvailability.class).getReadinessState())
@@ -101,6 +109,46 @@ class RingwiseAutoConfigurationTest {
             });
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void readiness_waitsOnlyIfAListenerUsesOurAssignor_whateverItsFactorySays(boolean isOurs) {
+    String range = RangeAssignor.class.getName();
+    Properties own = new Properties();
+    own.setProperty("partition.assignment.strategy", isOurs ? OURS : range);
+    withRealFactory(isOurs ? range : OURS)
+        .run(
+            context -> {
+              try (Consumer<?, ?> consumer =
+                  context
+                      .getBean(ConsumerFactory.class)
+                      .createConsumer("ours-" + isOurs, "", "", own)) {
+                consumer.subscribe(List.of("t"));
+                AvailabilityChangeEvent.publish(context, ReadinessState.ACCEPTING_TRAFFIC);
+                assertThat(context.getBean(ApplicationAvailability.class).getReadinessState())
+                    .isEqualTo(
+                        isOurs
+                            ? ReadinessState.REFUSING_TRAFFIC
+                            : ReadinessState.ACCEPTING_TRAFFIC);
+              }
+            });
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void gate_pausesANewPartition_unlessItIsOff(boolean isOn) {
+    TopicPartition added = new TopicPartition("t", 1);
+    withFactory(Map.of("ringwise.grow", "t:1:2:2020-01-01T00:00Z"))
+        .withPropertyValues("ringwise.gate.enabled=" + isOn)
+        .run(
+            context -> {
+              Factory factory = context.getBean(Factory.class);
+              try (Consumer<String, String> consumer = factory.createConsumer()) {
+                consumer.assign(List.of(added));
+                assertThat(factory.last.paused().contains(added)).isEqualTo(isOn);
+              }
+            });
+  }
+
   @Test
   void withNoPodAndNoGate_theConsumerIsBare() {
     withFactory(Map.of("ringwise.grow", "t:1:2:9000-01-01T00:00Z"))
@@ -108,7 +156,7 @@ class RingwiseAutoConfigurationTest {
         .run(
             context ->
                 assertThat(context.getBean(Factory.class).createConsumer())
-                    .isInstanceOf(MockConsumer.class));
+                    .isExactlyInstanceOf(MockConsumer.class));
   }
 
   @Test
@@ -187,5 +235,22 @@ class RingwiseAutoConfigurationTest {
 
   private ApplicationContextRunner withFactory(Map<String, Object> settings) {
     return runner.withBean(Factory.class, () -> new Factory(settings));
+  }
+
+  /** Its consumers are never polled, so they connect to nothing. */
+  private ApplicationContextRunner withRealFactory(String assignor) {
+    return runner.withBean(
+        ConsumerFactory.class,
+        () ->
+            new DefaultKafkaConsumerFactory<>(
+                Map.of(
+                    "bootstrap.servers",
+                    "127.0.0.1:1",
+                    "partition.assignment.strategy",
+                    assignor,
+                    "enable.metrics.push",
+                    false),
+                new StringDeserializer(),
+                new StringDeserializer()));
   }
 }

@@ -20,13 +20,10 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
-import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsOptions;
-import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
@@ -37,7 +34,6 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RetriableException;
-import org.apache.kafka.common.errors.UnstableOffsetCommitException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -118,13 +114,14 @@ public final class Fences implements AutoCloseable {
         .forEach(
             (partition, first) -> {
               // A stamp that is still in the future says nothing of when its record was sent.
-              boolean isFence = first.offset() >= 0 && first.timestamp() <= System.currentTimeMillis();
+              boolean isFence =
+                  first.offset() >= 0 && first.timestamp() <= System.currentTimeMillis();
               long end = requireNonNull(ends.get(partition));
               known.put(partition, isFence ? Math.min(end, first.offset()) : end);
             });
   }
 
-/** Returns the old partitions whose fences the group has not passed, and what each waits for. */
+  /** Returns the old partitions whose fences the group has not passed, and what each waits for. */
   public Map<TopicPartition, String> behind(GrowthStep step, Map<TopicPartition, Long> known)
       throws ExecutionException, InterruptedException {
     Map<TopicPartition, Long> commits = commits();
@@ -212,7 +209,7 @@ public final class Fences implements AutoCloseable {
     return commits;
   }
 
-private Map<TopicPartition, Long> offsets(
+  private Map<TopicPartition, Long> offsets(
       Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level)
       throws InterruptedException {
     return answers(partitions, spec, level).entrySet().stream()
@@ -224,7 +221,7 @@ private Map<TopicPartition, Long> offsets(
       Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel level)
       throws InterruptedException {
     Map<TopicPartition, ListOffsetsResultInfo> offsets = new HashMap<>();
-for (Map.Entry<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> each :
+    for (Map.Entry<TopicPartition, KafkaFuture<ListOffsetsResultInfo>> each :
         ask(partitions, spec, level).entrySet()) {
       try {
         offsets.put(each.getKey(), each.getValue().get());
