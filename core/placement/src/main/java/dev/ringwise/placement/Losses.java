@@ -28,8 +28,8 @@ final class Losses {
    * Returns the batches less those old ones that are of no more use, or that do not fit a budget.
    */
   List<Batch> within(List<Batch> all, List<Batch> old, long budget, ToIntFunction<Batch> cost) {
-    // What was held for one round, and not replaced in the next two, was borrowed and has been
-    // given back.
+    // If the member held a batch for just one round, and got nothing in its place in the next two,
+    // it had only borrowed the batch from an absent member. No restart will need that memory.
     Set<Integer> gains = all.stream().map(Batch::first).collect(Collectors.toSet());
     List<Batch> kept = new ArrayList<>(all);
     List<Batch> dispensable = new ArrayList<>();

@@ -1,7 +1,5 @@
 package dev.ringwise.broker;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Member;
 import dev.ringwise.placement.ReplicaRacks;
@@ -42,6 +40,9 @@ final class Snapshot {
 
   final int[] previousLoad;
 
+  /** By topic and partition: the member whose previous target has it. */
+  private final List<int[]> owners = new ArrayList<>();
+
   /** The topics that exist. */
   private final Map<Uuid, Known> known = new HashMap<>();
 
@@ -49,7 +50,8 @@ final class Snapshot {
   private final SubscribedTopicDescriber describer;
   private boolean allStatic = true;
 
-  private record Known(int index, String name, int partitions) {}
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+  private record Known(String name, int[] owners) {}
 
   Snapshot(GroupSpec spec, SubscribedTopicDescriber describer, WeightRules weights) {
     this.describer = describer;
@@ -76,17 +78,18 @@ final class Snapshot {
     previousLoad = new int[previous.length];
     for (int member = 0; member < previous.length; member++) {
       previous[member] = spec.memberAssignment(memberIds.get(member));
-      for (Set<Integer> partitions : previous[member].partitions().values()) {
-        previousLoad[member] += partitions.size();
-      }
+      readOwned(member, previous[member].partitions());
     }
   }
 
   /** Returns the group with these members, which stand in the order of {@link #members}. */
   Group toGroup(List<Member> recalled) {
     Group group = new Group(recalled, topics);
-    for (int member = 0; member < previous.length; member++) {
-      readOwned(group, member, previous[member].partitions());
+    for (int topic = 0; topic < owners.size(); topic++) {
+      int[] ofTopic = owners.get(topic);
+      for (int partition = 0; partition < ofTopic.length; partition++) {
+        group.setOwner(topic, partition, ofTopic[partition]);
+      }
     }
     return group;
   }
@@ -127,18 +130,19 @@ final class Snapshot {
   }
 
   int partitions(int topic) {
-    return requireNonNull(known.get(topicIds.get(topic))).partitions();
+    return owners.get(topic).length;
   }
 
-  private void readOwned(Group group, int member, Map<Uuid, Set<Integer>> owned) {
+  private void readOwned(int member, Map<Uuid, Set<Integer>> owned) {
     owned.forEach(
         (topicId, partitions) -> {
+          previousLoad[member] += partitions.size();
           Known topic = known.get(topicId);
           if (topic != null) {
             Consumer<Integer> own =
                 partition -> {
-                  if (partition >= 0 && partition < topic.partitions()) {
-                    group.setOwner(topic.index(), partition, member);
+                  if (partition >= 0 && partition < topic.owners().length) {
+                    topic.owners()[partition] = member;
                   }
                 };
             // Most sets hold one partition. An iterator would search the rest of the table for a
@@ -177,6 +181,9 @@ final class Snapshot {
             name,
             partitions,
             p -> new ReplicaRacks(describer.racksForPartition(topicId, p), true)));
-    return new Known(topics.size() - 1, name, partitions);
+    int[] nobody = new int[partitions];
+    Arrays.fill(nobody, Group.NOBODY);
+    owners.add(nobody);
+    return new Known(name, nobody);
   }
 }

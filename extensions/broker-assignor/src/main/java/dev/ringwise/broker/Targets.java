@@ -2,8 +2,10 @@ package dev.ringwise.broker;
 
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.Placement;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.kafka.common.Uuid;
@@ -24,24 +26,37 @@ final class Targets {
     int members = snapshot.memberIds.size();
     int topics = snapshot.topicIds.size();
     changed = changedMembers(snapshot, group, placement);
-    MemberAssignment[] targets = new MemberAssignment[members];
-    Map<String, MemberAssignment> byMember = new HashMap<>(2 * members);
-    for (int m = 0; m < members; m++) {
-      int capacity = Math.min(placement.load(m), topics) * 4 / 3 + 1;
-      targets[m] = changed[m] ? new Target(new HashMap<>(capacity)) : snapshot.previous[m];
-      byMember.put(snapshot.memberIds.get(m), targets[m]);
-    }
+    // Sorting the partitions by member lets each member's maps be built together, which is kinder
+    // to the cache.
+    long[][] gathered = new long[members][];
+    int[] filled = new int[members];
+    Arrays.setAll(gathered, m -> new long[changed[m] ? placement.load(m) : 0]);
     for (int topic = 0; topic < topics; topic++) {
-      Uuid topicId = snapshot.topicIds.get(topic);
       for (int p = 0, count = snapshot.partitions(topic); p < count; p++) {
         int member = placement.owner(topic, p);
         if (changed[member]) {
-          targets[member].partitions().merge(topicId, Set.of(p), Targets::union);
+          gathered[member][filled[member]++] = (long) topic << 32 | p;
         }
       }
     }
+    MemberAssignment[] targets = new MemberAssignment[members];
+    Map<String, MemberAssignment> byMember = new HashMap<>(2 * members);
+    for (int m = 0; m < members; m++) {
+      targets[m] = changed[m] ? targetOf(gathered[m], snapshot.topicIds) : snapshot.previous[m];
+      byMember.put(snapshot.memberIds.get(m), targets[m]);
+    }
     byIndex = targets;
     assignment = new GroupAssignment(byMember);
+  }
+
+  /** Takes partitions with the topic in the high half and the number in the low half. */
+  private static Target targetOf(long[] partitions, List<Uuid> topicIds) {
+    Map<Uuid, Set<Integer>> byTopic =
+        new HashMap<>(Math.min(partitions.length, topicIds.size()) * 4 / 3 + 1);
+    for (long each : partitions) {
+      byTopic.merge(topicIds.get((int) (each >>> 32)), Set.of((int) each), Targets::union);
+    }
+    return new Target(byTopic);
   }
 
   /** A member that gains nothing and keeps its count can be given its previous target again. */

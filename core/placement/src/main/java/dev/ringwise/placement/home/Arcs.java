@@ -18,6 +18,9 @@ final class Arcs {
 
   private final int bucketShift;
 
+  /** The points of the node that is joining, one in each sector. */
+  private final int[] points = new int[SectorRing.SECTORS];
+
   private int[] found = {};
   private byte[] grade = {};
 
@@ -35,25 +38,56 @@ final class Arcs {
     }
   }
 
-  void setHolder(int partition, long hash) {
-    held[partition] = SectorRing.distanceToNode(position[partition], hash);
+  /** Returns the indexes of positions in their rising order, and of equal ones in their own. */
+  static int[] inRingOrder(int[] positions) {
+    int buckets = Integer.highestOneBit(positions.length + 1);
+    int shift = Integer.numberOfLeadingZeros(buckets);
+    int[] next = new int[buckets + 1];
+    for (int each : positions) {
+      next[(each >>> shift) + 1]++;
+    }
+    for (int bucket = 1; bucket <= buckets; bucket++) {
+      next[bucket] += next[bucket - 1];
+    }
+    long[] sorted = new long[positions.length];
+    for (int i = 0; i < positions.length; i++) {
+      sorted[next[positions[i] >>> shift]++] = (long) positions[i] << 32 | i;
+    }
+    int[] order = new int[positions.length];
+    for (int bucket = 0, from = 0; bucket < buckets; from = next[bucket++]) {
+      Arrays.sort(sorted, from, next[bucket]);
+    }
+    Arrays.setAll(order, i -> (int) sorted[i]);
+    return order;
   }
 
-  /** Returns from 0 to 1 how far a node is from a partition, where 0.5 is as far as its holder. */
-  float remoteness(int partition, long hash) {
-    return ratio(SectorRing.distanceToNode(position[partition], hash), partition);
+  /** Makes a node the one that is joining, which the other methods are about. */
+  void lookFrom(long hash) {
+    Arrays.setAll(points, sector -> SectorRing.pointOf(hash, sector));
+  }
+
+  /** Notes that the node holds a partition. */
+  void take(int partition) {
+    held[partition] = distanceFrom(partition);
   }
 
   /**
-   * Returns the partitions within a distance of a node's points, in the order of {@link
+   * Returns from 0 to 1 how far the node is from a partition, where 0.5 is as far as its holder.
+   */
+  float remoteness(int partition) {
+    return ratio(distanceFrom(partition), partition);
+  }
+
+  /**
+   * Returns the partitions within a distance of the node's points, in the order of {@link
    * #remoteness}.
    */
-  int[] nearest(long hash, long reach) {
+  int[] nearest(long reach) {
     int count = 0;
     int[] next = new int[GRADES + 2];
-    int before = SectorRing.pointOf(hash, SectorRing.SECTORS - 1);
+    int before = points[SectorRing.SECTORS - 1];
     for (int sector = 0; sector < SectorRing.SECTORS; sector++) {
-      int point = SectorRing.pointOf(hash, sector);
+      int point = points[sector];
       long limit = Math.min(reach, SectorRing.distance(before, point));
       before = point;
       int p = bucketStart[(point >>> bucketShift) + 1];
@@ -83,6 +117,13 @@ final class Arcs {
       sorted[next[grade[i]]++] = found[i];
     }
     return sorted;
+  }
+
+  private int distanceFrom(int partition) {
+    int from = position[partition];
+    int sector = from / SectorRing.SECTOR_SIZE;
+    return SectorRing.distance(
+        from, points[(sector + (points[sector] >= from ? 0 : 1)) % SectorRing.SECTORS]);
   }
 
   private float ratio(int distance, int partition) {

@@ -2,8 +2,9 @@ package dev.ringwise.placement.home;
 
 import dev.ringwise.placement.support.Ints;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A count of partitions in the replay, and the share that it must stay within one of. Shares fall
@@ -37,6 +38,10 @@ class Holding {
    * Returns the group's total weight at which this count becomes larger than its share, rounded up.
    */
   final long dueAt() {
+    return dueAt(count, numerator);
+  }
+
+  static long dueAt(int count, long numerator) {
     return count > 1 ? Ints.ceilDiv(numerator, count - 1L) : Long.MAX_VALUE;
   }
 
@@ -48,10 +53,26 @@ class Holding {
     /** How many members joined before it. */
     final int number;
 
-    /** What it holds of each topic, and those topics in order, which are quicker to search. */
-    OfTopic[] holdings = {};
-
+    /**
+     * What it holds of each topic, in the order of the topics. A large replay is bound by the time
+     * that it takes to reach memory, so these are flat arrays, and an {@link OfTopic} only points
+     * into them.
+     */
     int[] topics = {};
+
+    int[] counts = {};
+
+    /** What its pod holds of each. It is null if the pod has one thread. */
+    Holding @Nullable [] inPod;
+
+    /**
+     * Holding i lists {@code listed[i]} partitions from {@code start[i]} on. They include all that
+     * it holds, and some that later members have taken since.
+     */
+    int[] partitions = {};
+
+    int[] start = {};
+    int[] listed = {};
 
     /** The last search for a chain that came here. */
     int visited;
@@ -68,10 +89,37 @@ class Holding {
      * heap small.
      */
     void forgetEmptyHoldings() {
-      if (count < holdings.length * 3 / 4) {
-        holdings = Stream.of(holdings).filter(each -> each.count > 0).toArray(OfTopic[]::new);
-        topics = Stream.of(holdings).mapToInt(each -> each.topic).toArray();
+      if (count < topics.length * 3 / 4) {
+        int kept = 0;
+        for (int i = 0; i < topics.length; i++) {
+          if (counts[i] > 0) {
+            topics[kept] = topics[i];
+            start[kept] = start[i];
+            listed[kept] = listed[i];
+            if (inPod != null) {
+              inPod[kept] = inPod[i];
+            }
+            counts[kept++] = counts[i];
+          }
+        }
+        topics = Arrays.copyOf(topics, kept);
+        counts = Arrays.copyOf(counts, kept);
+        start = Arrays.copyOf(start, kept);
+        listed = Arrays.copyOf(listed, kept);
       }
+    }
+
+    /**
+     * Returns the index of its first holding of this topic or a later one, or else their number.
+     */
+    int indexFrom(int topic) {
+      // No topic is listed twice, so a topic's index is at most its number.
+      int end = Math.min(topic + 1, topics.length);
+      if (end > 0 && topics[end - 1] <= topic) {
+        return topics[end - 1] == topic ? end - 1 : end;
+      }
+      int found = Arrays.binarySearch(topics, 0, end, topic);
+      return found >= 0 ? found : -found - 1;
     }
 
     /**
@@ -106,46 +154,6 @@ class Holding {
     /** Returns how many the pod must give, for its own sake or its threads'. */
     int owed(long totalWeight) {
       return Math.max(excess(totalWeight), excessOfThreads(totalWeight));
-    }
-  }
-
-  /** What a member holds of one topic. */
-  static final class OfTopic extends Holding {
-    final OfMember member;
-    final int topic;
-
-    /** What its pod holds of the topic: this very holding, if the pod has one thread. */
-    Holding inPod = this;
-
-    /**
-     * The first {@code listed} entries include all that it holds, and some that later members have
-     * taken since.
-     */
-    int[] partitions = {};
-
-    int listed;
-
-    OfTopic(long numerator, OfMember member, int topic) {
-      super(numerator);
-      this.member = member;
-      this.topic = topic;
-    }
-
-    boolean hasSurplus(long totalWeight) {
-      return canGive(totalWeight) && inPod.canGive(totalWeight);
-    }
-
-    boolean isOverfull(long totalWeight) {
-      return mustGive(totalWeight) || inPod.mustGive(totalWeight);
-    }
-
-    /** Changes this count and the three that include it. */
-    @SuppressWarnings("ReferenceEquality")
-    void add(int change) {
-      count += change;
-      inPod.count += inPod == this ? 0 : change;
-      member.count += change;
-      member.pod.count += change;
     }
   }
 }

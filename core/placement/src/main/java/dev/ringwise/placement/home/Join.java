@@ -1,16 +1,15 @@
 package dev.ringwise.placement.home;
 
+import static dev.ringwise.placement.Group.NOBODY;
+
 import dev.ringwise.placement.home.Holding.OfMember;
-import dev.ringwise.placement.home.Holding.OfTopic;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.ring.SectorRing;
 import java.util.Arrays;
-import java.util.Comparator;
+import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
-import java.util.function.ToLongFunction;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +33,6 @@ final class Join {
 
   private final Replay replay;
   private final long hash;
-  private final long weight;
   private final long total;
 
   /** Pick i is {@code picks[i]}, taken out of {@code sources[i]}. */
@@ -46,11 +44,7 @@ final class Join {
   /** How many of the picks still to come are needed to bring others down to their shares. */
   private int owed;
 
-  /** By topic: how many are picked. */
-  private final int[] picked;
-
-  /** How many more picks may go beyond the pod's share of their topic, rounded down. */
-  private int topicSpares;
+  private final Picked picked;
 
   private final boolean anyOwed;
 
@@ -61,18 +55,13 @@ final class Join {
   Join(Replay replay, long hash, long weight) {
     this.replay = replay;
     this.hash = hash;
-    this.weight = weight;
     total = replay.totalWeight;
     owed = replay.owed();
     anyOwed = owed > 0;
-    long share = replay.holding.length * weight;
+    long share = replay.holder.length * weight;
     picks = new int[(int) Math.max(share / total, Math.min(owed, Ints.ceilDiv(share, total)))];
     sources = new OfTopic[picks.length];
-    picked = new int[replay.topicSize.length];
-    topicSpares = picks.length;
-    for (int size : replay.topicSize) {
-      topicSpares -= size * weight < total ? 0 : (int) (size * weight / total);
-    }
+    picked = new Picked(replay.topicSize, weight, total, picks.length);
     stepsLeft = 16L * picks.length + 8 * EXTRA_CANDIDATES;
   }
 
@@ -93,17 +82,15 @@ final class Join {
                 Math.min(12 * picks.length, 64 * EXTRA_CANDIDATES / replay.members.size()));
     int[] nearest =
         replay.candidates(
-            hash,
-            (long) (candidates / replay.holding.length * SectorRing.SECTOR_SIZE),
-            takenFromZero);
+            (long) (candidates / replay.holder.length * SectorRing.SECTOR_SIZE), takenFromZero);
 
     if (!overfull.isEmpty()) {
       // Threads come first. Taking from a thread that has too many also relieves its pod, whereas
       // taking from a pod may leave that thread with too many.
       takeFromOverfull(nearest, overfull, holding -> holding.mustGive(total));
-      takeFromOverfull(nearest, overfull, holding -> holding.inPod.mustGive(total));
+      takeFromOverfull(nearest, overfull, holding -> holding.itsPodMustGive(total));
     }
-    takeEach(nearest, this::fits);
+    takeEach(nearest, picked::hasRoom, holding -> true);
     askEveryone(this::takeAnyThatFits);
     for (int before = Integer.MIN_VALUE;
         count - owed > before && stepsLeft > 0 && count < picks.length; ) {
@@ -120,11 +107,17 @@ final class Join {
     return count == picks.length ? picks : Arrays.copyOf(picks, count);
   }
 
-  private void takeEach(int[] partitions, Predicate<OfTopic> test) {
+  /** Takes each partition that its member can spare, if its topic and its holding pass a test. */
+  private void takeEach(int[] partitions, IntPredicate topicFits, Predicate<OfTopic> test) {
     for (int i = 0; i < partitions.length && count < picks.length; i++) {
-      OfTopic holding = replay.holding[partitions[i]];
-      if (holding != null && test.test(holding)) {
-        take(count++, partitions[i], holding);
+      int p = partitions[i];
+      int topic = replay.topicOf[p];
+      if (topicFits.test(topic) && replay.holder[p] != NOBODY) {
+        OfMember member = replay.members.get(replay.holder[p]);
+        OfTopic holding = canGive(member) ? surplusAt(member, member.indexFrom(topic)) : null;
+        if (holding != null && test.test(holding)) {
+          take(count++, p, holding);
+        }
       }
     }
   }
@@ -135,10 +128,16 @@ final class Join {
         holding ->
             isOverfull.test(holding)
                 && holding.hasSurplus(total)
-                && isBelowMost(holding.topic)
+                && picked.belowMost.get(holding.topic)
                 && canGive(holding.member);
-    if (overfull.stream().anyMatch(test)) {
-      takeEach(nearest, test);
+    BitSet topics = new BitSet();
+    boolean canAnyGive = false;
+    for (OfTopic holding : overfull) {
+      topics.set(holding.topic, topics.get(holding.topic) || isOverfull.test(holding));
+      canAnyGive = canAnyGive || test.test(holding);
+    }
+    if (canAnyGive) {
+      takeEach(nearest, topic -> topics.get(topic) && picked.belowMost.get(topic), isOverfull);
     }
     for (OfTopic holding : overfull) {
       while (count < picks.length && test.test(holding)) {
@@ -157,7 +156,7 @@ final class Join {
   }
 
   private boolean takeAnyThatFits(OfMember member) {
-    OfTopic holding = surplusOf(member, this::hasRoom);
+    OfTopic holding = surplusOf(member, picked.withRoom());
     if (holding != null) {
       take(count++, nearestOf(holding), holding);
     }
@@ -168,16 +167,38 @@ final class Join {
    * Finds a topic of which a member has a surplus. Each join starts its search at another topic,
    * because otherwise every join would first pass the same topics that have no surplus left.
    */
-  private @Nullable OfTopic surplusOf(OfMember member, IntPredicate topic) {
-    int length = member.topics.length;
-    for (int left = length, i = (int) (hash >>> 33) % length;
-        left > 0;
-        left--, i = i + 1 == length ? 0 : i + 1) {
-      if (topic.test(member.topics[i]) && member.holdings[i].hasSurplus(total)) {
-        return member.holdings[i];
+  private @Nullable OfTopic surplusOf(OfMember member, BitSet topics) {
+    int start = (int) (hash >>> 33) % member.topics.length;
+    OfTopic found = surplusBetween(member, start, member.topics.length, topics);
+    return found != null ? found : surplusBetween(member, 0, start, topics);
+  }
+
+  /** Steps through a member's holdings, and jumps over the topics that are not wanted. */
+  private @Nullable OfTopic surplusBetween(OfMember member, int from, int to, BitSet topics) {
+    for (int i = from; i < to; i++) {
+      if (!topics.get(member.topics[i])) {
+        int next = topics.nextSetBit(member.topics[i]);
+        i = (next < 0 ? to : member.indexFrom(next)) - 1;
+        continue;
+      }
+      OfTopic holding = surplusAt(member, i);
+      if (holding != null) {
+        return holding;
       }
     }
     return null;
+  }
+
+  /** Returns a member's holding if that has a surplus, and else null. */
+  private @Nullable OfTopic surplusAt(OfMember member, int index) {
+    OfTopic holding =
+        isAboveShare(member, index) ? new OfTopic(member, index, replay.topicSize) : null;
+    return holding != null && holding.hasSurplus(total) ? holding : null;
+  }
+
+  private boolean isAboveShare(OfMember member, int index) {
+    return member.counts[index] * total
+        > replay.topicSize[member.topics[index]] * member.joiner.weight;
   }
 
   /**
@@ -200,22 +221,24 @@ final class Join {
   private boolean relieve(OfMember member, int owedBefore, int links) {
     member.visited = replay.searches;
     stepsLeft -= member.topics.length / 8;
-    OfTopic belowItsMost = surplusOf(member, this::isBelowMost);
+    OfTopic belowItsMost = surplusOf(member, picked.belowMost);
     for (int i = count - 1; i >= 0 && links > 0 && stepsLeft-- > 0; i--) {
       int replaced = picks[i];
       OfTopic source = sources[i];
-      int same = Arrays.binarySearch(member.topics, source.topic);
+      if (source.member.visited == replay.searches) {
+        continue;
+      }
+      int same = member.indexFrom(source.topic);
       OfTopic offer =
-          same >= 0 && member.holdings[same].hasSurplus(total)
-              ? member.holdings[same]
-              : picked[source.topic] * total > replay.topicSize[source.topic] * weight
-                  ? belowItsMost
-                  : null;
-      if (offer == null || source.member.visited == replay.searches) {
+          same < member.topics.length && member.topics[same] == source.topic
+              ? surplusAt(member, same)
+              : null;
+      offer = offer == null && picked.shortfall(source.topic) < 0 ? belowItsMost : offer;
+      if (offer == null) {
         continue;
       }
       putBack(i);
-      if (offer.hasSurplus(total) && hasRoom(offer.topic) && member.mayGive(total)) {
+      if (offer.hasSurplus(total) && picked.hasRoom(offer.topic) && member.mayGive(total)) {
         take(i, nearestOf(offer), offer);
         OfMember other = source.member;
         if (!source.isOverfull(total)
@@ -236,23 +259,22 @@ final class Join {
    * matters more.
    */
   private boolean takeTheLeastHarmful(OfMember member) {
-    ToLongFunction<OfTopic> surplus =
-        each ->
-            each.count * total
-                - each.numerator
-                + replay.topicSize[each.topic] * weight
-                - picked[each.topic] * total;
-    OfTopic best =
-        Stream.of(member.holdings)
-            .filter(each -> each.count > 0)
-            .max(Comparator.comparingLong(surplus))
-            .orElseThrow();
-    take(count++, nearestOf(best), best);
+    int best = -1;
+    long largest = Long.MIN_VALUE;
+    for (int i = 0; i < member.topics.length; i++) {
+      int topic = member.topics[i];
+      long surplus =
+          member.counts[i] * total
+              - replay.topicSize[topic] * member.joiner.weight
+              + picked.shortfall(topic);
+      if (member.counts[i] > 0 && surplus > largest) {
+        best = i;
+        largest = surplus;
+      }
+    }
+    OfTopic holding = new OfTopic(member, best, replay.topicSize);
+    take(count++, nearestOf(holding), holding);
     return true;
-  }
-
-  private boolean fits(OfTopic holding) {
-    return holding.hasSurplus(total) && hasRoom(holding.topic) && canGive(holding.member);
   }
 
   /** A member that need not give may do so only while enough picks remain for those that must. */
@@ -263,30 +285,19 @@ final class Join {
             || member.pod.excess(total) > member.pod.excessOfThreads(total));
   }
 
-  private boolean hasRoom(int topic) {
-    return isBelowLeast(topic) || (topicSpares > 0 && isBelowMost(topic));
-  }
-
-  private boolean isBelowLeast(int topic) {
-    return (picked[topic] + 1) * total <= replay.topicSize[topic] * weight;
-  }
-
-  private boolean isBelowMost(int topic) {
-    return picked[topic] * total < replay.topicSize[topic] * weight;
-  }
-
-  @SuppressWarnings("ReferenceEquality")
   private int nearestOf(OfTopic holding) {
     int nearest = -1;
     float least = Float.MAX_VALUE;
-    for (int i = 0; i < holding.listed; i++) {
-      int p = holding.partitions[i];
-      if (replay.holding[p] == holding) {
-        float remoteness = replay.arcs.remoteness(p, hash);
+    OfMember member = holding.member;
+    int start = member.start[holding.index];
+    for (int i = start; i < start + member.listed[holding.index]; i++) {
+      int p = member.partitions[i];
+      if (replay.holder[p] == member.number) {
+        float remoteness = replay.arcs.remoteness(p);
         nearest = remoteness < least ? p : nearest;
-        least = Math.min(least, remoteness);
-      } else if (replay.holding[p] != null) {
-        holding.partitions[i--] = holding.partitions[--holding.listed];
+        least = remoteness < least ? remoteness : least;
+      } else if (replay.holder[p] != NOBODY) {
+        member.partitions[i--] = member.partitions[start + --member.listed[holding.index]];
       }
     }
     return nearest;
@@ -295,17 +306,15 @@ final class Join {
   private void take(int pick, int partition, OfTopic source) {
     picks[pick] = partition;
     sources[pick] = source;
-    replay.holding[partition] = null;
-    topicSpares -= isBelowLeast(source.topic) ? 0 : 1;
-    picked[source.topic]++;
+    replay.holder[partition] = NOBODY;
+    picked.add(source.topic);
     change(source, -1);
   }
 
   private void putBack(int pick) {
     OfTopic source = sources[pick];
-    replay.holding[picks[pick]] = source;
-    picked[source.topic]--;
-    topicSpares += isBelowLeast(source.topic) ? 0 : 1;
+    replay.holder[picks[pick]] = source.member.number;
+    picked.remove(source.topic);
     change(source, 1);
   }
 

@@ -1,16 +1,14 @@
 package dev.ringwise.placement.home;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.ringwise.placement.home.Holding.OfMember;
 import dev.ringwise.placement.home.Holding.OfPod;
-import dev.ringwise.placement.home.Holding.OfTopic;
 import dev.ringwise.placement.problem.Problem;
 import dev.ringwise.placement.problem.TopicRange;
 import dev.ringwise.placement.support.Ints;
 import dev.ringwise.ring.SectorRing;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,8 +35,8 @@ final class Replay {
   final int[] topicOf;
   final int[] topicSize;
 
-  /** By partition. Null while a join has picked it. */
-  final @Nullable OfTopic[] holding;
+  /** By partition: the number of its member, or nobody while a join has picked it. */
+  final int[] holder;
 
   final List<OfMember> members = new ArrayList<>();
 
@@ -59,27 +57,29 @@ final class Replay {
    */
   private final TreeMap<Long, List<OfTopic>> watched = new TreeMap<>();
 
-  /** Scratch space for one member's holdings, by topic. It is left empty. */
-  private final @Nullable OfTopic[] byTopic;
+  /** Scratch space for sorting one member's partitions by topic. The counts are left at 0. */
+  private final int[] countOfTopic;
+
+  private final int[] nextOfTopic;
 
   private Replay(int[] positions, int[] topicOf, int topics) {
-    byTopic = new OfTopic[topics];
+    countOfTopic = new int[topics];
+    nextOfTopic = new int[topics];
     arcs = new Arcs(positions);
     this.topicOf = topicOf;
     topicSize = Ints.histogram(topicOf, topics);
-    holding = new OfTopic[positions.length];
+    holder = new int[positions.length];
   }
 
   /** Returns the problem's partitions in ring order. */
   static int[] ringOrder(Problem problem) {
-    long[] ring = new long[problem.partitions];
+    int[] positions = new int[problem.partitions];
     for (TopicRange topic : problem.topics) {
       for (int p = topic.start; p < topic.end(); p++) {
-        ring[p] = (long) topic.positionOf(p) << 32 | p;
+        positions[p] = topic.positionOf(p);
       }
     }
-    Arrays.sort(ring);
-    return Arrays.stream(ring).mapToInt(each -> (int) each).toArray();
+    return Arcs.inRingOrder(positions);
   }
 
   /** Returns a replay that no pod has joined yet. */
@@ -88,9 +88,12 @@ final class Replay {
     for (int t = 0; t < problem.topics.size(); t++) {
       Arrays.fill(topicOf, problem.topics.get(t).start, problem.topics.get(t).end(), t);
     }
-    int[] positions =
-        Arrays.stream(ringOrder).map(p -> problem.topics.get(topicOf[p]).positionOf(p)).toArray();
-    int[] topics = Arrays.stream(ringOrder).map(p -> topicOf[p]).toArray();
+    int[] positions = new int[ringOrder.length];
+    int[] topics = new int[ringOrder.length];
+    for (int i = 0; i < ringOrder.length; i++) {
+      topics[i] = topicOf[ringOrder[i]];
+      positions[i] = problem.topics.get(topics[i]).positionOf(ringOrder[i]);
+    }
     Replay replay = new Replay(positions, topics, problem.topics.size());
     if (!skipped.isEmpty()) {
       replay.fromZero = new Replay(positions, topics, problem.topics.size());
@@ -101,7 +104,7 @@ final class Replay {
 
   /** Returns each partition's holder, by the order in which the members joined. */
   int[] holders() {
-    return Stream.of(holding).mapToInt(each -> requireNonNull(each).member.number).toArray();
+    return holder.clone();
   }
 
   /** Returns how many partitions the pods must give between them to come down to their shares. */
@@ -122,7 +125,7 @@ final class Replay {
     List<OfTopic> overfull = new ArrayList<>();
     while (!watched.isEmpty() && watched.firstKey() <= totalWeight) {
       for (OfTopic each : watched.pollFirstEntry().getValue()) {
-        if (each.count > 0 && each.isOverfull(totalWeight)) {
+        if (each.remains() && each.isOverfull(totalWeight)) {
           // This holding goes back on the list after the join has taken from it.
           overfull.add(each);
         } else {
@@ -134,8 +137,8 @@ final class Replay {
   }
 
   /** Returns partitions that a pod might take, best first. */
-  int[] candidates(long hash, long reach, int[] takenFromZero) {
-    int[] nearest = arcs.nearest(hash, reach);
+  int[] candidates(long reach, int[] takenFromZero) {
+    int[] nearest = arcs.nearest(reach);
     Replay followed = fromZero;
     if (followed == null) {
       return nearest;
@@ -151,7 +154,7 @@ final class Replay {
   }
 
   private long podHashOf(int partition) {
-    return requireNonNull(holding[partition]).member.pod.threads.get(0).joiner.hash;
+    return members.get(holder[partition]).pod.threads.get(0).joiner.hash;
   }
 
   /** Adds a pod, and returns what it takes. */
@@ -161,21 +164,22 @@ final class Replay {
     long hash =
         threads.size() == 1 ? threads.get(0).hash : SectorRing.hash(threads.get(0).hash, -2);
     totalWeight += weight;
+    arcs.lookFrom(hash);
     List<OfTopic> overfull = overfull();
     int[] taken =
         pods.isEmpty()
-            ? IntStream.range(0, holding.length).toArray()
+            ? IntStream.range(0, holder.length).toArray()
             : new Join(this, hash, weight).pick(overfull, takenFromZero);
     overfull.forEach(this::watch);
     for (int p : taken) {
-      arcs.setHolder(p, hash);
+      arcs.take(p);
     }
-    OfPod pod = new OfPod(holding.length * weight);
+    OfPod pod = new OfPod(holder.length * weight);
     threads.forEach(
         thread ->
             pod.threads.add(
                 new OfMember(
-                    holding.length * thread.weight,
+                    holder.length * thread.weight,
                     members.size() + pod.threads.size(),
                     thread,
                     pod)));
@@ -184,7 +188,13 @@ final class Replay {
     } else {
       divide(pod, weight, taken);
     }
-    pod.threads.forEach(thread -> Arrays.asList(thread.holdings).forEach(this::watch));
+    for (OfMember thread : pod.threads) {
+      for (int i = 0; i < thread.topics.length; i++) {
+        if (thread.counts[i] > 1 || thread.inPod != null) {
+          watch(new OfTopic(thread, i, topicSize));
+        }
+      }
+    }
     members.addAll(pod.threads);
     pods.add(pod);
     watch(pod);
@@ -209,39 +219,41 @@ final class Replay {
               .filter(i -> holders[i] == thread.number - members.size())
               .map(i -> taken[i])
               .toArray());
-      for (OfTopic each : thread.holdings) {
-        each.inPod = inPod.computeIfAbsent(each.topic, t -> new Holding(topicSize[t] * weight));
-        each.inPod.count += each.count;
+      thread.inPod = new Holding[thread.topics.length];
+      for (int i = 0; i < thread.topics.length; i++) {
+        thread.inPod[i] =
+            inPod.computeIfAbsent(thread.topics[i], t -> new Holding(topicSize[t] * weight));
+        thread.inPod[i].count += thread.counts[i];
       }
     }
   }
 
   private void give(OfMember member, int[] partitions) {
-    List<OfTopic> holdings = new ArrayList<>();
+    BitSet topics = new BitSet();
     for (int p : partitions) {
-      int t = topicOf[p];
-      OfTopic each = byTopic[t];
-      if (each == null) {
-        each = new OfTopic(topicSize[t] * member.joiner.weight, member, t);
-        byTopic[t] = each;
-        holdings.add(each);
-      }
-      holding[p] = each;
-      each.add(1);
+      holder[p] = member.number;
+      topics.set(topicOf[p]);
+      countOfTopic[topicOf[p]]++;
     }
-    for (OfTopic each : holdings) {
-      each.partitions = new int[each.count];
+    int size = topics.cardinality();
+    member.topics = new int[size];
+    member.counts = new int[size];
+    member.start = new int[size];
+    for (int i = 0, next = 0, t = topics.nextSetBit(0); t >= 0; t = topics.nextSetBit(t + 1), i++) {
+      member.topics[i] = t;
+      member.counts[i] = countOfTopic[t];
+      member.start[i] = next;
+      nextOfTopic[t] = next;
+      next += countOfTopic[t];
+      countOfTopic[t] = 0;
     }
+    member.listed = member.counts.clone();
+    member.partitions = new int[partitions.length];
     for (int p : partitions) {
-      OfTopic each = requireNonNull(holding[p]);
-      each.partitions[each.listed++] = p;
+      member.partitions[nextOfTopic[topicOf[p]]++] = p;
     }
-    member.topics = holdings.stream().mapToInt(each -> each.topic).sorted().toArray();
-    member.holdings = new OfTopic[holdings.size()];
-    for (int i = 0; i < member.topics.length; i++) {
-      member.holdings[i] = requireNonNull(byTopic[member.topics[i]]);
-      byTopic[member.topics[i]] = null;
-    }
+    member.count += partitions.length;
+    member.pod.count += partitions.length;
   }
 
   private void watch(OfPod pod) {
@@ -250,8 +262,8 @@ final class Replay {
   }
 
   private void watch(OfTopic each) {
-    if (each.count > 0 && each.inPod.count > 1) {
-      long dueAt = Math.min(each.dueAt(), each.inPod.dueAt());
+    long dueAt = each.remains() ? each.dueAt() : Long.MAX_VALUE;
+    if (dueAt != Long.MAX_VALUE) {
       watched.computeIfAbsent(dueAt, weight -> new ArrayList<>()).add(each);
     }
   }

@@ -54,8 +54,13 @@ final class Room {
 
   /** Returns whether a member can take one more of a topic, and leave it spread. */
   boolean has(int t, TopicRange topic, int member) {
+    int least = shares.leastOfTopic(topic, member);
+    // Most walks meet members that are full, so that is tested before a count is looked up.
+    if (least == 0 && !has(member)) {
+      return false;
+    }
     int count = held[t].get(member);
-    if (count < shares.leastOfTopic(topic, member)) {
+    if (count < least) {
       return true;
     }
     int pod = rules.pods.of[member];

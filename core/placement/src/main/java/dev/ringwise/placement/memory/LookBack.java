@@ -86,14 +86,17 @@ public final class LookBack {
     return holders == null ? NOBODY : holders[partition];
   }
 
-  /** Returns whether a member's getting a partition takes the group back. */
+  /**
+   * Returns whether giving a partition to a member would put it where it was in the generation
+   * found.
+   */
   public boolean restores(int partition, int member) {
     return holder(partition) == NOBODY ? absent.get(member) : holder(partition) == member;
   }
 
   /**
-   * Returns whether, in some generation that could be the one, all pods present held just their
-   * homes.
+   * Returns whether the group was at home before the restart: in one of the candidate generations,
+   * every pod that was present held just its home partitions.
    */
   public boolean wasAt(int[] home, int[] podOf) {
     for (int generation : candidates) {
@@ -117,9 +120,9 @@ public final class LookBack {
     for (int steps = 0; steps < Memory.REACH; steps++, generation--) {
       generation = past.attendedByAll(generation);
       BitSet away = absentIn(generation);
-      // Stop at a generation in which none of today's members was present. Stop too if a trace of
-      // just the newcomers has been found, and this generation also lacks other members: it belongs
-      // to an older restart.
+      // Nothing is known of a generation in which none of today's members was present. And once a
+      // generation has been found that lacks just the newcomers, an earlier one that lacks other
+      // members too belongs to an older restart.
       if (away.cardinality() == loads.length
           || (absent.equals(newcomers) && isFound() && !away.equals(newcomers))) {
         return;
@@ -143,8 +146,9 @@ public final class LookBack {
         candidates.add(generation);
       }
       if (!isFound() && (covered || remembered)) {
-        // If the vacancies do not cover the newcomers' shares, some are really new. The partitions
-        // that others gave to those are not given back.
+        // If fewer partitions were vacant than the newcomers' shares, some newcomers have never
+        // been here before. What the other members have given up for those newcomers stays given
+        // up.
         holders = covered || away.isEmpty() ? then : past.holdersIn(generation, false);
         absent.or(covered ? away : new BitSet());
       }

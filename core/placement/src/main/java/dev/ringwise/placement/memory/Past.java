@@ -55,7 +55,13 @@ final class Past {
 
   /** Returns how many of Kafka's partitions were held, which is quicker than finding out which. */
   long heldIn(int generation) {
-    return batches().filter(batch -> batch.covers(generation)).mapToLong(Batch::size).sum();
+    long held = 0;
+    for (Memory memory : memories) {
+      for (Batch batch : memory.batches()) {
+        held += batch.covers(generation) ? batch.size() : 0;
+      }
+    }
+    return held;
   }
 
   /** Returns whether a member came in a generation, or got or lost anything. */

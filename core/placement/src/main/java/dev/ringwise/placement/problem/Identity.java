@@ -26,10 +26,11 @@ public final class Identity implements Comparable<Identity> {
 
   public Identity(String name) {
     this.name = name;
-    String plain =
-        name.chars().filter(Character::isDigit).count() < 5
-            ? name
-            : ADDRESS.matcher(name).replaceAll("@");
+    int digits = 0;
+    for (int i = 0; i < name.length(); i++) {
+      digits += Character.isDigit(name.charAt(i)) ? 1 : 0;
+    }
+    String plain = digits < 5 ? name : ADDRESS.matcher(name).replaceAll("@");
     char[] text = plain.toCharArray();
     long[] found = new long[(text.length + 1) / 2];
     int length = 0;

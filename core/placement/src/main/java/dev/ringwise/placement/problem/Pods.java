@@ -42,7 +42,9 @@ public final class Pods {
     for (int m = 0; m < stem.length; m++) {
       String identity = members.get(m).identity();
       Matcher thread =
-          members.get(m).pod() == null && new Identity(identity).pattern.endsWith("#")
+          members.get(m).pod() == null
+                  && hasTwoNumbers(identity)
+                  && new Identity(identity).pattern.endsWith("#")
               ? THREAD.matcher(identity)
               : null;
       stem[m] = identity;
@@ -63,6 +65,18 @@ public final class Pods {
     }
 
     return new Pods(of, names.size());
+  }
+
+  /** Most names have fewer, and are spared the regular expression. */
+  private static boolean hasTwoNumbers(String name) {
+    int numbers = 0;
+    for (int i = 0; i < name.length(); i++) {
+      numbers +=
+          Character.isDigit(name.charAt(i)) && (i == 0 || !Character.isDigit(name.charAt(i - 1)))
+              ? 1
+              : 0;
+    }
+    return numbers >= 2;
   }
 
   static Pods oneEach(int members) {

@@ -47,7 +47,8 @@ public final class Returns {
     this.rules = rules;
     this.back = back;
     this.home = home;
-    // Home knows nothing of memories, or of which pods are about to leave.
+    // Home follows from names alone. It would override what members remember, and would give
+    // partitions to pods that a rollout is about to stop.
     mayGoHome = !back.remembered && !rollout.isUnderWay();
     fillsGap = fillsGap();
     long vacant =
@@ -56,7 +57,8 @@ public final class Returns {
         !back.absent.isEmpty()
             && vacant <= back.absent.stream().map(m -> rules.shares.most[m]).sum();
     // When the highest-numbered pod returns, its name looks like a scale-up, so only its trace
-    // shows that it was here. A trace that other members share may be left from an older restart.
+    // shows that it was here. If other members were absent in that generation too, the trace may
+    // come from an older restart, and does not count.
     completesCount =
         hasTrace
             && home.isWholeCount()
@@ -70,12 +72,12 @@ public final class Returns {
             || completesCount
             || (hasTrace && (isExpected || fillsGap))
             || (back.isFound() && !rollout.calledUp.isEmpty());
-    // Members that were idle leave only a round in which nothing changed, as a warm-up does too.
-    // That is too little to show
-    // that several were away.
+    // When a member that holds nothing leaves, its only trace is a round in which nothing moved.
+    // Warm-ups cause such rounds too, so that trace is not trusted if it also lacks other members.
     boolean isDoubtful =
         fillsGap && vacant == 0 && !back.remembered && !back.absent.equals(back.newcomers);
-    // While other numbers are missing too, the trace may be theirs.
+    // If the newcomer fills one gap in the numbers and other gaps remain, the vacant partitions may
+    // belong to a pod that is still away.
     followsTrace =
         back.isFound() && !isDoubtful && (completesCount || isExpected || vacant == 0 || !fillsGap);
   }
@@ -108,8 +110,9 @@ public final class Returns {
       return completesCount && back.wasAt(home.member, rules.problem.members.actualPods.of);
     }
     if (fillsGap && home.isWholeCount()) {
-      // A group that is far from home was not there before. Each member's spare may have strayed,
-      // though.
+      // If going home would move many more partitions, the group was not at home before the
+      // restart. One more for each member is allowed in any case, as a restart can move each
+      // member's spare.
       return movesBetweenPods(owners, home.member) - movesBetweenPods(owners, cheapest)
           <= Math.max(rules.partitions / 2, rules.members);
     }
