@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -46,6 +47,14 @@ final class Advice {
             .anyMatch(peer -> peer.is(Status.Flag.WARMS_UP) && peer.is(Status.Flag.COOPERATIVE))) {
       found.add(
           "Hand-overs are cold and a drain completes at once, because some members are older than Ringwise 0.4.0, or use the eager protocol.");
+    }
+    if (rebalance.hasTooFewPods()) {
+      found.add(
+          "Some partitions have fewer backups than "
+              + Settings.BACKUPS
+              + "="
+              + rebalance.agreed.backups
+              + " asks for, because there are too few other pods that load their state.");
     }
     if (rebalance.recordBytes() >= RecordSize.near(RecordSize.DEFAULT_LIMIT)) {
       found.add(

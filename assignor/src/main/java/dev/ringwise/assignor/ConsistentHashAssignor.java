@@ -1,6 +1,7 @@
 package dev.ringwise.assignor;
 
 import dev.ringwise.assignor.handover.Assignors;
+import dev.ringwise.assignor.handover.Handover;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
@@ -47,6 +48,7 @@ import org.slf4j.LoggerFactory;
  *       {@code ringwise.traffic.window.ms} and {@code ringwise.traffic.cost}
  *   <li>{@code ringwise.warmup.timeout.ms}: how long a consumer in a {@link Pod} waits for its
  *       {@link WarmUp}
+ *   <li>{@code ringwise.backups}: how many other pods keep a copy of each state, 0 by default
  *   <li>{@code client.rack}: turns rack awareness on
  *   <li>{@code ringwise.locality}: {@code replica} (the default) or {@code leader}: whose rack is
  *       local
@@ -81,7 +83,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
   /** For Ringwise's own simulations. */
   public ConsistentHashAssignor(Host host) {
     this.host = host;
-    setUp(new Settings(Map.of()), Profile.UNKNOWN, (topics, withLag) -> null);
+    setUp(Map.of(), Profile.UNKNOWN, (topics, withLag) -> null);
   }
 
   @Override
@@ -89,19 +91,20 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     Settings settings = new Settings(configs);
     SettingWarnings.in(configs, Client.CONSUMER).forEach(LOG::warn);
     setUp(
-        settings,
+        configs,
         Profile.of(settings),
         Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn)));
     Assignors.add(this, groupId);
   }
 
-  private void setUp(Settings settings, Profile profile, Meter rates) {
+  private void setUp(Map<String, ?> configs, Profile profile, Meter rates) {
+    Settings settings = new Settings(configs);
     groupId = settings.text("group.id");
     history = new History(host, profile, settings, LOG::warn);
     meter = rates;
     traffic = new TrafficWatch(host, meter, settings);
-    handover = new Handover(host, settings, traffic::isUneven);
-    memberBean = new ConsumerBean(handover.metrics, "member", settings);
+    handover = new Handover(configs, traffic::isUneven);
+    memberBean = new ConsumerBean(handover.metrics(), "member", settings);
     leaderBean = new ConsumerBean(metrics, "assignor", settings);
   }
 
@@ -127,7 +130,9 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public ByteBuffer subscriptionUserData(Set<String> topics) {
-    return history.describe(topics, handover.status());
+    // The bean comes before the first assignment, so that its counters can be seen at zero.
+    memberBean.show();
+    return history.describe(topics, handover.status(topics));
   }
 
   @Override
@@ -175,8 +180,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
           led);
     }
     history.noteArrivals(notice.coming);
-    handover.assigned(assignment.partitions(), notice, metadata.generationId());
-    memberBean.show();
+    handover.assigned(assignment.partitions(), notice, metadata);
     if (!led) {
       leaderBean.withdraw();
       traffic.watch(null);

@@ -27,12 +27,16 @@ import org.jspecify.annotations.Nullable;
 final class History {
 
   /**
-   * A pod that takes over from one that left may be seeing the start of a rollout. If nothing
-   * follows for this long, it was a scale-down, and the partitions are the pod's own.
+   * When another pod leaves and this one gets its partitions, a rollout may be starting, and a new
+   * pod will want them. If the group does not change again for this long, it was a scale-down, and
+   * the partitions count as this pod's own.
    */
   private static final long BORROWED_MILLIS = TimeUnit.MINUTES.toMillis(10);
 
-  /** For so long after it starts from an older release's file, a member expects an older leader. */
+  /**
+   * A state file of an older release shows that an upgrade is under way. For this long afterwards,
+   * the member also writes its memory in the form that an older leader can read.
+   */
   private static final long UPGRADE_MILLIS = TimeUnit.HOURS.toMillis(1);
 
   private final Host host;
@@ -152,8 +156,8 @@ final class History {
   }
 
   /**
-   * Dates the partitions that were waiting for a warm-up. The memory has had them since the warm-up
-   * began.
+   * Notes the time at which partitions arrive after a warm-up. The memory cannot tell that time,
+   * because it lists a partition from the moment at which its warm-up begins.
    */
   void noteArrivals(List<TopicPartition> stillComing) {
     for (Batch batch : memory.batches()) {
@@ -169,7 +173,8 @@ final class History {
   /**
    * Takes note of what this member is meant to have.
    *
-   * @param led whether this member made it. A static member that restarts in place never does
+   * @param led whether this member was the leader of the round. A static member that restarts in
+   *     place is given its old assignment again, so it has led no round
    */
   void record(List<TopicPartition> partitions, int newGeneration, String newMemberId, boolean led) {
     assigned = Partitions.byTopic(partitions);
@@ -178,7 +183,8 @@ final class History {
     topicsBefore = topics();
     if (file != null && memory.generation() == generation && !memory.holdsExactly(assigned)) {
       // This static thread has restarted in place and kept its partitions, but it loaded a
-      // sibling's file. Its own is among those that no running thread has written since.
+      // sibling's file. This thread's real file is one that nobody has written since this thread
+      // started.
       file.exchangeFor(
               saved ->
                   saved.writtenAt < loadedAt

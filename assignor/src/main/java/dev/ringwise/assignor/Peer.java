@@ -3,6 +3,7 @@ package dev.ringwise.assignor;
 import dev.ringwise.assignor.wire.Partitions;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.StateReport;
 import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Member;
@@ -11,6 +12,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
 import org.apache.kafka.common.TopicPartition;
 
@@ -45,6 +47,22 @@ final class Peer {
 
   boolean is(Status.Flag flag) {
     return data.status.is(flag);
+  }
+
+  StateReport states() {
+    return data.status.states;
+  }
+
+  /** Returns those of these partitions for which the member would have to load a state. */
+  List<TopicPartition> stateful(List<TopicPartition> set) {
+    if (!is(Status.Flag.WARMS_UP)) {
+      return List.of();
+    }
+    return states().stateless.isEmpty()
+        ? set
+        : set.stream()
+            .filter(partition -> !states().stateless.contains(partition.topic()))
+            .collect(Collectors.toList());
   }
 
   boolean lacksStableIdentity() {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.wire.Agreement;
+import dev.ringwise.assignor.wire.Partitions;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.RecordSize;
 import dev.ringwise.assignor.wire.Status;
@@ -11,14 +12,14 @@ import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Group;
 import dev.ringwise.placement.HomeCache;
 import dev.ringwise.placement.Member;
-import dev.ringwise.placement.Memory;
 import dev.ringwise.placement.Placement;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -50,7 +51,10 @@ final class Rebalance {
   private final Group group;
   private final Catalog catalog;
   private final Claims claims;
+
   private int heldBack;
+  private int missingBackups;
+  private boolean hasTooFewPods;
   private long recordBytes;
 
   Rebalance(
@@ -153,48 +157,84 @@ final class Rebalance {
     for (Peer peer : all) {
       Assignment assignment = requireNonNull(assignments.get(peer.memberId));
       recordBytes += peer.bytes() + RecordSize.ofPartitions(assignment.partitions());
+      recordBytes += assignment.userData() == null ? 0 : assignment.userData().remaining();
     }
     return new GroupAssignment(assignments);
   }
 
   /**
-   * Returns the group as it will be once the placement is finished, without those that stand by.
+   * Returns the group as the next round would see it, if the placement is finished and nothing
+   * changes.
    */
   Group settledGroup() {
-    int[] serving = IntStream.range(0, peers.size()).filter(m -> !placement.standsBy(m)).toArray();
+    List<List<TopicPartition>> lists = new ArrayList<>();
+    peers.forEach(peer -> lists.add(new ArrayList<>()));
+    forEachPartition(
+        (topic, partition) ->
+            lists
+                .get(placement.owner(topic, partition))
+                .add(new TopicPartition(catalog.names.get(topic), partition)));
+    int generation = 1 + peers.stream().mapToInt(Peer::generation).max().orElse(0);
     Group settled =
         new Group(
-            Arrays.stream(serving)
-                .mapToObj(m -> group.members().get(m).withMemory(Memory.NONE).withRevision(""))
+            IntStream.range(0, peers.size())
+                .mapToObj(
+                    m -> {
+                      Member member = group.members().get(m);
+                      return member
+                          .withNewTopics(Set.of())
+                          .withMemory(
+                              member
+                                  .memory()
+                                  .after(generation, Partitions.byTopic(lists.get(m)))
+                                  .settled());
+                    })
                 .collect(Collectors.toList()),
             group.topics());
-    for (int topic = 0; topic < catalog.names.size(); topic++) {
-      for (int partition = 0; partition < catalog.size(topic); partition++) {
-        settled.setOwner(
-            topic, partition, Arrays.binarySearch(serving, placement.owner(topic, partition)));
-      }
-    }
+    forEachPartition(
+        (topic, partition) ->
+            settled.setOwner(topic, partition, placement.owner(topic, partition)));
     return settled;
   }
 
-  private Map<String, Assignment> paced() {
-    Pacing pacing = new Pacing(all);
-    for (List<Integer> topics : catalog.joined(agreed.copartition)) {
-      for (int number = 0, size = topics.stream().mapToInt(catalog::size).max().orElse(0);
-          number < size;
-          number++) {
-        int partition = number;
-        List<Integer> having =
-            topics.stream()
-                .filter(topic -> partition < catalog.size(topic))
-                .collect(Collectors.toList());
-        pacing.send(
-            having.stream()
-                .map(topic -> new TopicPartition(catalog.names.get(topic), partition))
-                .collect(Collectors.toList()),
-            peers.get(placement.owner(having.get(0), partition)));
+  private void forEachPartition(BiConsumer<Integer, Integer> action) {
+    for (int topic = 0; topic < catalog.names.size(); topic++) {
+      for (int partition = 0; partition < catalog.size(topic); partition++) {
+        action.accept(topic, partition);
       }
     }
+  }
+
+  private Map<String, Assignment> paced() {
+    Map<Peer, Site> sites = Site.byMember(all);
+    Pacing pacing = new Pacing(sites);
+    Backups backups =
+        new Backups(
+            agreed.backups,
+            sites,
+            IntStream.range(0, peers.size())
+                .filter(m -> !placement.standsBy(m))
+                .mapToObj(peers::get)
+                .collect(Collectors.toList()));
+    for (List<Integer> topics : catalog.joined(agreed.copartition)) {
+      int size = topics.stream().mapToInt(catalog::size).max().orElse(0);
+      for (int number = 0; number < size; number++) {
+        List<TopicPartition> set = new ArrayList<>(topics.size());
+        int owner = Group.NOBODY;
+        for (int topic : topics) {
+          if (number < catalog.size(topic)) {
+            set.add(new TopicPartition(catalog.names.get(topic), number));
+            owner = placement.owner(topic, number);
+          }
+        }
+        Peer reader = pacing.send(set, peers.get(owner));
+        if (agreed.backupsWanted > 0) {
+          backups.add(set, peers.get(owner), reader);
+        }
+      }
+    }
+    missingBackups = agreed.backupsWanted * backups.units() - backups.name(pacing::noticeOf);
+    hasTooFewPods = backups.hasTooFewPods();
     heldBack = pacing.pending();
     return pacing.assignments(cluster);
   }
@@ -238,5 +278,17 @@ final class Rebalance {
   /** Returns how many partitions {@link #assignment} left for the next round. */
   int heldBack() {
     return heldBack;
+  }
+
+  /** Returns how many warm backups there are fewer than some member wants. */
+  int missingBackups() {
+    return missingBackups;
+  }
+
+  /**
+   * Returns whether some partition has fewer other pods to back it up than the group has agreed on.
+   */
+  boolean hasTooFewPods() {
+    return hasTooFewPods;
   }
 }

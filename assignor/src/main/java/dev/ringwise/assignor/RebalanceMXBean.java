@@ -49,4 +49,11 @@ public interface RebalanceMXBean {
   default long getFallbacks() {
     return 0;
   }
+
+  /**
+   * Returns how many of the backups that {@code ringwise.backups} asks for are absent or not warm.
+   */
+  default int getMissingBackups() {
+    return 0;
+  }
 }

@@ -15,6 +15,12 @@ final class RebalanceMetrics implements RebalanceMXBean {
   private double trafficImbalance;
   private long fallbacks;
   private long recordBytes;
+  private int missingBackups;
+
+  @Override
+  public synchronized int getMissingBackups() {
+    return missingBackups;
+  }
 
   @Override
   public synchronized long getRecordBytes() {
@@ -24,6 +30,7 @@ final class RebalanceMetrics implements RebalanceMXBean {
   synchronized void set(Rebalance rebalance, List<String> standingBy, long nanos) {
     Placement placement = rebalance.placement;
     recordBytes = rebalance.recordBytes();
+    missingBackups = rebalance.missingBackups();
     this.standingBy = standingBy;
     trafficImbalance = placement.trafficImbalance();
     fallbacks += rebalance.hasFailed() ? 1 : 0;

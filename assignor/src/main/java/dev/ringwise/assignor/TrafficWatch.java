@@ -14,8 +14,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Lets a wrapped leader notice uneven traffic by itself. Once in each window it measures, off the
- * polling thread, and tries whether a rebalance would lower an imbalance that is above the
- * threshold.
+ * polling thread, and tries whether a rebalance would move anything to lower an imbalance that is
+ * above the threshold.
  */
 final class TrafficWatch {
   private static final Logger LOG = LoggerFactory.getLogger(ConsistentHashAssignor.class);
@@ -76,15 +76,13 @@ final class TrafficWatch {
     return now != null && now.isWorthARebalance;
   }
 
+  /** Tries the very placement that a rebalance would make, as a rollout under way can change it. */
   private boolean wouldImprove(Rebalance rebalance) {
     Group group = rebalance.settledGroup();
     double[][] rates = meter.rates(group.topics(), rebalance.agreed.balance == Profile.Balance.LAG);
-    double imbalance =
-        rates == null
-            ? Double.NaN
-            : Placement.trafficImbalance(group, rates, rebalance.agreed.copartition);
-    return imbalance > Traffic.TOLERATED
-        && Placement.byTraffic(group, rates, rebalance.agreed.copartition).trafficImbalance()
-            < imbalance - 1e-9;
+    return rates != null
+        && Placement.trafficImbalance(group, rates, rebalance.agreed.copartition)
+            > Traffic.TOLERATED
+        && Placement.byTraffic(group, rates, rebalance.agreed.copartition).moves() > 0;
   }
 }

@@ -5,12 +5,15 @@ import org.apache.kafka.common.TopicPartition;
 
 /**
  * Loads a partition's state while another consumer is still reading the partition. Give it to a
- * {@link Pod}.
+ * {@link Pod}. It is the low-level way: {@link PartitionStates} does all of the following for you.
  *
  * <p>Every {@link #start} is followed either by the partition's assignment to a consumer of this
  * pod, or by {@link #cancel}. The old owner goes on processing until the hand-over, so the
  * application must still catch up in {@code onPartitionsAssigned}. It must also be able to load a
  * partition there from nothing, since a partition whose owner dies comes with no warm-up.
+ *
+ * <p>Under {@code ringwise.backups}, {@link #start} is also called for each backup. The partition
+ * may then come much later or never, so the application must keep that state fresh.
  */
 public interface WarmUp {
   /**

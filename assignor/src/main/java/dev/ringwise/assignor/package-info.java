@@ -8,10 +8,12 @@
  * revoked. {@code Rebalance} runs those steps, and leaves a {@code Plan} for the next round to
  * finish.
  *
- * <p>Warm hand-over is a layer on top of that. A {@link dev.ringwise.assignor.Pod} wraps each
- * consumer in a {@code PodConsumer}, which starts a rebalance when the member's {@code Handover}
- * has news. On the leader, {@code Pacing} leaves a partition with its holder until the intended
- * owner is ready. The placement and the members' memories see only the intended owners.
+ * <p>Warm hand-over is a layer on top of that. An application gives a {@link
+ * dev.ringwise.assignor.Pod} its {@link dev.ringwise.assignor.PartitionStates}, and the {@code
+ * handover} package does the member's part. On the leader, {@code Pacing} leaves a partition with
+ * its holder until the intended owner is ready, and {@code Backups} chooses the pods that keep
+ * copies. A {@code Site} is one pod as they see it. The placement and the members' memories see
+ * only the intended owners.
  *
  * <p>A member that still holds a partition outranks one that only remembers it. Of two that hold
  * it, the later generation keeps it for now. But one that Kafka expelled counts as returning, and
@@ -26,7 +28,7 @@
  * <em>Texts</em> are a varint count and that many texts. A time is an int64 of milliseconds since
  * 1970.
  *
- * <h3>Subscription user data, version 4</h3>
+ * <h3>Subscription user data, version 5</h3>
  *
  * <pre>
  * magic       4 bytes  RNGW
@@ -47,13 +49,22 @@
  * left at     time     when that file was written
  * recounted   time     when it saw the generation go backwards, or 0
  * -- version 4, in bits --
- * status      number   1 cooperative, 2 wrapped, 4 warms up, 8 draining, 16 hand-over pending
- * ready       list     the partitions whose warm-up has ended
+ * status      number   1 cooperative, 2 wrapped, 4 warms up, 8 draining, 16 hand-over pending,
+ *                      32 asks for a hand-over round (from version 5)
+ * ready       list     the partitions that it could be given with no wait
  * new topics  list     partition 0 of each topic subscribed to since the last assignment
  * memory               packed; see below
  * sent        number   seconds since 1970, of order 31
  * arrivals    number   a count. Each has a signed number of generations before the last, and the
  *                      seconds before "sent" at which that generation's batch arrived, of order 8
+ * -- version 5, in the same bits --
+ * pod         number   tells the Pod objects of a process apart, or 0 if it has none
+ * wanted      number   its ringwise.backups
+ * stateless   list     partition 0 of each topic for which its pod has no state
+ * unloaded    list     held, but still loading
+ * failing     list     their loads or catch-ups keep failing
+ * backups     list     it was last told to be their backup
+ * warm        list     its backups that are warm, retiring ones included
  * </pre>
  *
  * <p>From version 4, a member leaves the new topics and the memory of version 2 empty. Under the
@@ -67,18 +78,24 @@
  * the version before. If an earlier field is, the member has weight 1, has no say in the settings,
  * and is known by its instance id or client id.
  *
- * <h3>Assignment user data, version 1</h3>
+ * <h3>Assignment user data, version 2</h3>
  *
- * <p>It is there only during a warm hand-over or a drain, because it blocks an online move to the
- * consumer protocol.
+ * <p>It is there only during a warm hand-over or a drain, or if the member wants backups, because
+ * it blocks an online move to the consumer protocol.
  *
  * <pre>
  * magic       4 bytes  RNGA
  * version     uint8    1 or later
- * flags       uint8    1 left out as draining, 2 the drain is complete
+ * flags       uint8    1 left out as draining, 2 the drain is complete,
+ *                      4 a hand-over round (from version 2; before that, every round is one)
  * topics      int32    Java's List.hashCode of the member's sorted subscription
  * coming      list     in bits: meant for this member, but not given yet
  * leaving     list     in bits: given only until the next owner is ready
+ * -- version 2, in the same bits --
+ * released    list     coming, and revoked from their holders in this round
+ * backups     list     it is to be their backup
+ * retiring    list     former backups, to be kept until their replacements are warm
+ * wanted      number   the member's ringwise.backups, as the leader read it
  * </pre>
  *
  * <h3>The state file, version 3</h3>

@@ -3,7 +3,9 @@ package dev.ringwise.assignor;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.Profile;
+import dev.ringwise.assignor.wire.StateReport;
 import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.placement.Memory;
@@ -79,16 +81,13 @@ class UserDataTest {
    * 000010011 1) and one batch (010) from generation 9 (1) that is held (010) with partitions 0 and
    * 5 of topic a (010 1 010 1 1 00101), the time 0 (1 and 31 zeros), and no arrivals (1).
    */
-  private static final String VERSION_4 =
-      VERSION_3
-              .replaceFirst("0307", "0407")
-              .replaceFirst("000000016100000002.{16}", "")
-              .replaceFirst("0000000900000001", "0000000900000000")
-              .replaceFirst("7201.*0500000008", "72" + "0000000000" + "00000008")
-          + bits(
-              "00100 1 010010111 1 011 000010011 1 010 1 010 010 1 010 1 1 00101 1"
-                  + "0".repeat(31)
-                  + "1");
+  private static final String VERSION_4 = inBits("04", "");
+
+  /**
+   * Version 5 appends: pod 1 (010), two backups wanted (011), no stateless topic, nothing unloaded
+   * and nothing failing (1 1 1), the backup b-0 (010 010 1 1 1), and none that is warm (1).
+   */
+  private static final String VERSION_5 = inBits("05", "010 011 111 010010111 1");
 
   private static final List<String> TOPICS = List.of("a", "b");
 
@@ -111,14 +110,49 @@ class UserDataTest {
         .ignoringFields("version", "leftAfter", "leftAt", "recountedAt")
         .isEqualTo(data);
     assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, true))))
-        .startsWith(VERSION_3.replaceFirst("0307", "0407"));
+        .startsWith(VERSION_3.replaceFirst("0307", "0507"));
 
     data.assigned = Map.of();
-    data.status = new Status(Set.of(Status.Flag.COOPERATIVE, Status.Flag.WRAPPED), List.of());
+    data.status =
+        new Status(
+            Set.of(Status.Flag.COOPERATIVE, Status.Flag.WRAPPED), List.of(), new StateReport());
+    data.status.states.pod = 1;
+    data.status.states.backupsWanted = 2;
+    data.status.states.backups = List.of(new TopicPartition("b", 0));
     assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, false))))
-        .isEqualTo(VERSION_4);
+        .isEqualTo(VERSION_5);
+    assertThat(UserData.decode(hex(VERSION_5 + "cafe"), TOPICS).encode(TOPICS, false))
+        .isEqualTo(hex(VERSION_5));
     assertThat(UserData.decode(hex(VERSION_4 + "cafe"), TOPICS).encode(TOPICS, false))
-        .isEqualTo(hex(VERSION_4));
+        .isEqualTo(hex(inBits("05", "1111111")));
+  }
+
+  private static String inBits(String version, String appended) {
+    return VERSION_3
+            .replaceFirst("0307", version + "07")
+            .replaceFirst("000000016100000002.{16}", "")
+            .replaceFirst("0000000900000001", "0000000900000000")
+            .replaceFirst("7201.*0500000008", "72" + "0000000000" + "00000008")
+        + bits(
+            "00100 1 010010111 1 011 000010011 1 010 1 010 010 1 010 1 1 00101 1"
+                + "0".repeat(31)
+                + "1"
+                + appended);
+  }
+
+  /** The assignment's user data of release 0.4.0: a-0 is coming, and nothing is leaving. */
+  @Test
+  void notice_ofVersion1_isAHandOverRound_andVersion2OnlyAppends() {
+    String header = "524e4741" + "%s" + "00" + "%08x".formatted(TOPICS.hashCode());
+    Notice old = Notice.decode(hex(header.formatted("01") + bits("010 1 1 1 1 1")), TOPICS);
+
+    assertThat(old.coming).containsExactly(new TopicPartition("a", 0));
+    assertThat(old.handsOver).isTrue();
+    old.handsOver = false;
+    old.backups.add(new TopicPartition("b", 0));
+    old.backupsWanted = 1;
+    assertThat(old.encode(TOPICS))
+        .isEqualTo(hex(header.formatted("02") + bits("010 1 1 1 1 1" + "1 010010111 1 010")));
   }
 
   private static String bits(String digits) {
@@ -179,7 +213,7 @@ class UserDataTest {
   @Test
   void assign_withAnyByteOfTheExtrasChanged_assignsEveryPartition() {
     for (String whole :
-        List.of(VERSION_3.replaceFirst("0307", "0301"), VERSION_4.replaceFirst("0407", "0401"))) {
+        List.of(VERSION_3.replaceFirst("0307", "0301"), VERSION_5.replaceFirst("0507", "0501"))) {
       for (int at = 25; at < whole.length() / 2; at++) {
         for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
           assign_withAnyUserData_assignsEveryPartition(hex(whole).put(at, (byte) value).array());

@@ -1,4 +1,18 @@
-/** A member's part in hand-overs. It is not for applications. */
+/**
+ * A member's part in hand-overs. It is not for applications, which use {@link
+ * dev.ringwise.assignor.Pod}.
+ *
+ * <p>A {@code PodCore} has one {@code Ledger} for each group. The ledger has an {@code Entry} for
+ * each partition that concerns the pod, and a {@code Seat} for each consumer. {@code Role} lists
+ * what can happen to an entry.
+ *
+ * <p>Rebalances feed the ledger, through each consumer's {@code PodConsumer}. {@code Keeper}s
+ * follow it: {@code WarmUps} calls the application's {@code WarmUp}, and {@code ManagedStates} its
+ * {@code StateLoader}. {@code Arrivals} keeps a partition paused until its state is ready.
+ *
+ * <p>The assignor's {@code Handover} sends the leader a {@code Report} of the ledger in every
+ * round, and {@code Asking} decides when that is worth a round of its own.
+ */
 @NullMarked
 package dev.ringwise.assignor.handover;
 

@@ -10,6 +10,8 @@ import java.time.Clock;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +38,12 @@ public final class Host {
         thread.setDaemon(true);
         thread.start();
       };
+
+  /** Makes the workers of a pod. */
+  public Supplier<Workers> workers = Threads::new;
+
+  /** Removes the static member with these settings from its group. It may block. */
+  public Consumer<Map<String, ?>> removeMember = StaticMembers::remove;
 
   /** Who last took each state file in this process. Also the lock for choosing one. */
   public final Map<Path, WeakReference<Object>> takenFiles = new HashMap<>();

@@ -4,7 +4,6 @@ import dev.ringwise.placement.Topic;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.Spelling;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -52,13 +51,7 @@ public final class TrafficMeter implements Meter {
     groupId = settings.text("group.id");
     offsetReset = settings.text("auto.offset.reset");
     this.warn = warn;
-    // Unknown keys stay, as login callbacks and other plug-ins may read them.
-    connection = new HashMap<>(configs);
-    connection.remove("metric.reporters");
-    connection.put("client.id", settings.text("client.id") + "-ringwise-traffic");
-    connection.put("request.timeout.ms", DEADLINE_MS);
-    connection.put("default.api.timeout.ms", DEADLINE_MS);
-    connection.put("enable.metrics.push", false);
+    connection = settings.forAdmin("traffic", DEADLINE_MS);
   }
 
   /** Reads {@code ringwise.traffic.cost}. */

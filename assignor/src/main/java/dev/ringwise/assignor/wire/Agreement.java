@@ -4,6 +4,7 @@ import dev.ringwise.placement.Policy;
 import dev.ringwise.settings.Settings;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
@@ -23,6 +24,13 @@ public final class Agreement {
 
   public final Profile.Locality locality;
 
+  /** The fewest that any member asks for, since each member must be ready to keep some. */
+  public final int backups;
+
+  /** The most that any member asks for. */
+  public final int backupsWanted;
+
+  private final boolean hasOlderMembers;
   private final List<Profile> profiles;
 
   /** A member whose user data cannot be read has no say, except that it cannot weigh traffic. */
@@ -37,6 +45,11 @@ public final class Agreement {
             .filter(each -> allAsk(profile -> profile.policy == each))
             .findFirst()
             .orElse(Policy.STICKY);
+    IntSummaryStatistics wanted =
+        members.stream().mapToInt(data -> data.status.states.backupsWanted).summaryStatistics();
+    backupsWanted = Math.max(0, wanted.getMax());
+    backups = Math.min(backupsWanted, wanted.getMin());
+    hasOlderMembers = members.stream().anyMatch(data -> data.version < 5);
     copartition = anyAsks(profile -> profile.copartition);
     // Lag includes traffic, so members that are split between the two have traffic in common.
     balance =
@@ -65,6 +78,12 @@ public final class Agreement {
     if (anyAsks(profile -> profile.copartition != copartition)) {
       found.add("Members disagree on ringwise.copartition. It is true while any of them says so.");
     }
+    if (backups != backupsWanted) {
+      found.add(
+          hasOlderMembers
+              ? "There are no backups, because some members are older than Ringwise 0.5.0."
+              : disagreement(Settings.BACKUPS, String.valueOf(backups)));
+    }
     return found;
   }
 
@@ -73,14 +92,19 @@ public final class Agreement {
   }
 
   private boolean anyAsks(Predicate<Profile> test) {
-    return profiles.stream().anyMatch(test);
+    for (Profile profile : profiles) {
+      if (test.test(profile)) {
+        return true;
+      }
+    }
+    return false;
   }
 
-  private static String disagreement(String setting, Enum<?> inForce) {
+  private static String disagreement(String setting, Object inForce) {
     return "Members disagree on "
         + setting
         + ". It is "
-        + inForce.name().toLowerCase(Locale.ROOT)
+        + inForce.toString().toLowerCase(Locale.ROOT)
         + " until they all agree.";
   }
 }

@@ -3,12 +3,15 @@ package dev.ringwise.assignor.wire;
 import dev.ringwise.placement.Batch;
 import dev.ringwise.placement.Memory;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.TopicPartition;
 
 /**
  * Partitions and memories in few bits: <b>a stored format</b>. A topic is given by its place in the
@@ -53,9 +56,25 @@ final class Packing {
     }
   }
 
+  void writeList(Bits.Writer out, List<TopicPartition> partitions) {
+    writePartitions(out, Partitions.byTopic(partitions));
+  }
+
+  /** Writes topics as a list with partition 0 of each. */
+  void writeTopics(Bits.Writer out, Collection<String> names) {
+    writePartitions(
+        out, names.stream().collect(Collectors.toMap(topic -> topic, topic -> new int[1])));
+  }
+
+  List<TopicPartition> readList(Bits.Reader in) {
+    Map<String, int[]> byTopic = readPartitions(in);
+    return byTopic.isEmpty() ? List.of() : Partitions.listed(byTopic);
+  }
+
   Map<String, int[]> readPartitions(Bits.Reader in) {
     int count = in.count();
-    Map<String, int[]> partitions = new LinkedHashMap<>(2 * count);
+    Map<String, int[]> partitions =
+        count == 0 ? Collections.emptyMap() : new LinkedHashMap<>(2 * count);
     for (int place = -1; count > 0; count--) {
       place += 1 + in.below(topics.size() - place - 1L);
       int[] numbers = new int[1 + in.count()];

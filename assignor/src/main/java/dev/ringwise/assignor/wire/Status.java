@@ -17,17 +17,22 @@ public final class Status {
     /** It wants to be left out of the placement. */
     DRAINING,
     /** Its memory lists what it is meant to have, which differs from what it holds. */
-    PENDING
+    PENDING,
+    /** It asks for this round to be a hand-over round. From version 5. */
+    ASKS
   }
 
-  public static final Status NONE = new Status(Set.of(), List.of());
+  public static final Status NONE = new Status(Set.of(), List.of(), new StateReport());
 
   public final Set<Flag> flags;
 
   /** The partitions that it no longer needs to wait for: they are warm, or it has given up. */
   public final List<TopicPartition> ready;
 
-  public Status(Set<Flag> flags, List<TopicPartition> ready) {
+  public final StateReport states;
+
+  public Status(Set<Flag> flags, List<TopicPartition> ready, StateReport states) {
+    this.states = states;
     this.flags = flags;
     this.ready = ready;
   }

@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
-import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +33,7 @@ public final class UserData {
   /** "RNGW" in ASCII. */
   private static final int MAGIC = 0x524e4757;
 
-  private static final byte VERSION = 4;
+  private static final byte VERSION = 5;
   private static final int STABLE = 1;
   private static final int HOME = 2;
   private static final int COPARTITION = 4;
@@ -93,12 +92,8 @@ public final class UserData {
     Packing packing = new Packing(topics);
     Bits.Writer bits = new Bits.Writer();
     bits.number(status.flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum());
-    packing.writePartitions(bits, Partitions.byTopic(status.ready));
-    packing.writePartitions(
-        bits,
-        spelledOut
-            ? Map.of()
-            : newTopics.stream().collect(Collectors.toMap(topic -> topic, topic -> new int[1])));
+    packing.writeList(bits, status.ready);
+    packing.writeTopics(bits, spelledOut ? List.of() : newTopics);
     packing.writeMemory(bits, spelledOut ? Memory.NONE : memory);
     bits.number(sentAt / 1_000, 31);
     bits.number(arrivedAt.size());
@@ -107,6 +102,7 @@ public final class UserData {
           bits.signed((long) generation - arrival);
           bits.number(Math.max(0, sentAt / 1_000 - at / 1_000), 8);
         });
+    status.states.write(bits, packing);
     return ByteBuffer.wrap(
         Wire.bytesOf(
             out -> {
@@ -160,7 +156,13 @@ public final class UserData {
       readVersion3(in);
     }
     if (written >= 4) {
-      readVersion4(new Bits.Reader(in), new Packing(topics));
+      Bits.Reader bits = new Bits.Reader(in);
+      Packing packing = new Packing(topics);
+      readVersion4(bits, packing);
+      if (written >= 5) {
+        status = new Status(status.flags, status.ready, StateReport.read(bits, packing));
+        version = 5;
+      }
     }
   }
 
@@ -187,9 +189,13 @@ public final class UserData {
   @SuppressWarnings("EnumOrdinal")
   private void readVersion4(Bits.Reader in, Packing packing) {
     long bits = in.number(0);
-    Set<Status.Flag> flags = EnumSet.allOf(Status.Flag.class);
-    flags.removeIf(flag -> (bits >> flag.ordinal() & 1) == 0);
-    List<TopicPartition> ready = Partitions.listed(packing.readPartitions(in));
+    Set<Status.Flag> flags = EnumSet.noneOf(Status.Flag.class);
+    for (Status.Flag flag : Status.Flag.values()) {
+      if ((bits >> flag.ordinal() & 1) != 0) {
+        flags.add(flag);
+      }
+    }
+    List<TopicPartition> ready = packing.readList(in);
     Set<String> added = packing.readPartitions(in).keySet();
     Memory packed = packing.readMemory(in);
     long sent = 1_000 * in.number(31);
@@ -197,7 +203,7 @@ public final class UserData {
     for (int left = in.count(); left > 0; left--) {
       arrivals.put(generation - (int) in.signed(), sent - 1_000 * in.number(8));
     }
-    status = new Status(flags, ready);
+    status = new Status(flags, ready, Status.NONE.states);
     newTopics = added.isEmpty() ? newTopics : List.copyOf(added);
     memory = packed.isEmpty() ? memory : packed;
     sentAt = sent;

@@ -35,6 +35,7 @@ public enum Client {
       TRAFFIC_WINDOW,
       TRAFFIC_COST,
       Settings.WARMUP_TIMEOUT,
+      Settings.BACKUPS,
       GROW,
       GROW_WAIT),
   BROKER(WEIGHTS);

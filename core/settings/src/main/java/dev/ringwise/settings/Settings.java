@@ -1,6 +1,7 @@
 package dev.ringwise.settings;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -28,6 +29,7 @@ public final class Settings {
   public static final String TRAFFIC_WINDOW = "ringwise.traffic.window.ms";
   public static final String TRAFFIC_COST = "ringwise.traffic.cost";
   public static final String WARMUP_TIMEOUT = "ringwise.warmup.timeout.ms";
+  public static final String BACKUPS = "ringwise.backups";
   public static final String GROW = "ringwise.grow";
   public static final String GROW_WAIT = "ringwise.grow.wait.ms";
 
@@ -103,6 +105,18 @@ public final class Settings {
         .map(entry -> String.valueOf(entry).trim())
         .filter(entry -> !entry.isEmpty())
         .collect(Collectors.toList());
+  }
+
+  /** Returns a consumer's settings for an admin client that works on its behalf. */
+  public Map<String, Object> forAdmin(String job, int timeoutMillis) {
+    // Unknown keys stay, as login callbacks and other plug-ins may read them.
+    Map<String, Object> connection = new HashMap<>(values);
+    connection.remove("metric.reporters");
+    connection.put("client.id", text("client.id") + "-ringwise-" + job);
+    connection.put("request.timeout.ms", timeoutMillis);
+    connection.put("default.api.timeout.ms", timeoutMillis);
+    connection.put("enable.metrics.push", false);
+    return connection;
   }
 
   /** Returns the error for a bad value. */

@@ -135,7 +135,7 @@ class AgingTest {
     world.topics.names.set(0, new ArrayList<>(world.topics.names.get(0)));
     world.topics.add(0, 24);
     world.checksBalance = false;
-    new Episodes(world).deploy(1, 0);
+    new Episodes(world).deploy(0);
     System.out.println(
         "second topic, "
             + policy

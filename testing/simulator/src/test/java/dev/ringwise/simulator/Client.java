@@ -27,7 +27,9 @@ record Client(Setup setup, int pod, int thread, String revision, Host host, List
   }
 
   String name() {
-    return setup.naming.of(pod, thread, setup.membersOfAPod());
+    return setup.names != null
+        ? setup.names.apply(pod, thread)
+        : setup.naming.of(pod, thread, setup.membersOfAPod());
   }
 
   Optional<String> instanceId() {
@@ -40,7 +42,9 @@ record Client(Setup setup, int pod, int thread, String revision, Host host, List
   }
 
   double weight() {
-    return setup.weights ? 1 + pod % 2 * 1.5 : 1;
+    return setup.weightOf != null
+        ? setup.weightOf.applyAsDouble(pod)
+        : setup.weights ? 1 + pod % 2 * 1.5 : 1;
   }
 
   Optional<String> rack() {
@@ -87,6 +91,12 @@ record Client(Setup setup, int pod, int thread, String revision, Host host, List
     settings.put("ringwise.policy", setup.policy);
     settings.put("ringwise.balance", setup.balance);
     settings.put("ringwise.locality", setup.locality);
+    settings.put("ringwise.backups", setup.backups);
+    settings.put(
+        "ringwise.warmup.timeout.ms", Math.max(Warming.TIMEOUT, 5 * setup.timing.longestLoad));
+    settings.put("heartbeat.interval.ms", (int) setup.timing.heartbeat);
+    settings.put("session.timeout.ms", (int) setup.timing.session);
+    settings.put("max.poll.interval.ms", (int) setup.timing.maxPoll);
     return settings;
   }
 }

@@ -39,7 +39,7 @@ final class Episodes {
       case 4 -> Restarts.check(world, Restarts.Kind.OTHER, this::restartInAHurry);
       case 5 -> Restarts.check(world, Restarts.Kind.OTHER, () -> restartAll(random.nextBoolean()));
       case 6 -> Restarts.check(world, Restarts.Kind.OTHER, this::expire);
-      case 7 -> deploy(1 + random.nextInt(3), random.nextInt(3));
+      case 7 -> deploy(random.nextInt(3));
       case 12 -> Restarts.check(world, Restarts.Kind.ALL_AT_ONCE, this::restartAllAtOnce);
       case 13 -> surge(isRested);
       case 8 -> stallARollout();
@@ -115,6 +115,17 @@ final class Episodes {
     return new int[] {moves, minimum};
   }
 
+  /** One of the first so many pods joins or leaves. At least four stay. */
+  void toggleOneOf(int pool) {
+    List<Integer> absent =
+        IntStream.range(0, pool).filter(pod -> world.running(pod).isEmpty()).boxed().toList();
+    if (world.pods().size() <= 4 || (!absent.isEmpty() && random.nextBoolean())) {
+      world.start(absent.get(random.nextInt(absent.size())));
+    } else {
+      world.stop(anyPod());
+    }
+  }
+
   /** A StatefulSet restarts its pods in turn, from the last. */
   void roll() {
     List<Integer> pods = world.pods();
@@ -133,10 +144,6 @@ final class Episodes {
       world.settle();
       half.forEach(pod -> world.consumersOf(pod).forEach(world::join));
       world.round(false);
-      if (setup.warm) {
-        // That round revoked nothing, so the world does not see that it is unfinished.
-        world.causes.add(Limit.CHANGES_OVERLAPPED);
-      }
     }
     world.settle();
   }
@@ -180,8 +187,8 @@ final class Episodes {
     world.settle();
   }
 
-  /** A Deployment replaces every pod. */
-  void deploy(int surge, int unavailable) {
+  /** A Deployment replaces every pod. It stops an old one as soon as a new one has joined. */
+  void deploy(int unavailable) {
     Deque<Integer> old = new ArrayDeque<>(shuffledPods());
     int size = old.size();
     newRevision();
@@ -189,7 +196,8 @@ final class Episodes {
       while (!old.isEmpty() && old.size() + started > size - unavailable) {
         world.stop(old.remove());
       }
-      for (; started < size && old.size() + started < size + surge; started++) {
+      if (started < size) {
+        started++;
         world.start(world.newPod());
       }
     }
@@ -273,12 +281,16 @@ final class Episodes {
     }
   }
 
-  /** A static pod drains and restarts within its session, for which Kafka starts no rebalance. */
+  /**
+   * A static pod drains, is killed, and restarts within its session, for which Kafka starts no
+   * rebalance.
+   */
   void drainAndBounce() {
     int pod = anyPod();
-    world.warming.drain(world.running(pod));
+    world.warming.drain(pod);
+    world.warming.finish();
     world.consumersOf(pod).forEach(world::restartInPlace);
-    world.warming.finish(false);
+    world.warming.finish();
     if (setup.byCount() && !world.hasSeveralRevisions()) {
       Settled settled = new Settled(world);
       Promise.STATIC_MEMBER_THAT_DRAINED_GETS_ITS_SHARE_AGAIN.check(
@@ -288,6 +300,19 @@ final class Episodes {
                       world.ours.owned().get(client.slot()).size() >= (int) settled.share(client)));
     }
     world.settle();
+  }
+
+  /** As many pods die as there are backups. */
+  void crash() {
+    List<Integer> victims =
+        shuffledPods().stream().limit(Math.min(setup.backups, world.pods().size() - 1)).toList();
+    boolean isPromised = !world.hasSeveralRevisions();
+    int cold = world.warming.cold;
+    victims.forEach(world.warming::kill);
+    world.settle();
+    if (isPromised) {
+      Promise.LOSS_OF_PODS_WITH_BACKUPS_IS_WARM.check(world.warming.cold == cold);
+    }
   }
 
   /** The coordinator or the leader changes, and then a pod restarts. */

@@ -30,7 +30,7 @@ class FiguresTest {
     setup.pods = 5;
     setup.listeners = List.of(List.of(60), List.of(10));
     World world = new World(setup, random);
-    new Episodes(world).deploy(1, 0);
+    new Episodes(world).deploy(0);
     assertThat(List.of(world.handovers, world.busiest)).containsExactly(70, 14);
   }
 
@@ -56,7 +56,7 @@ class FiguresTest {
                   World world = new World(setup, random);
                   int before = world.busiest;
                   int away = (int) (unavailable * setup.pods);
-                  new Episodes(world).deploy((setup.pods + 3) / 4, away);
+                  new Episodes(world).deploy(away);
                   int due = (int) Math.ceil((double) before * setup.pods / (setup.pods - away));
                   busiest.add((world.busiest - 1.0) / due);
                   return (double) world.handovers / world.topics.partitions();
@@ -65,7 +65,7 @@ class FiguresTest {
     if (setup.byCount() || unavailable == 0) {
       // Under traffic, pods that leave before any new one has come are levelled for, as in a
       // scale-down.
-      assertThat(cost.getAverage()).isLessThanOrEqualTo(unavailable == 0 ? 1.1 : 1.5);
+      assertThat(cost.getAverage()).isLessThanOrEqualTo(unavailable == 0 ? 1.1 : 2.2);
     }
     assertThat(busiest).allMatch(load -> load <= 1.35 || !setup.byCount());
   }
@@ -88,7 +88,7 @@ class FiguresTest {
                   world.settle();
                   setup.hurry = 0;
                   world.handovers = 0;
-                  new Episodes(world).deploy(1, 0);
+                  new Episodes(world).deploy(0);
                   return (double) world.handovers / world.topics.partitions();
                 });
     assertThat(cost.getAverage()).isLessThanOrEqualTo(1.1);
@@ -103,7 +103,7 @@ class FiguresTest {
         World world = new World(setup, random);
         List<Set<TopicPartition>> before =
             world.ours.owned().values().stream().map(Set::copyOf).toList();
-        new Episodes(world).deploy(1, 0);
+        new Episodes(world).deploy(0);
         assertThat(world.ours.owned().values())
             .as("%s", setup)
             .map(Set::copyOf)

@@ -12,8 +12,6 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -46,9 +44,7 @@ class HistoriesTest {
   @Test
   void anyHistory_keepsEveryPromise() {
     Stream.of(Promise.values()).forEach(promise -> promise.checks.reset());
-    Stream.of(Limit.values())
-        .flatMap(limit -> Stream.of(limit.met, limit.chances))
-        .forEach(LongAdder::reset);
+    Stream.of(Limit.values()).forEach(limit -> limit.tallies.clear());
     Long one = Long.getLong("seed");
     long from = Long.getLong("from", 0);
     LongStream seeds =
@@ -70,12 +66,15 @@ class HistoriesTest {
     Stream.of(Limit.values())
         .forEach(
             limit ->
-                System.out.printf(
-                    Locale.ROOT,
-                    "met %,d times in %,d: %s%n",
-                    limit.met.sum(),
-                    limit.chances.sum(),
-                    limit));
+                limit.tallies.forEach(
+                    (promise, tally) ->
+                        System.out.printf(
+                            Locale.ROOT,
+                            "met %,d times in %,d: %s, for %s%n",
+                            tally.met().sum(),
+                            tally.chances().sum(),
+                            limit,
+                            promise)));
     assertThat(failures.stream().limit(10)).as("%d histories failed", failures.size()).isEmpty();
     if (one == null) {
       assertThat(Promise.values())
@@ -111,7 +110,13 @@ class HistoriesTest {
   private static World warmTwin(long seed) {
     Random random = new Random(SectorRing.hash(seed, 0));
     Setup setup = Setup.drawnForHistory(random);
-    setup.warm = true;
+    Random own = new Random(SectorRing.hash(seed, 1));
+    setup.warmth =
+        Setup.oneOf(own, Setup.Warmth.WARM_UP, Setup.Warmth.MANAGED, Setup.Warmth.MANAGED);
+    setup.backups = Setup.oneOf(own, 0, 0, 1, 2);
+    setup.loadsAtOnce = Setup.oneOf(own, 2, 8, 32);
+    setup.stateless = own.nextInt(4) == 0 ? Set.of("t1") : Set.of();
+    setup.timing.batch.put(own.nextInt(10), 1_500L);
     return new World(setup, random);
   }
 
@@ -138,18 +143,13 @@ class HistoriesTest {
         if (warm != null) {
           warm.warming.isFaulty = episode == EPISODES - 1;
           warm.warming.hasPartialSets = false;
-          int cold = warm.warming.cold;
+
           playEpisode(warm, drawn);
-          if (setup.hurry == 0 && !warm.warming.isFaulty) {
-            Promise.HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM.check(
-                warm.warming.cold == cold,
-                warm.warming.cold - cold,
-                warm.causes.stream()
-                    .filter(Limit.CHANGES_OVERLAPPED::equals)
-                    .collect(Collectors.toSet()));
-          }
           if (isAlike && !warm.warming.isFaulty) {
-            isAlike = warm.owners().equals(world.owners()) && warm.handovers <= world.handovers;
+            // A backup that stands in adds a hand-over.
+            isAlike =
+                warm.owners().equals(world.owners())
+                    && (warm.handovers <= world.handovers || warm.setup.backups > 0);
             Promise.WARM_GROUP_ENDS_WHERE_A_COLD_ONE_WOULD.check(
                 isAlike,
                 warm.handovers + " for " + world.handovers,
@@ -157,12 +157,25 @@ class HistoriesTest {
           }
         }
       }
-      if (warm != null && setup.isStatic) {
-        new Episodes(warm).drainAndBounce();
+      if (warm != null) {
+        warm.warming.isFaulty = false;
+        warm.warming.schedule.run(4 * Warming.TIMEOUT);
+        warm.settle();
+        warm.warming.checkAtRest(5_000);
+        new Episodes(warm).crash();
+        if (setup.isStatic) {
+          new Episodes(warm).drainAndBounce();
+        }
       }
       return Optional.empty();
     } catch (AssertionError | RuntimeException e) {
-      return Optional.of("-Dseed=" + seed + ": " + e + " | " + setup);
+      return Optional.of(
+          "-Dseed="
+              + seed
+              + ": "
+              + e
+              + " | "
+              + (worlds.isEmpty() ? setup : worlds.get(worlds.size() - 1).setup));
     } finally {
       if (print) {
         worlds.forEach(each -> System.out.println("WORLD " + String.join(" ", each.trace)));

@@ -1,6 +1,9 @@
 package dev.ringwise.simulator;
 
+import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Stream;
 
 /** The limits that docs/placement.md and docs/traffic.md state, each named for its cause. */
 @SuppressWarnings("ImmutableEnumChecker") // The counts are the point.
@@ -44,16 +47,42 @@ enum Limit {
   /** The manual: the limit is met at most once in so many times that its cause is at work. */
   final int oneIn;
 
-  final LongAdder chances = new LongAdder();
-  final LongAdder met = new LongAdder();
+  /**
+   * Each promise is counted apart, so that one which the cause never breaks cannot hide another.
+   */
+  final Map<Promise, Tally> tallies = new ConcurrentSkipListMap<>();
+
+  /** How often a promise was checked while the cause was at work, and how often it was broken. */
+  record Tally(LongAdder chances, LongAdder met) {
+    void count(boolean isMet) {
+      chances.increment();
+      met.add(isMet ? 1 : 0);
+    }
+  }
 
   Limit(int oneIn) {
     this.oneIn = oneIn;
   }
 
+  /** Returns how often any limit has excused a broken promise. */
+  static long allMet() {
+    return Stream.of(values())
+        .flatMap(limit -> limit.tallies.values().stream())
+        .mapToLong(tally -> tally.met().sum())
+        .sum();
+  }
+
+  Tally tallyOf(Promise promise) {
+    return tallies.computeIfAbsent(promise, any -> new Tally(new LongAdder(), new LongAdder()));
+  }
+
   /** Allows two standard deviations for chance, which matters only in a short run. */
   boolean isAsRareAsStated() {
-    double stated = (double) chances.sum() / oneIn;
-    return met.sum() <= stated + 2 * Math.sqrt(stated);
+    return tallies.values().stream()
+        .allMatch(
+            tally -> {
+              double stated = (double) tally.chances().sum() / oneIn;
+              return tally.met().sum() <= stated + 2 * Math.sqrt(stated);
+            });
   }
 }

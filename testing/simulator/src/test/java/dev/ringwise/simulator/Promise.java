@@ -1,6 +1,6 @@
 package dev.ringwise.simulator;
 
-import java.util.Comparator;
+import java.util.Collections;
 import java.util.Set;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -33,6 +33,8 @@ enum Promise {
   SURGE_MOVES_EACH_PARTITION_ONCE,
   HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM,
   NO_PARTITION_WAITS_WITHOUT_AN_OWNER,
+  HAND_OVER_REPEATS_NO_RECORD,
+  SETTLED_GROUP_DOES_NOT_REBALANCE,
   WARM_UP_NEVER_STALLS_THE_GROUP,
   WARM_UP_IS_NOT_STARTED_AGAIN,
   EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL,
@@ -41,7 +43,19 @@ enum Promise {
   DRAINING_POD_KEEPS_ONLY_WHAT_NOBODY_CAN_TAKE,
   STATIC_MEMBER_THAT_DRAINED_GETS_ITS_SHARE_AGAIN,
   SETTLED_GROUP_HAS_NO_USER_DATA_IN_ITS_ASSIGNMENTS,
-  POD_THAT_IS_IN_ITS_GROUP_HAS_JOINED;
+  POD_THAT_IS_IN_ITS_GROUP_HAS_JOINED,
+  STATE_IS_UP_TO_DATE_WHEN_A_RECORD_COMES,
+  CALLS_FOR_ONE_STATE_NEVER_OVERLAP,
+  CATCH_UP_NEVER_RUNS_WHILE_THE_POD_READS,
+  EVERY_LOAD_GETS_ONE_CLOSE,
+  STATE_IS_CLOSED_BEFORE_IT_IS_LOADED_AGAIN,
+  LOADS_AT_ONCE_ARE_BOUNDED,
+  POD_KEEPS_ONLY_WHAT_IT_HOLDS_OR_BACKS_UP,
+  PARTITION_HAS_ITS_BACKUPS_ON_OTHER_PODS,
+  BACKUP_IS_IN_ANOTHER_RACK,
+  POD_HAS_ITS_SHARE_OF_BACKUPS,
+  LOSS_OF_A_POD_DOUBLES_NO_OTHER,
+  LOSS_OF_PODS_WITH_BACKUPS_IS_WARM;
 
   final LongAdder checks = new LongAdder();
 
@@ -49,17 +63,16 @@ enum Promise {
     check(kept, "", Set.of());
   }
 
-  /** A broken promise fails the history, unless the cause of a stated limit was at work. */
+  /**
+   * A broken promise fails the history, unless the cause of a stated limit was at work. If several
+   * were, the first of them has both the chance and the blame.
+   */
   void check(boolean kept, Object detail, Set<Limit> causes) {
     checks.increment();
-    causes.forEach(limit -> limit.chances.increment());
-    if (!kept) {
-      causes.stream()
-          .filter(limit -> !Boolean.getBoolean("noLimits"))
-          .min(Comparator.naturalOrder())
-          .orElseThrow(() -> new AssertionError("Broken: " + this + " " + detail + " " + causes))
-          .met
-          .increment();
+    if (!causes.isEmpty() && !Boolean.getBoolean("noLimits")) {
+      Collections.min(causes).tallyOf(this).count(!kept);
+    } else if (!kept) {
+      throw new AssertionError("Broken: " + this + " " + detail + " " + causes);
     }
   }
 }

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringwise.ring.SectorRing;
 import java.util.List;
 import java.util.Random;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Set-ups that once showed a fault. Each is played with many orders of events. */
@@ -87,14 +86,13 @@ class RegressionsTest {
   /** No limit excuses anything here. */
   @SafeVarargs
   private void play(java.util.function.Consumer<Episodes>... story) {
-    long excused = Stream.of(Limit.values()).mapToLong(limit -> limit.met.sum()).sum();
+    long excused = Limit.allMet();
     for (int seed = 0; seed < 25; seed++) {
       Episodes episodes = new Episodes(new World(setup, new Random(SectorRing.hash(seed, 0))));
       for (java.util.function.Consumer<Episodes> episode : story) {
         episode.accept(episodes);
       }
     }
-    assertThat(Stream.of(Limit.values()).mapToLong(limit -> limit.met.sum()).sum())
-        .isEqualTo(excused);
+    assertThat(Limit.allMet()).isEqualTo(excused);
   }
 }

@@ -49,7 +49,7 @@ final class Restarts {
       if (kind == Kind.OTHER && (setup.replicas > 0 || setup.membersOfAPod() > 1)) {
         world.causes.add(Limit.STRAYED_FAR_FROM_HOME);
       }
-      if (setup.warm && world.hasIdleMember()) {
+      if (setup.warmth != null && world.hasIdleMember()) {
         world.causes.add(Limit.WARM_UPS_TAKE_MORE_ROUNDS);
       }
       (kind == Kind.ROLL

@@ -7,6 +7,7 @@ import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
 
@@ -41,7 +42,9 @@ final class Settled {
       int ours = ((ClassicGroup) world.ours).recordBytes();
       int kafkas = ((ClassicGroup) world.builtIn).recordBytes();
       Promise.RECORD_IS_LITTLE_LARGER_THAN_KAFKAS.check(
-          ours <= 1.3 * kafkas + 800 * owned.size(), ours + " for " + kafkas, Set.of());
+          ours <= 1.3 * kafkas + 800 * owned.size() + 16L * setup.backups * subscribed,
+          ours + " for " + kafkas,
+          Set.of());
     }
     if (setup.copartition) {
       Map<TopicPartition, String> owners = world.ours.owners();
@@ -79,6 +82,25 @@ final class Settled {
 
   private boolean isRollingOut() {
     return world.hasSeveralRevisions() && !setup.policy.equals("home");
+  }
+
+  /** Returns the widest gap between two pods within one topic. */
+  int podTopicGap() {
+    Map<List<Object>, Long> counts =
+        world.owners().entrySet().stream()
+            .collect(
+                Collectors.groupingBy(
+                    each -> List.of(each.getKey().topic(), each.getValue()),
+                    Collectors.counting()));
+    return world.topics.cluster().topics().stream()
+        .map(
+            topic ->
+                world.pods().stream()
+                    .mapToLong(pod -> counts.getOrDefault(List.of(topic, pod), 0L))
+                    .summaryStatistics())
+        .mapToInt(each -> (int) (each.getMax() - each.getMin()))
+        .max()
+        .orElse(0);
   }
 
   /** Returns the widest gap between two subscribers within one topic. */

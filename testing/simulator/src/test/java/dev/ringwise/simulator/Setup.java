@@ -1,7 +1,13 @@
 package dev.ringwise.simulator;
 
+import dev.ringwise.simulator.timed.Timing;
+import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.Random;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Stream;
 
 /**
@@ -12,6 +18,13 @@ final class Setup {
     COOPERATIVE,
     EAGER,
     BROKER
+  }
+
+  /** How a pod gets its states. */
+  enum Warmth {
+    BARE,
+    WARM_UP,
+    MANAGED
   }
 
   Protocol protocol = Protocol.COOPERATIVE;
@@ -37,8 +50,27 @@ final class Setup {
   String locality = "replica";
   boolean equalRates;
 
-  /** Whether the consumers are wrapped in pods that warm up. It needs the cooperative protocol. */
-  boolean warm;
+  /** Null for rounds that take no time. Any other value needs the cooperative protocol. */
+  Warmth warmth;
+
+  final Timing timing = new Timing();
+  int backups;
+  int loadsAtOnce = 4;
+
+  /** The topics for which managed pods have no state. */
+  Set<String> stateless = Set.of();
+
+  /** Whether {@link Settled} judges the group from its start. */
+  boolean isJudged = true;
+
+  /** Whether all pods seem to be one process, so that only their names tell them apart. */
+  boolean oneProcess;
+
+  /** If not null, it gives each pod and thread its {@code ringwise.member.id}. */
+  BiFunction<Integer, Integer, String> names;
+
+  /** If not null, it gives each pod its weight. */
+  IntToDoubleFunction weightOf;
 
   /** How often the next change comes before the group has settled. */
   double hurry;
@@ -107,6 +139,43 @@ final class Setup {
     return choices[random.nextInt(choices.length)];
   }
 
+  /** Takes a shape such as {@code 6x48} or {@code 2x12+1x100}, which is topics by partitions. */
+  static Setup of(String shape, int pods) {
+    Setup setup = new Setup();
+    setup.pods = pods;
+    setup.listeners =
+        List.of(
+            Stream.of(shape.split("\\+"))
+                .map(part -> part.split("x"))
+                .flatMap(
+                    sides ->
+                        Collections.nCopies(Integer.parseInt(sides[0]), Integer.valueOf(sides[1]))
+                            .stream())
+                .toList());
+    return setup;
+  }
+
+  /**
+   * Numbers the pods from {@code first} and the threads from 0, in a format. They all run in one
+   * process, so only these names show which are threads of one pod.
+   */
+  Setup numbered(String format, int first, int threadsEach) {
+    naming = Naming.NUMBERED;
+    names = (pod, thread) -> String.format(Locale.ROOT, format, first + pod, thread);
+    threads = threadsEach;
+    oneProcess = true;
+    return this;
+  }
+
+  Setup named(Naming chosen) {
+    naming = chosen;
+    return this;
+  }
+
+  boolean hasState(String topic) {
+    return warmth != Warmth.MANAGED || !stateless.contains(topic);
+  }
+
   int membersOfAPod() {
     return threads * listeners.size();
   }
@@ -132,7 +201,7 @@ final class Setup {
 
   @Override
   public String toString() {
-    return "%s %s: %d pods of %d threads on %s, replicas %d, weights %b, static %b, files %b, revisions %b, copartition %b, %s by %s near %s, hurry %s, warm %b"
+    return "%s %s: %d pods of %d threads on %s, replicas %d, weights %b, static %b, files %b, revisions %b, copartition %b, %s by %s near %s, hurry %s, %s with %d backups"
         .formatted(
             protocol,
             naming,
@@ -149,6 +218,7 @@ final class Setup {
             balance,
             locality,
             hurry,
-            warm);
+            warmth,
+            backups);
   }
 }

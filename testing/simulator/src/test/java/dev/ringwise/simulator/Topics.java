@@ -25,6 +25,15 @@ final class Topics {
   /** What waits behind the commits, in the unit of a rate: 1 takes a window to arrive at rate 1. */
   final Map<TopicPartition, Double> backlog = new HashMap<>();
 
+  /** By partition: what its rate is multiplied by. */
+  final Map<TopicPartition, Double> surges = new HashMap<>();
+
+  /** The rack whose broker is down, if any. */
+  String offlineRack = "";
+
+  /** Whether the leader can measure traffic. */
+  boolean isMeasurable = true;
+
   private final Setup setup;
   private final Map<String, Integer> sizes = new LinkedHashMap<>();
   private Cluster cluster;
@@ -45,7 +54,7 @@ final class Topics {
 
   void grow(String name, int more) {
     sizes.merge(name, more, Integer::sum);
-    cluster = Clusters.of(sizes, List.of("r0", "r1", "r2"), setup.replicas, Set.of());
+    cluster = Clusters.of(sizes, List.of("r0", "r1", "r2"), setup.replicas, Set.of(offlineRack));
   }
 
   Cluster cluster() {
@@ -92,17 +101,19 @@ final class Topics {
         2
             + (double) SectorRing.hash(SectorRing.hash(partition.topic()), partition.partition())
                 / Long.MAX_VALUE;
-    return (setup.equalRates ? 1 : root * root)
+    return (setup.equalRates ? 1 : root * root) * surges.getOrDefault(partition, 1.0)
         + (withLag ? backlog.getOrDefault(partition, 0.0) : 0);
   }
 
   double[][] rates(List<Topic> topics, boolean withLag) {
-    return topics.stream()
-        .map(
-            topic ->
-                IntStream.range(0, topic.partitions())
-                    .mapToDouble(p -> rateOf(new TopicPartition(topic.name(), p), withLag))
-                    .toArray())
-        .toArray(double[][]::new);
+    return !isMeasurable
+        ? null
+        : topics.stream()
+            .map(
+                topic ->
+                    IntStream.range(0, topic.partitions())
+                        .mapToDouble(p -> rateOf(new TopicPartition(topic.name(), p), withLag))
+                        .toArray())
+            .toArray(double[][]::new);
   }
 }

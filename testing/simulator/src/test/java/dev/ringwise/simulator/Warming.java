@@ -1,13 +1,12 @@
 package dev.ringwise.simulator;
 
-import dev.ringwise.assignor.Pod;
-import dev.ringwise.assignor.WarmUp;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.wire.Notice;
-import dev.ringwise.player.ClassicGroup;
-import dev.ringwise.player.Participant;
-import java.time.Duration;
-import java.util.ArrayList;
+import dev.ringwise.assignor.wire.StateReport;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.assignor.wire.UserData;
+import dev.ringwise.simulator.timed.Schedule;
+import dev.ringwise.simulator.timed.TimedGroup;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -16,57 +15,32 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
+import java.util.function.BooleanSupplier;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
-import org.apache.kafka.clients.consumer.MockConsumer;
 import org.apache.kafka.common.TopicPartition;
 
-/** The wrapped consumers of a {@link World}, and their application, whose warm-ups it ends. */
+/** The {@link Service}s of a {@link World} with time in it, and what they have come to. */
 final class Warming {
-  private record Warm(Pod pod, TopicPartition partition) {}
+  /** The members' {@code ringwise.warmup.timeout.ms}, unless loads take longer. */
+  static final long TIMEOUT = 20_000;
 
-  /** A consumer that does, inside its poll, what the played group has for it to do. */
-  private final class Polled extends MockConsumer<String, String> {
-    /** The generation of its last assignment. */
-    int assigned = -1;
+  final Schedule schedule;
+  final TimedGroup group;
+  final Random random;
 
-    final Participant member;
-    final Pod pod;
-    final Consumer<String, String> wrapped;
+  /** By partition: how many batches have been processed. A state must say the same. */
+  final Map<TopicPartition, Long> batches = new HashMap<>();
 
-    Polled(Participant member, Pod pod) {
-      super("earliest");
-      this.member = member;
-      this.pod = pod;
-      wrapped = pod.wrap(this);
-    }
+  /** The partitions whose loads never end. */
+  final Set<TopicPartition> hanging = new HashSet<>();
 
-    @Override
-    public ConsumerGroupMetadata groupMetadata() {
-      return ClassicGroup.metadata(assigned, member.memberId);
-    }
+  final int loadsAtOnce;
 
-    @SuppressWarnings("ReferenceEquality") // An assignment always brings a new list.
-    void inPoll(Runnable task) {
-      schedulePollTask(
-          () -> {
-            List<TopicPartition> before = member.owned;
-            int generation = member.generation;
-            task.run();
-            assigned =
-                member.generation == generation && member.owned == before
-                    ? assigned
-                    : member.generation;
-            member.owned.stream().filter(p -> !before.contains(p)).forEach(p -> arrived(this, p));
-          });
-      wrapped.poll(Duration.ZERO);
-    }
-  }
+  /** Whether some loads and warm-ups fail, throw or take too long. */
+  boolean isFaulty;
 
-  /** How many partitions came with no completed warm-up from a member that was still there. */
-  int cold;
+  /** Whether every load fails in the pods that start from now on. */
+  boolean isNextReleaseBroken;
 
   /**
    * Whether a co-partitioned set has gained a partition, which has no holder. The set then moves at
@@ -74,189 +48,245 @@ final class Warming {
    */
   boolean hasPartialSets;
 
-  /** Whether some warm-ups fail, throw or never end. */
-  boolean isFaulty;
+  /** The partitions that came to another pod that had no warm state for them. */
+  int cold;
+
+  int loads;
+
+  /** The longest that a record has waited, and that a partition has had no owner. */
+  long longestWait;
+
+  long longestUnowned;
 
   private final World world;
-  private final Random random;
-  private final Map<Host, Pod> pods = new HashMap<>();
-  private final Map<String, Polled> consumers = new LinkedHashMap<>();
-  private final Map<Warm, CompletableFuture<Void>> started = new LinkedHashMap<>();
-  private final Map<TopicPartition, Polled> lastHolder = new HashMap<>();
-  private final Set<Pod> drained = new HashSet<>();
-  private final Set<Warm> cancelledInThisRound = new HashSet<>();
+  private final Setup setup;
+  private final Map<Host, Service> services = new LinkedHashMap<>();
+  private final Map<TopicPartition, Long> processedUpTo = new HashMap<>();
+  private final Map<TopicPartition, Departure> departures = new HashMap<>();
+  private final Set<TopicPartition> handedOver = new HashSet<>();
+  private final Set<Service> draining = new HashSet<>();
 
-  /** A pod swallows whatever a warm-up throws, so checks that arise there are made afterwards. */
-  private final List<Runnable> dueChecks = new ArrayList<>();
+  /**
+   * {@code isHandedOver} says that its holder was reading it, and revoked it while staying in the
+   * group.
+   */
+  private record Departure(Service from, long at, boolean isHandedOver) {}
 
-  Warming(World world, long seed) {
+  Warming(World world, Schedule schedule, long seed) {
     this.world = world;
+    this.schedule = schedule;
+    setup = world.setup;
     random = new Random(seed);
+    group = new TimedGroup(schedule, setup.timing, world.topics::cluster, seed);
+    loadsAtOnce = setup.loadsAtOnce;
+    group.afterLastRound = this::checkThatAllIsAssigned;
   }
 
-  void wrap(Client client, Participant member) {
-    close(client);
-    Polled consumer = new Polled(member, podOf(client));
-    member.insidePoll = consumer::inPoll;
-    consumers.put(client.slot(), consumer);
+  private void checkThatAllIsAssigned(List<TopicPartition> assigned) {
+    int readable =
+        group.subscriptions().stream()
+            .filter(
+                sent ->
+                    !UserData.decode(sent.userData(), sent.topics().stream().sorted().toList())
+                        .status
+                        .is(Status.Flag.DRAINING))
+            .flatMap(sent -> sent.topics().stream())
+            .distinct()
+            .mapToInt(world.topics::size)
+            .sum();
+    Promise.NO_PARTITION_WAITS_WITHOUT_AN_OWNER.check(assigned.size() >= readable);
+  }
+
+  Service serviceOf(Client client) {
+    return services.computeIfAbsent(client.host(), host -> new Service(this, client));
+  }
+
+  Service serviceOf(int pod) {
+    return serviceOf(world.running(pod).get(0));
+  }
+
+  List<Service> running() {
+    return world.clients.values().stream().map(this::serviceOf).distinct().toList();
   }
 
   void close(Client client) {
-    Optional.ofNullable(consumers.remove(client.slot()))
-        .ifPresent(consumer -> consumer.wrapped.close());
+    Optional.ofNullable(serviceOf(client).consumers.remove(client)).ifPresent(Consumer::close);
   }
 
-  /** Drains pods together, and rebalances for as long as their consumers ask. */
-  void drain(List<Client> threads) {
-    List<CompletableFuture<Void>> drains =
-        threads.stream().map(client -> podOf(client).drain().toCompletableFuture()).toList();
-    threads.forEach(client -> drained.add(podOf(client)));
-    Map<String, List<TopicPartition>> before = world.ours.owned();
-    finish(false);
-    Promise.DRAIN_COMPLETES.check(drains.stream().allMatch(CompletableFuture::isDone));
-    for (Client client : threads) {
+  /** Ends a process with no warning. */
+  void kill(int pod) {
+    serviceOf(pod).isAlive = false;
+    world.running(pod).forEach(world::leave);
+  }
+
+  /** Ends a static member's process, and leaves its place in the group. */
+  void die(Client client) {
+    serviceOf(client).isAlive = false;
+    group.consumerOf(group.members.get(client.slot())).freeze();
+  }
+
+  boolean hasDrained(Client client) {
+    return draining.contains(serviceOf(client)) && serviceOf(client).isAlive;
+  }
+
+  /** Begins a drain, and returns what says whether it is done. */
+  BooleanSupplier beginToDrain(int pod) {
+    draining.add(serviceOf(pod));
+    return serviceOf(pod).pod.drain().toCompletableFuture()::isDone;
+  }
+
+  /** Drains a pod, whether or not the group has settled. */
+  void drain(int pod) {
+    Promise.DRAIN_COMPLETES.check(schedule.runUntil(100, beginToDrain(pod)));
+    for (Client client : world.running(pod)) {
       boolean hasSuccessor =
           world.clients.values().stream()
-              .anyMatch(other -> !threads.contains(other) && other.listener() == client.listener());
-      List<TopicPartition> kept = world.ours.members.get(client.slot()).owned;
+              .anyMatch(
+                  other ->
+                      !draining.contains(serviceOf(other))
+                          && other.listener() == client.listener()
+                          && serviceOf(other).pod.hasJoined());
       Promise.DRAINING_POD_KEEPS_ONLY_WHAT_NOBODY_CAN_TAKE.check(
-          hasSuccessor ? kept.isEmpty() : before.get(client.slot()).containsAll(kept));
+          !hasSuccessor || group.members.get(client.slot()).owned.isEmpty());
     }
   }
 
-  /** Plays rounds, and ends warm-ups in any order, until nothing is left to do. */
-  void finish(boolean isRoundDue) {
-    boolean again = isRoundDue;
-    for (int steps = 0;
-        again || wantsARound() || started.values().stream().anyMatch(stage -> !stage.isDone());
-        steps++) {
-      Promise.WARM_UP_NEVER_STALLS_THE_GROUP.check(steps < 500);
-      if (again || wantsARound()) {
-        again = world.round(false);
-      } else {
-        endSome();
-      }
-    }
-    Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(
-        started.keySet().stream().noneMatch(warm -> isInTheGroup(warm.pod())),
-        started.keySet(),
+  /** Lets time pass until nothing is left to do. */
+  void finish() {
+    boolean isQuiet = schedule.runUntil(setup.timing.idlePoll, this::isQuiet);
+    Promise.WARM_UP_NEVER_STALLS_THE_GROUP.check(
+        isQuiet,
+        isQuiet
+            ? ""
+            : world.clients.values().stream()
+                .filter(client -> !isQuiet(client))
+                .map(this::describe)
+                .toList(),
         Set.of());
-  }
-
-  /** Checks a round that has just reached every member. */
-  void afterRound(boolean revoked) {
-    consumers.values().forEach(Polled::resetShouldRebalance);
-    cancelledInThisRound.clear();
-    dueChecks.forEach(Runnable::run);
-    dueChecks.clear();
-    if (!revoked) {
-      long readable =
-          world.clients.values().stream()
-              .filter(client -> !drains(client))
-              .flatMap(client -> client.topics().stream())
-              .distinct()
-              .mapToInt(world.topics::size)
-              .sum();
-      Promise.NO_PARTITION_WAITS_WITHOUT_AN_OWNER.check(world.ours.owners().size() >= readable);
-    }
+    Promise.NOTHING_IS_HANDED_OVER_WHILE_IT_IS_HELD.check(group.takenWhileHeld == 0);
   }
 
   /** A group has not settled while a pod that has drained is still in it. */
   boolean hasDrainedMember() {
-    return drained.stream().anyMatch(this::isInTheGroup);
+    return running().stream().anyMatch(draining::contains);
   }
 
   void checkSettled() {
-    ClassicGroup group = (ClassicGroup) world.ours;
-    Promise.SETTLED_GROUP_HAS_NO_USER_DATA_IN_ITS_ASSIGNMENTS.check(
-        group.members.keySet().stream()
-            .allMatch(name -> group.assignmentOf(name).userData() == null));
+    if (setup.warmth == Setup.Warmth.BARE) {
+      return;
+    }
+    if (setup.backups == 0) {
+      Promise.SETTLED_GROUP_HAS_NO_USER_DATA_IN_ITS_ASSIGNMENTS.check(
+          group.members.keySet().stream()
+              .allMatch(name -> group.assignmentOf(name).userData() == null));
+    }
     Promise.POD_THAT_IS_IN_ITS_GROUP_HAS_JOINED.check(
-        consumers.keySet().stream()
-            .filter(group.members::containsKey)
-            .allMatch(slot -> consumers.get(slot).pod.hasJoined()));
+        running().stream().allMatch(service -> service.pod.hasJoined() && service.pod.isReady()));
+    new Copies(world).check();
+    services
+        .values()
+        .removeIf(
+            service -> !service.isAlive || (service.consumers.isEmpty() && hasFreedAll(service)));
   }
 
-  private boolean drains(Client client) {
-    ClassicGroup group = (ClassicGroup) world.ours;
-    return Notice.decode(group.assignmentOf(client.slot()).userData(), List.of()).draining;
+  /** Lets time pass in a settled group, which must not rebalance in it. */
+  void checkAtRest(long millis) {
+    int before = group.rounds;
+    schedule.run(millis);
+    Promise.SETTLED_GROUP_DOES_NOT_REBALANCE.check(group.rounds == before && group.isAtRest());
   }
 
-  private boolean isInTheGroup(Pod pod) {
-    return consumers.entrySet().stream()
-        .anyMatch(
-            each ->
-                each.getValue().pod.equals(pod) && world.ours.members.containsKey(each.getKey()));
+  Notice noticeOf(Client client) {
+    return Notice.decode(group.assignmentOf(client.slot()).userData(), sortedTopicsOf(client));
   }
 
-  private boolean wantsARound() {
-    List<Polled> present =
-        consumers.keySet().stream()
-            .filter(world.ours.members::containsKey)
-            .map(consumers::get)
-            .toList();
-    present.forEach(consumer -> consumer.wrapped.poll(Duration.ZERO));
-    return present.stream().anyMatch(Polled::shouldRebalance);
+  long loadTime(TopicPartition partition) {
+    return hanging.contains(partition)
+        ? Integer.MAX_VALUE
+        : random.nextLong(setup.timing.shortestLoad, setup.timing.longestLoad + 1);
   }
 
-  private void endSome() {
-    for (CompletableFuture<Void> stage : List.copyOf(started.values())) {
-      if (isFaulty && random.nextInt(4) == 0) {
-        stage.completeExceptionally(new IllegalStateException("cannot load"));
-      } else if (random.nextBoolean()) {
-        stage.complete(null);
+  void departed(Service service, TopicPartition partition, boolean isHandedOver) {
+    departures.put(partition, new Departure(service, schedule.now(), isHandedOver));
+  }
+
+  void arrived(Service service, TopicPartition partition) {
+    Departure departure = departures.remove(partition);
+    boolean isWarm =
+        service.store.hasWarm(partition)
+            || !setup.hasState(partition.topic())
+            || (departure != null && departure.from().equals(service));
+    cold += isWarm ? 0 : 1;
+    world.noteOwner(partition, service.number);
+    handedOver.remove(partition);
+    if (departure != null) {
+      longestUnowned = Math.max(longestUnowned, schedule.now() - departure.at());
+      if (departure.isHandedOver() && setup.warmth != Setup.Warmth.BARE) {
+        handedOver.add(partition);
+        if (!isFaulty
+            && !hasPartialSets
+            && !world.hasLostAMemberSince(departure.at() - setup.timing.heartbeat)) {
+          schedule.after(
+              0,
+              () ->
+                  Promise.HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM.check(isWarm, partition, Set.of()));
+        }
       }
     }
-    if (isFaulty && random.nextInt(4) == 0) {
-      world.pass(Duration.ofMinutes(5));
+  }
+
+  void processed(TopicPartition partition, long from) {
+    Long before = processedUpTo.put(partition, schedule.now());
+    if (before != null) {
+      longestWait = Math.max(longestWait, schedule.now() - before);
+      if (handedOver.remove(partition)) {
+        Promise.HAND_OVER_REPEATS_NO_RECORD.check(from == before, partition, Set.of());
+      }
     }
   }
 
-  private Pod podOf(Client client) {
-    return pods.computeIfAbsent(
-        client.host(),
-        host ->
-            new Pod(
-                new WarmUp() {
-                  @Override
-                  public CompletionStage<?> start(String groupId, TopicPartition partition) {
-                    Warm warm = new Warm(pods.get(host), partition);
-                    boolean isAgain = started.put(warm, new CompletableFuture<>()) != null;
-                    // In a pod of several threads, the destination may have changed from one to
-                    // another.
-                    boolean isFirst =
-                        !isAgain
-                            && (world.setup.membersOfAPod() > 1
-                                || !cancelledInThisRound.contains(warm));
-                    dueChecks.add(() -> Promise.WARM_UP_IS_NOT_STARTED_AGAIN.check(isFirst));
-                    if (isFaulty && random.nextInt(8) == 0) {
-                      started.get(warm).cancel(false);
-                      throw new IllegalStateException("cannot start");
-                    }
-                    return started.get(warm);
-                  }
-
-                  @Override
-                  public void cancel(String groupId, TopicPartition partition) {
-                    Warm warm = new Warm(pods.get(host), partition);
-                    boolean wasStarted = started.remove(warm) != null;
-                    dueChecks.add(
-                        () ->
-                            Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(
-                                wasStarted));
-                    cancelledInThisRound.add(warm);
-                  }
-                }));
+  private boolean hasFreedAll(Service service) {
+    schedule.run(100);
+    Promise.EVERY_LOAD_GETS_ONE_CLOSE.check(service.store.open.isEmpty());
+    Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(service.store.started.isEmpty());
+    return true;
   }
 
-  private void arrived(Polled consumer, TopicPartition partition) {
-    CompletableFuture<Void> stage = started.remove(new Warm(consumer.pod, partition));
-    Polled from = lastHolder.put(partition, consumer);
-    boolean hadHolder =
-        from != null
-            && !from.equals(consumer)
-            && consumers.containsValue(from)
-            && world.ours.members.containsValue(from.member);
-    cold += hadHolder && !hasPartialSets && (stage == null || !stage.isDone()) ? 1 : 0;
+  private boolean isQuiet() {
+    return group.isAtRest()
+        && (setup.warmth == Setup.Warmth.BARE
+            || world.clients.values().stream().allMatch(this::isQuiet));
+  }
+
+  private boolean isQuiet(Client client) {
+    Notice notice = noticeOf(client);
+    Service service = serviceOf(client);
+    StateReport sent =
+        UserData.decode(group.subscriptionOf(client.slot()).userData(), sortedTopicsOf(client))
+            .status
+            .states;
+    return !notice.isPending()
+        && notice.draining == draining.contains(service)
+        && notice.retiring.isEmpty()
+        && sent.warm.containsAll(notice.backups)
+        && sent.failing.isEmpty()
+        && service.store.loading == 0
+        && service.pod.isReady()
+        && service.store.reading.containsAll(group.members.get(client.slot()).owned);
+  }
+
+  private String describe(Client client) {
+    Notice notice = noticeOf(client);
+    return "%s awaits %s, backs up %s and retires %s; ready %b"
+        .formatted(
+            client.slot(),
+            notice.coming,
+            notice.backups,
+            notice.retiring,
+            serviceOf(client).pod.isReady());
+  }
+
+  private static List<String> sortedTopicsOf(Client client) {
+    return client.topics().stream().sorted().toList();
   }
 }

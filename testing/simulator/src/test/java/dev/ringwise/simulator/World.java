@@ -9,13 +9,10 @@ import dev.ringwise.player.BrokerGroup;
 import dev.ringwise.player.ClassicGroup;
 import dev.ringwise.player.Participant;
 import dev.ringwise.player.PlayedGroup;
+import dev.ringwise.simulator.timed.Schedule;
 import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
-import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
@@ -45,7 +42,7 @@ final class World {
   final PlayedGroup ours;
   final PlayedGroup builtIn;
 
-  /** Null unless the set-up is warm. */
+  /** Null unless the set-up has time in it. */
   final Warming warming;
 
   /** The causes of stated limits that have been at work. */
@@ -65,16 +62,17 @@ final class World {
 
   boolean hasLostAMember;
 
-  /** Off while a listener's members read different topics, which {@link Settled} cannot judge. */
-  boolean checksBalance = true;
+  /** Off for a group that {@link Settled} cannot judge. The built-in's group then rests too. */
+  boolean checksBalance;
 
   /** What the next pod starts with. */
   String revision;
 
   private final Map<TopicPartition, Integer> lastPod = new HashMap<>();
-  private final SimulatedClock clock = new SimulatedClock();
+  private final Schedule clock = new Schedule();
   private final FileSystem files;
   private boolean isUnfinished;
+  private long crashedAt = Long.MIN_VALUE;
   private long processes;
   private int nextPod;
 
@@ -82,11 +80,12 @@ final class World {
     this.setup = setup;
     this.random = random;
     topics = new Topics(setup);
+    checksBalance = setup.isJudged;
     files = setup.files ? Jimfs.newFileSystem(Configuration.unix()) : FileSystems.getDefault();
     revision = setup.revisions ? "first" : "";
     long seed = random.nextLong();
-    warming = setup.warm ? new Warming(this, seed) : null;
-    ours = newGroup(this::brokerAssignor, seed);
+    warming = setup.warmth == null ? null : new Warming(this, clock, seed);
+    ours = warming == null ? newGroup(this::brokerAssignor, seed) : warming.group;
     builtIn = newGroup(UniformAssignor::new, seed);
     IntStream.range(0, setup.pods).forEach(i -> consumersOf(newPod()).forEach(this::join));
     settle();
@@ -107,7 +106,7 @@ final class World {
 
   /** Returns the consumers of a new process, which have not joined yet. */
   List<Client> consumersOf(int pod) {
-    Host host = new Host(processes++, clock, files, topics::rates);
+    Host host = new Host(setup.oneProcess ? 0 : processes++, clock, files, topics::rates);
     host.background = Runnable::run;
     return IntStream.range(0, setup.membersOfAPod())
         .mapToObj(
@@ -119,11 +118,28 @@ final class World {
     change(consumersOf(pod), this::join);
   }
 
-  /** Stops a pod, which drains first if it is wrapped and in no hurry. */
+  /** Starts a pod that has not been there before, and returns its number. */
+  int add() {
+    int pod = newPod();
+    start(pod);
+    return pod;
+  }
+
+  void restart(int pod) {
+    stop(pod);
+    start(pod);
+  }
+
+  int load(int pod) {
+    return podLoads(ours).get(pod);
+  }
+
+  /** Stops a pod, which drains first if it is wrapped. */
   void stop(int pod) {
-    if (warming != null && setup.hurry == 0) {
+    if (warming != null) {
       trace.add("drains " + pod);
-      warming.drain(running(pod));
+      overlap();
+      warming.drain(pod);
     }
     change(running(pod), this::leave);
   }
@@ -143,7 +159,7 @@ final class World {
   }
 
   void leave(Client client) {
-    if (warming != null) {
+    if (warming != null && warming.serviceOf(client).isAlive) {
       warming.close(client);
     }
     drop(client);
@@ -152,12 +168,16 @@ final class World {
   private void drop(Client client) {
     clients.remove(client.slot());
     hasLostAMember = true;
+    crashedAt = warming == null || warming.hasDrained(client) ? crashedAt : clock.now();
     tell("-" + client.slot(), group -> group.leave(client.slot()));
   }
 
   /** A static member restarts within its session. */
   void restartInPlace(Client client) {
-    clients.put(client.slot(), client);
+    Client before = clients.put(client.slot(), client);
+    if (warming != null) {
+      warming.die(before);
+    }
     tell("bounces " + client.slot(), group -> group.restartInPlace(started(client, group)));
   }
 
@@ -217,11 +237,25 @@ final class World {
 
   void tell(String what, Consumer<PlayedGroup> change) {
     trace.add(what);
+    overlap();
+    change.accept(ours);
+    change.accept(builtIn);
+  }
+
+  /** Returns whether a member has gone with no drain. It may have been the one that was warm. */
+  boolean hasLostAMemberSince(long time) {
+    return crashedAt >= time;
+  }
+
+  void noteOwner(TopicPartition partition, int pod) {
+    Integer before = lastPod.put(partition, pod);
+    handovers += before == null || before == pod ? 0 : 1;
+  }
+
+  private void overlap() {
     if (isUnfinished) {
       causes.add(Limit.CHANGES_OVERLAPPED);
     }
-    change.accept(ours);
-    change.accept(builtIn);
   }
 
   /** Starts Ringwise's group again from what the built-in has, which is far from home. */
@@ -235,7 +269,7 @@ final class World {
   }
 
   void pass(Duration time) {
-    clock.now = clock.now.plus(time);
+    clock.skip(time);
   }
 
   /** Gives the group what time it gets before the next change. */
@@ -255,7 +289,10 @@ final class World {
 
   void settle() {
     if (warming != null) {
-      warming.finish(!clients.isEmpty());
+      warming.group.prepare();
+      warming.finish();
+      isUnfinished = false;
+      trace.add("\n  " + new TreeMap<>(ours.owned()) + "\n");
       if (warming.hasDrainedMember()) {
         return;
       }
@@ -265,7 +302,9 @@ final class World {
     }
     if (!clients.isEmpty()) {
       // Kafka's own can need more.
-      for (int more = 0; more < 5 && builtIn.round(topics.cluster(), false); more++) {
+      for (int more = 0;
+          more < 5 && checksBalance && builtIn.round(topics.cluster(), false);
+          more++) {
         trace.add("(built-in)");
       }
       busiest = Math.max(busiest, Collections.max(podLoads(ours).values()));
@@ -282,22 +321,17 @@ final class World {
     }
     pass(Duration.ofSeconds(1));
     boolean again = ours.round(topics.cluster(), cutShort);
-    isUnfinished = again;
+    isUnfinished = again || warming != null;
     if (ours instanceof ClassicGroup classic) {
       Promise.NOTHING_IS_HANDED_OVER_WHILE_IT_IS_HELD.check(classic.takenWhileHeld == 0);
     }
-    if (warming != null && !cutShort) {
-      warming.afterRound(again);
+
+    if (checksBalance) {
+      builtIn.round(topics.cluster(), cutShort);
     }
-    builtIn.round(topics.cluster(), cutShort);
     trace.add(cutShort ? "cut short" : "\n  " + new TreeMap<>(ours.owned()) + "\n");
-    if (!cutShort) {
-      owners()
-          .forEach(
-              (partition, pod) -> {
-                Integer before = lastPod.put(partition, pod);
-                handovers += before == null || before.equals(pod) ? 0 : 1;
-              });
+    if (!cutShort && warming == null) {
+      owners().forEach(this::noteOwner);
     }
     return again;
   }
@@ -307,6 +341,13 @@ final class World {
     Map<TopicPartition, Integer> owners = new HashMap<>();
     ours.owners().forEach((partition, slot) -> owners.put(partition, clients.get(slot).pod()));
     return owners;
+  }
+
+  /** Returns how many partitions a change leaves on another pod. */
+  int movedBy(Runnable change) {
+    Map<TopicPartition, Integer> before = owners();
+    change.run();
+    return elsewhere(before);
   }
 
   int elsewhere(Map<TopicPartition, Integer> before) {
@@ -349,7 +390,7 @@ final class World {
     if (group.equals(ours)) {
       Participant member = client.participant(classicAssignor(client, Map.of()));
       if (warming != null) {
-        warming.wrap(client, member);
+        warming.serviceOf(client).add(client, member);
       }
       return member;
     }
@@ -394,24 +435,5 @@ final class World {
                   .toList()));
     }
     return assignor;
-  }
-
-  private static final class SimulatedClock extends Clock {
-    Instant now = Instant.parse("2027-01-01T00:00:00Z");
-
-    @Override
-    public Instant instant() {
-      return now;
-    }
-
-    @Override
-    public ZoneId getZone() {
-      return ZoneOffset.UTC;
-    }
-
-    @Override
-    public Clock withZone(ZoneId zone) {
-      return Clock.fixed(now, zone);
-    }
   }
 }

@@ -7,8 +7,11 @@
  * settles, by {@code Restarts} around a restart, and by the episodes themselves. A {@code Limit} is
  * a stated exception to a promise.
  *
- * <p>{@code HistoriesTest} draws everything. {@code RegressionsTest} and {@code FiguresTest} write
- * their set-ups out.
+ * <p>{@code HistoriesTest} draws everything. The other tests write their set-ups out.
+ *
+ * <p>If a set-up has a {@code Warmth}, its world has time in it. {@code Warming} then runs a {@code
+ * Service} with a real {@code Pod} for each process, on the {@code timed} package's group. {@code
+ * Store} and {@code Copies} check its states, and {@code Kubernetes} starts and stops its pods.
  */
 @NullMarked
 package dev.ringwise.simulator;

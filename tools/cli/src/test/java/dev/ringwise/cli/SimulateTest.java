@@ -58,8 +58,7 @@ class SimulateTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 3})
-  void deploy_movesEachPartitionOnce_andBeatsCooperativeStickyAtKubernetesDefault(int threads)
-      throws IOException {
+  void deploy_movesEachPartitionOnce_unlessPodsMayBeUnavailable(int threads) throws IOException {
     JsonNode report =
         Run.of(
                 "simulate --topics a:120 --members 10 --events deploy,deploy:3,deploy:25%:25% --json --threads "
@@ -67,7 +66,9 @@ class SimulateTest {
             .json();
     List<Integer> ours = column(report, "consistent-hash", "handovers");
     assertThat(ours).startsWith(0, 120, 120);
-    assertThat(ours.get(3)).isLessThan(column(report, "cooperative-sticky", "handovers").get(3));
+    assertThat(ours.get(3))
+        .as("out to the old pods, and on to a new one")
+        .isBetween(2 * 120, (int) (2.3 * 120));
     assertThat(column(report, "consistent-hash", "podGap")).containsOnly(0);
   }
 

@@ -129,7 +129,7 @@ public class BrokerGroup extends PlayedGroup {
   }
 
   @Override
-  String newMemberId(Participant member) {
+  protected String newMemberId(Participant member) {
     return new Uuid(random.nextLong(), random.nextLong()).toString();
   }
 }

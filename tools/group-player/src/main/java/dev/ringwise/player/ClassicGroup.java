@@ -31,9 +31,9 @@ public class ClassicGroup extends PlayedGroup {
   private final boolean cooperative;
 
   /** By name: what the broker has stored of the last round. */
-  private final Map<String, ByteBuffer> requests = new HashMap<>();
+  protected final Map<String, ByteBuffer> requests = new HashMap<>();
 
-  private final Map<String, ByteBuffer> assignments = new HashMap<>();
+  protected final Map<String, ByteBuffer> assignments = new HashMap<>();
   private int generation;
 
   /** Starts with no members. Unless it is cooperative, they let go of everything to rejoin. */
@@ -189,7 +189,7 @@ public class ClassicGroup extends PlayedGroup {
   }
 
   @Override
-  String newMemberId(Participant member) {
+  protected String newMemberId(Participant member) {
     return Objects.requireNonNullElse(member.instanceId, member.clientId)
         + "-"
         + new UUID(random.nextLong(), random.nextLong());

@@ -100,5 +100,5 @@ public abstract class PlayedGroup {
         .count();
   }
 
-  abstract String newMemberId(Participant member);
+  protected abstract String newMemberId(Participant member);
 }

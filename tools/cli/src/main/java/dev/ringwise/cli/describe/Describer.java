@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.wire.Agreement;
 import dev.ringwise.assignor.wire.Partitions;
+import dev.ringwise.assignor.wire.Status;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.cli.common.Failure;
 import dev.ringwise.cli.common.Json;
@@ -15,6 +16,8 @@ import dev.ringwise.cli.group.Rehearsal;
 import dev.ringwise.cli.group.RingwiseOptions;
 import dev.ringwise.settings.Settings;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -34,7 +37,8 @@ import org.jspecify.annotations.Nullable;
 /** Works out a {@link GroupReport}. */
 final class Describer {
   /** By the version of its user data: the release that a member runs. */
-  private static final List<String> RELEASES = List.of("0.1.0", "0.2.0", "0.3.0", "0.4.0+");
+  private static final List<String> RELEASES =
+      List.of("0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0+");
 
   /** The record's fields beside its members, and the batch around it. */
   private static final int RECORD_OVERHEAD = 200;
@@ -72,6 +76,7 @@ final class Describer {
             : new GroupReport.StoredRecord(
                 RECORD_OVERHEAD + live.joined().values().stream().mapToInt(Joined::bytes).sum(),
                 recordLimit);
+    List<GroupReport.Backup> backups = backups();
     return new GroupReport(
         Json.VERSION,
         description.groupId(),
@@ -91,8 +96,34 @@ final class Describer {
                         nameOf(live.owners().byPartition().get(p)),
                         nameOf(destinations.get(p))))
             .toList(),
+        backups,
         asked == null ? null : lineOf(asked),
-        Health.problemsOf(live, record));
+        Health.problemsOf(live, record, backups));
+  }
+
+  private List<GroupReport.Backup> backups() {
+    List<GroupReport.Backup> backups = new ArrayList<>();
+    live.joined()
+        .forEach(
+            (id, member) -> {
+              Set<TopicPartition> warm = Set.copyOf(member.data().status.states.warm);
+              member
+                  .notice()
+                  .backups
+                  .forEach(
+                      p ->
+                          backups.add(
+                              new GroupReport.Backup(
+                                  p.topic(),
+                                  p.partition(),
+                                  requireNonNull(lines.get(id)).pod(),
+                                  warm.contains(p))));
+            });
+    backups.sort(
+        Comparator.comparing(GroupReport.Backup::topic)
+            .thenComparing(GroupReport.Backup::partition)
+            .thenComparing(GroupReport.Backup::pod));
+    return backups;
   }
 
   private @Nullable Map<String, String> settings() {
@@ -109,7 +140,9 @@ final class Describer {
             Settings.LOCALITY,
             agreed.locality,
             Settings.COPARTITION,
-            agreed.copartition)
+            agreed.copartition,
+            Settings.BACKUPS,
+            agreed.backups)
         .forEach((key, value) -> settings.put(key, value.toString().toLowerCase(Locale.ROOT)));
     return settings;
   }
@@ -125,7 +158,9 @@ final class Describer {
     String state =
         live.noticeOf(spec.id()).draining
             ? "draining"
-            : held.isEmpty() && coming.isEmpty() ? "standing by" : "active";
+            : !coming.isEmpty() && data.status.is(Status.Flag.WARMS_UP)
+                ? "warming"
+                : held.isEmpty() && coming.isEmpty() ? "standing by" : "active";
     return new GroupReport.MemberLine(
         pod,
         spec.identity(),

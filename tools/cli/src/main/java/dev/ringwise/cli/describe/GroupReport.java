@@ -4,6 +4,7 @@ import dev.ringwise.cli.common.Text;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -27,6 +28,7 @@ record GroupReport(
     @Nullable StoredRecord record,
     List<MemberLine> members,
     List<HandOver> handOvers,
+    List<Backup> backups,
     @Nullable PartitionLine partition,
     List<Problem> problems) {
 
@@ -46,6 +48,8 @@ record GroupReport(
 
   /** {@code from} is null once the old owner has let go. */
   record HandOver(String topic, int partition, @Nullable String from, @Nullable String to) {}
+
+  record Backup(String topic, int partition, String pod, boolean warm) {}
 
   record PartitionLine(
       String topic,
@@ -81,6 +85,7 @@ record GroupReport(
         say(out, "It is being handed over to " + partition.goingTo() + ".");
       }
     }
+    printBackups(out);
     out.println();
     problems.forEach(problem -> say(out, "PROBLEM: " + problem.text()));
     if (problems.isEmpty()) {
@@ -136,6 +141,27 @@ record GroupReport(
                       each.partition(),
                       Objects.toString(each.from(), "nobody"),
                       String.valueOf(each.to()))));
+    }
+  }
+
+  private void printBackups(PrintWriter out) {
+    Map<String, StringJoiner> byPartition = new LinkedHashMap<>();
+    backups.stream()
+        .filter(
+            each ->
+                partition == null
+                    || (each.topic().equals(partition.topic())
+                        && each.partition() == partition.partition()))
+        .forEach(
+            each ->
+                byPartition
+                    .computeIfAbsent(
+                        each.topic() + "-" + each.partition(), name -> new StringJoiner(", "))
+                    .add(each.pod() + (each.warm() ? " (warm)" : " (not warm)")));
+    if (!byPartition.isEmpty()) {
+      out.println();
+      out.println("Backups:");
+      byPartition.forEach((name, pods) -> say(out, "  " + name + "  " + pods));
     }
   }
 

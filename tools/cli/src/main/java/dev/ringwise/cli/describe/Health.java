@@ -1,10 +1,14 @@
 package dev.ringwise.cli.describe;
 
 import dev.ringwise.assignor.wire.RecordSize;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.cli.group.Joined;
 import dev.ringwise.cli.group.LiveGroup;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -24,7 +28,7 @@ final class Health {
   }
 
   static List<GroupReport.Problem> problemsOf(
-      LiveGroup live, GroupReport.@Nullable StoredRecord record) {
+      LiveGroup live, GroupReport.@Nullable StoredRecord record, List<GroupReport.Backup> backups) {
     if (live.description().members().isEmpty()) {
       return List.of(
           new GroupReport.Problem("empty", "The group has no members, so nothing is being read."));
@@ -65,6 +69,16 @@ final class Health {
                   + listed(unowned)
                   + ". New partitions wait for the leader's metadata.max.age.ms. Any rebalance hands out the others."));
     }
+    found.addAll(failing(live));
+    List<TopicPartition> exposed = lackingBackups(live, backups);
+    if (!exposed.isEmpty()) {
+      found.add(
+          new GroupReport.Problem(
+              "backups",
+              "These have fewer warm backups than ringwise.backups asks for: "
+                  + listed(exposed)
+                  + ". Their backups are still loading, or there are too few pods."));
+    }
     if (record != null && record.bytes() >= RecordSize.near(record.limit())) {
       found.add(
           new GroupReport.Problem(
@@ -73,6 +87,56 @@ final class Health {
                   + RecordSize.CURE));
     }
     return found;
+  }
+
+  private static List<GroupReport.Problem> failing(LiveGroup live) {
+    List<GroupReport.Problem> found = new ArrayList<>();
+    for (MemberDescription member : live.description().members()) {
+      List<TopicPartition> failing = live.dataOf(member).status.states.failing;
+      if (!failing.isEmpty()) {
+        found.add(
+            new GroupReport.Problem(
+                "failing",
+                "The loads of "
+                    + listed(failing)
+                    + " keep failing on "
+                    + live.identityOf(member)
+                    + ". Its log says why."));
+      }
+    }
+    return found;
+  }
+
+  /** Backups change while partitions move, so only a settled group is judged. */
+  private static List<TopicPartition> lackingBackups(
+      LiveGroup live, List<GroupReport.Backup> backups) {
+    Collection<Joined> members = live.joined().values();
+    if (members.stream()
+        .anyMatch(member -> member.notice().isPending() || member.notice().draining)) {
+      return List.of();
+    }
+    Set<String> stateful = new HashSet<>();
+    members.stream()
+        .filter(member -> member.data().status.is(Status.Flag.WARMS_UP))
+        .forEach(
+            member ->
+                member.subscription().topics().stream()
+                    .filter(topic -> !member.data().status.states.stateless.contains(topic))
+                    .forEach(stateful::add));
+    Map<TopicPartition, Long> warm =
+        backups.stream()
+            .filter(GroupReport.Backup::warm)
+            .collect(
+                Collectors.groupingBy(
+                    each -> new TopicPartition(each.topic(), each.partition()),
+                    Collectors.counting()));
+    int wanted = live.agreement().backupsWanted;
+    return live.partitions().stream()
+        .filter(
+            p ->
+                (stateful.isEmpty() || stateful.contains(p.topic()))
+                    && warm.getOrDefault(p, 0L) < wanted)
+        .toList();
   }
 
   private static String listed(Collection<?> all) {

@@ -22,7 +22,11 @@ final class Deployment {
     return event.regionMatches(true, 0, "deploy", 0, "deploy".length());
   }
 
-  /** Returns the group after each pod has come or gone. */
+  /**
+   * Returns the group after each pod has come or gone. New pods join one by one, however many are
+   * starting, and an old pod stops as soon as one has. So the surge matters only in allowing a
+   * start.
+   */
   static List<List<MemberSpec>> stages(String event, List<MemberSpec> pods, Random random) {
     Matcher parts = FORM.matcher(event);
     if (!parts.matches()) {
@@ -47,7 +51,7 @@ final class Deployment {
         present.remove(old.remove());
         stages.add(List.copyOf(present));
       }
-      while (started < size && present.size() < size + surge) {
+      if (started < size) {
         MemberSpec like = pods.get(started++);
         present.add(
             new MemberSpec(

@@ -1,5 +1,6 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.handover;
 
+import dev.ringwise.assignor.MemberMXBean;
 import dev.ringwise.assignor.wire.Partitions;
 import java.util.Collection;
 import java.util.List;

@@ -1,0 +1,85 @@
+package dev.ringwise.assignor;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.assignor.handover.ManagedStates;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.TopicPartition;
+
+/**
+ * A state for each partition of some topics, which a {@link Pod} loads, catches up and closes.
+ *
+ * <pre>{@code
+ * PartitionStates<Counts> counts = new PartitionStates<>("billing", List.of("orders"), loader);
+ * Pod pod = new Pod(counts);
+ * Consumer<K, V> consumer = pod.wrap(new KafkaConsumer<>(configs));
+ * consumer.subscribe(List.of("orders"));
+ * for (ConsumerRecord<K, V> record : consumer.poll(timeout)) {
+ *   counts.get(record).add(record);
+ * }
+ * }</pre>
+ *
+ * <p>When {@code poll} returns a record, its partition's state has been caught up since the last
+ * owner stopped. That holds with any assignor and protocol. But an owner that Kafka has expelled
+ * may still be writing, which only transactions prevent.
+ *
+ * @param <S> the state of one partition
+ */
+public final class PartitionStates<S> {
+  final ManagedStates<S> managed;
+
+  /**
+   * Describes the states. Nothing is loaded until a consumer of the pod has joined the group.
+   *
+   * @param groupId the {@code group.id} of the consumers that read the topics
+   * @throws IllegalArgumentException if the group or the list of topics is empty
+   */
+  public PartitionStates(String groupId, Collection<String> topics, StateLoader<S> loader) {
+    if (requireNonNull(groupId, "groupId").isBlank()
+        || requireNonNull(topics, "topics").isEmpty()) {
+      throw new IllegalArgumentException("PartitionStates needs a group id and at least one topic");
+    }
+    managed = new ManagedStates<>(groupId, List.copyOf(topics), requireNonNull(loader, "loader"));
+  }
+
+  /** Sets how many loads may run at once, and returns this. The default is 4. */
+  public PartitionStates<S> loadsAtOnce(int loads) {
+    if (loads < 1) {
+      throw new IllegalArgumentException("loadsAtOnce must be at least 1, but is " + loads);
+    }
+    managed.loadsAtOnce = loads;
+    return this;
+  }
+
+  /**
+   * Sets the pause between two catch-ups of a state whose partition another pod is reading, and
+   * returns this. The default is one second.
+   */
+  public PartitionStates<S> catchUpEvery(Duration pause) {
+    if (pause.compareTo(Duration.ofMillis(1)) < 0 || pause.compareTo(Duration.ofDays(366)) > 0) {
+      throw new IllegalArgumentException(
+          "catchUpEvery must be from a millisecond to a year, but is " + pause);
+    }
+    managed.catchUpMillis = pause.toMillis();
+    return this;
+  }
+
+  /** Returns the state of a record's partition. See {@link #get(TopicPartition)}. */
+  public S get(ConsumerRecord<?, ?> record) {
+    return get(new TopicPartition(record.topic(), record.partition()));
+  }
+
+  /**
+   * Returns the state of a partition that this pod is reading. It is there from before the
+   * partition's first record until the application's {@code onPartitionsRevoked} has returned. It
+   * never blocks, and any thread may call it.
+   *
+   * @throws IllegalStateException at any other time, with the reason
+   */
+  public S get(TopicPartition partition) {
+    return managed.get(partition);
+  }
+}

@@ -1,0 +1,27 @@
+package dev.ringwise.assignor.handover;
+
+import java.util.function.Supplier;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells an application what the {@link Ledger} wants, and tells the ledger how far that has come.
+ */
+interface Keeper {
+  /** Returns whether the application has state for a topic. */
+  boolean covers(String topic);
+
+  /** Takes on a new entry, and returns its progress. Both run under the ledger's lock. */
+  Supplier<Progress> admit(Entry entry);
+
+  /** Calls the application, or has it called. No lock is held. */
+  void act();
+
+  /** Gives the keeper a turn on a polling thread. It must be cheap. */
+  default void polled() {}
+
+  /** Returns what the pod can load to show that it is able to, or null if it need not show that. */
+  default @Nullable TopicPartition trial() {
+    return null;
+  }
+}

@@ -1,0 +1,91 @@
+package dev.ringwise.assignor.handover;
+
+import dev.ringwise.settings.Beans;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import javax.management.ObjectName;
+import org.jspecify.annotations.Nullable;
+
+/** What a {@link Ledger} shows in JMX while the pod has a consumer in its group. */
+final class PodMetrics implements PodMXBean {
+  final AtomicLong drainsCutShort = new AtomicLong();
+
+  private final Ledger ledger;
+  private final AtomicLong loads = new AtomicLong();
+  private final AtomicLong loadMillis = new AtomicLong();
+  private @Nullable ObjectName name;
+
+  PodMetrics(Ledger ledger) {
+    this.ledger = ledger;
+  }
+
+  /** Registers the bean or removes it, as the ledger's consumers come and go. */
+  synchronized void update(int pod) {
+    boolean isInUse;
+    synchronized (ledger) {
+      isInUse = ledger.seats.stream().anyMatch(seat -> seat.stage != Seat.Stage.NEW);
+    }
+    if (isInUse && name == null) {
+      name =
+          Beans.register(this, "type=pod,group=" + ObjectName.quote(ledger.group) + ",id=" + pod);
+    } else if (!isInUse) {
+      Beans.unregister(name);
+      name = null;
+    }
+  }
+
+  void countLoad(long millis) {
+    loads.incrementAndGet();
+    loadMillis.addAndGet(millis);
+  }
+
+  @Override
+  public int getLoadingStates() {
+    return count(progress -> progress == Progress.LOADING);
+  }
+
+  @Override
+  public int getFailingStates() {
+    return count(progress -> progress == Progress.FAILING);
+  }
+
+  @Override
+  public int getWarmStates() {
+    return count(progress -> progress.isAtLeast(Progress.WARM));
+  }
+
+  @Override
+  public long getLoads() {
+    return loads.get();
+  }
+
+  @Override
+  public long getLoadMillis() {
+    return loadMillis.get();
+  }
+
+  @Override
+  public long getWaitingMillis() {
+    synchronized (ledger) {
+      return ledger.entries.values().stream()
+          .filter(entry -> entry.role == Role.HELD && entry.progress() != Progress.SERVING)
+          .mapToLong(entry -> ledger.workers.now() - entry.heldSince)
+          .max()
+          .orElse(0);
+    }
+  }
+
+  @Override
+  public long getDrainsCutShort() {
+    return drainsCutShort.get();
+  }
+
+  private int count(Predicate<Progress> test) {
+    synchronized (ledger) {
+      return (int)
+          ledger.entries.values().stream()
+              .filter(entry -> !entry.states.isEmpty() && test.test(entry.progress()))
+              .count();
+    }
+  }
+}
