@@ -4,7 +4,7 @@
 
   <groupId>dev.ringwise</groupId>
   <artifactId>ringwise-parent</artifactId>
-  <version>0.4.0</version>
+  <version>0.5.0</version>
   <packaging>pom</packaging>
   <name>Ringwise</name>
   <description>Consistent hashing for Apache Kafka.</description>
@@ -34,7 +34,7 @@
     <tests.jitLevel>1</tests.jitLevel>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The same source then gives the same jars. A release sets it to its date. -->
-    <project.build.outputTimestamp>2026-12-24T00:00:00Z</project.build.outputTimestamp>
+    <project.build.outputTimestamp>2026-12-25T00:00:00Z</project.build.outputTimestamp>
     <!-- Client-side modules lower this to 11. -->
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.testRelease>17</maven.compiler.testRelease>

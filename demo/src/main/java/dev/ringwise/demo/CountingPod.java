@@ -1,51 +1,64 @@
 package dev.ringwise.demo;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.Pod;
-import dev.ringwise.demo.example.KeyCounter;
+import dev.ringwise.demo.example.Counts;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.Future;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.CloseOptions.GroupMembershipOperation;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The example's {@link KeyCounter} with a consumer and a thread, standing in for one pod of a
- * {@link Racer}.
+ * The example's service on a thread, standing in for one pod of a {@link Racer}. Under Kafka's
+ * assignors its consumer is bare, and its listener loads the partitions that it is given side by
+ * side.
  */
-final class CountingPod extends KeyCounter {
-  private final Racer racer;
-  private final @Nullable Pod pod;
-  private final Consumer<String, String> consumer;
-  private final CompletableFuture<Void> ended;
+final class CountingPod implements ConsumerRebalanceListener {
   final Set<TopicPartition> owns = ConcurrentHashMap.newKeySet();
-  final Set<TopicPartition> loads = ConcurrentHashMap.newKeySet();
 
   /** The generation of its last assignment, or 0 before the first. */
   volatile int generation;
 
+  private final Racer racer;
+  private final @Nullable Pod pod;
+  private final PartitionStates<Counts> managed;
+  private final Map<TopicPartition, Counts> loadedByListener = new ConcurrentHashMap<>();
+  private final Consumer<String, String> consumer;
+  private final CompletableFuture<Void> ended;
   private volatile @Nullable GroupMembershipOperation closing;
 
-  /** Starts polling. Unless it warms up, its consumer is bare. */
-  CountingPod(Racer racer, Map<String, Object> settings, boolean warmsUp, Executor loader) {
-    super(racer.lane.connection, racer.lane.topic(Racer.CHANGELOG), loader);
+  /** Starts polling. */
+  CountingPod(Racer racer, Map<String, Object> settings) {
     this.racer = racer;
-    pod = warmsUp ? new Pod(this) : null;
+    managed =
+        new PartitionStates<>(
+                racer.lane.group, List.of(racer.lane.topic(Racer.INPUT)), racer.loader)
+            .loadsAtOnce(Racer.PARTITIONS);
+    pod = racer.kind.isRingwise() ? new Pod(managed) : null;
     Consumer<String, String> bare =
         new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer());
     consumer = pod == null ? bare : pod.wrap(bare);
@@ -53,43 +66,36 @@ final class CountingPod extends KeyCounter {
   }
 
   @Override
-  public CompletionStage<?> start(String groupId, TopicPartition partition) {
-    loads.add(partition);
-    return super.start(groupId, partition);
-  }
-
-  @Override
-  public void cancel(String groupId, TopicPartition partition) {
-    loads.remove(partition);
-    racer.cancelled.incrementAndGet();
-    super.cancel(groupId, partition);
-  }
-
-  @Override
   public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-    loads.addAll(partitions);
-    super.onPartitionsAssigned(partitions);
+    racer.handOvers.addAndGet(partitions.size());
+    if (pod == null) {
+      Lane.inParallel(List.copyOf(partitions), this::load);
+    }
     owns.addAll(partitions);
-    partitions.forEach(loads::remove);
     generation = consumer.groupMetadata().generationId();
   }
 
   @Override
   public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-    partitions.forEach(owns::remove);
-    super.onPartitionsRevoked(partitions);
+    for (TopicPartition partition : partitions) {
+      owns.remove(partition);
+      Optional.ofNullable(loadedByListener.remove(partition))
+          .ifPresent(counts -> racer.loader.close(partition, counts));
+    }
   }
 
   /** Fails if the consumer has died. */
-  void check() {
+  boolean isReady() {
     if (ended.isDone()) {
       ended.join();
     }
+    // Under the consumer protocol, a new member's first assignment is empty.
+    return pod == null ? !owns.isEmpty() : pod.isReady();
   }
 
   void drain() {
     if (pod != null) {
-      pod.drain().toCompletableFuture().orTimeout(10, TimeUnit.MINUTES).join();
+      pod.drain(Duration.ofMinutes(10)).toCompletableFuture().join();
     }
   }
 
@@ -98,12 +104,33 @@ final class CountingPod extends KeyCounter {
     ended.join();
   }
 
-  private void poll() {
+  private void load(TopicPartition partition) {
     try {
+      loadedByListener.put(partition, racer.loader.load(partition));
+    } catch (InterruptedException e) {
+      throw new CompletionException(e);
+    }
+  }
+
+  private Counts countsOf(ConsumerRecord<String, String> record) {
+    return pod != null
+        ? managed.get(record)
+        : requireNonNull(
+            loadedByListener.get(new TopicPartition(record.topic(), record.partition())));
+  }
+
+  private void poll() {
+    try (Producer<String, String> writer =
+        new KafkaProducer<>(
+            racer.lane.connection, new StringSerializer(), new StringSerializer())) {
       consumer.subscribe(List.of(racer.lane.topic(Racer.INPUT)), this);
       while (closing == null) {
         ConsumerRecords<String, String> records = consumer.poll(Duration.ofMillis(50));
-        count(records);
+        List<Future<?>> writes = new ArrayList<>();
+        records.forEach(record -> writes.add(writer.send(countsOf(record).add(record))));
+        for (Future<?> write : writes) {
+          write.get();
+        }
         records.forEach(racer.lane.ledger::received);
       }
     } catch (ExecutionException | InterruptedException e) {
@@ -112,7 +139,7 @@ final class CountingPod extends KeyCounter {
       consumer.close(
           CloseOptions.groupMembershipOperation(
               Objects.requireNonNullElse(closing, GroupMembershipOperation.LEAVE_GROUP)));
-      close();
+      onPartitionsRevoked(List.copyOf(owns));
     }
   }
 }

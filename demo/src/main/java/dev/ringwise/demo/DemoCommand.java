@@ -53,11 +53,11 @@ final class DemoCommand implements Runnable {
       cleanup.expectNoLoss(new Tour(contenders, out)::run);
       if (protocol == Protocol.CLASSIC) {
         contenders.forEach(contender -> contender.lane.members().forEach(contender.lane::stop));
-        Race race = new Race(Race.EVENTS.subList(0, 3), Duration.ofSeconds(2), out);
+        Race race = new Race(Race.EVENTS.subList(0, 4), Duration.ofSeconds(2), out);
         cleanup.expectNoLoss(
             () ->
                 race.run(
-                    List.of(Racer.Kind.WARM, Racer.Kind.COOPERATIVE_STICKY), cluster, cleanup));
+                    List.of(Racer.Kind.BACKUPS, Racer.Kind.COOPERATIVE_STICKY), cluster, cleanup));
       }
     }
   }

@@ -73,7 +73,7 @@ final class Lane implements AutoCloseable {
 
   /** Creates a compacted topic, which the lane's producer and members leave alone. */
   void createChangelog(String name, int partitions) {
-    create(name, partitions, Map.of("cleanup.policy", "compact"));
+    create(name, partitions, Map.of("cleanup.policy", "compact,delete"));
   }
 
   private synchronized void create(String name, int partitions, Map<String, String> configs) {

@@ -22,6 +22,8 @@ final class Race {
           new Event("scale-up", Racer::scaleUp),
           new Event("scale-down", Racer::scaleDown),
           new Event("rollout", Racer::rollOut),
+          new Event("no drain", Racer::stopWithNoDrain),
+          new Event("crash", Racer::crash),
           new Event("roll", Racer::roll));
 
   private final List<Racer> racers = new ArrayList<>();
@@ -48,6 +50,7 @@ final class Race {
     Lane.inParallel(racers, Racer::begin);
     for (Event event : events) {
       out.println("  " + event.title() + " ...");
+      Lane.inParallel(racers, Racer::recover);
       Lane.inParallel(racers, racer -> racer.measure(event.action()));
     }
     print("The longest wait of a record", cost -> seconds(cost.waitMillis()));
@@ -56,9 +59,10 @@ final class Race {
 
   void printCosts() {
     print("Partitions loaded", Racer.Cost::loaded);
+    print("Hand-overs", Racer.Cost::handOvers);
     print("Rebalances", Racer.Cost::rebalances);
     print("The most partitions in memory at once", Racer.Cost::copies);
-    print("Warm-ups cancelled", Racer.Cost::cancelled);
+
     print("The longest shutdown of a pod", cost -> seconds(cost.shutdownMillis()));
   }
 

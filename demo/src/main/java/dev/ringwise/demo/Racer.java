@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.cli.common.Failure;
+import dev.ringwise.demo.example.CountsLoader;
 import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -25,8 +25,10 @@ final class Racer implements AutoCloseable {
   static final int PARTITIONS = 12;
   static final int PODS = 3;
   static final int HEARTBEAT_MILLIS = 300;
+  static final int SESSION_MILLIS = 6_000;
 
   enum Kind {
+    BACKUPS("consistent-hash, backups"),
     WARM("consistent-hash, warm"),
     COOPERATIVE_STICKY("cooperative-sticky"),
     STATIC("cooperative-sticky, static"),
@@ -36,6 +38,10 @@ final class Racer implements AutoCloseable {
 
     Kind(String title) {
       this.title = title;
+    }
+
+    boolean isRingwise() {
+      return this == BACKUPS || this == WARM;
     }
   }
 
@@ -47,19 +53,19 @@ final class Racer implements AutoCloseable {
   record Cost(
       long waitMillis,
       int loaded,
+      int handOvers,
       int rebalances,
       int copies,
-      int cancelled,
       long shutdownMillis) {}
 
   final Kind kind;
   final Lane lane;
   final List<Cost> costs = new ArrayList<>();
-  final AtomicInteger cancelled = new AtomicInteger();
+  final SlowLoader loader;
+  final AtomicInteger handOvers = new AtomicInteger();
+
   private final Duration loadTime;
   private final Map<String, CountingPod> pods = new ConcurrentSkipListMap<>();
-  private final AtomicInteger loaded = new AtomicInteger();
-  private final AtomicInteger copies = new AtomicInteger();
   private int revision;
   private long shutdownMillis;
   private boolean closed;
@@ -68,6 +74,7 @@ final class Racer implements AutoCloseable {
     this.kind = kind;
     this.lane = lane;
     this.loadTime = loadTime;
+    loader = new SlowLoader(new CountsLoader(lane.connection, lane.topic(CHANGELOG)), loadTime);
   }
 
   void begin() {
@@ -83,18 +90,35 @@ final class Racer implements AutoCloseable {
     int generation = generation();
     lane.ledger.longestWait.reset();
     shutdownMillis = 0;
-    copies.set(PARTITIONS);
-    loaded.set(0);
-    cancelled.set(0);
+    loader.reset();
+    handOvers.set(0);
     event.accept(this);
     costs.add(
         new Cost(
             lane.ledger.longestWait.get(),
-            loaded.get(),
+            loader.loads.get(),
+            handOvers.get(),
             generation() - generation,
-            copies.get(),
-            cancelled.get(),
+            loader.mostStates.get(),
             shutdownMillis));
+  }
+
+  /** Replaces a pod that the last event has lost. */
+  void recover() {
+    if (pods.size() == PODS - 1) {
+      start(nameOf(PODS - 1));
+      settle();
+    }
+  }
+
+  /** A pod closes its consumer at once, as on a spot instance. */
+  void stopWithNoDrain() {
+    lose(GroupMembershipOperation.LEAVE_GROUP);
+  }
+
+  /** A pod goes without a word, so Kafka notices only when its session ends. */
+  void crash() {
+    lose(GroupMembershipOperation.REMAIN_IN_GROUP);
   }
 
   void scaleUp() {
@@ -139,6 +163,11 @@ final class Racer implements AutoCloseable {
     pods.values().forEach(pod -> pod.stop(GroupMembershipOperation.LEAVE_GROUP));
   }
 
+  private void lose(GroupMembershipOperation operation) {
+    requireNonNull(pods.remove(nameOf(PODS - 1))).stop(operation);
+    settle();
+  }
+
   private String nameOf(int pod) {
     return "counter" + revision + "-" + pod;
   }
@@ -159,15 +188,17 @@ final class Racer implements AutoCloseable {
     } else {
       settings.putAll(
           Protocol.CLASSIC.settings(
-              kind == Kind.WARM ? ConsistentHashAssignor.NAME : "cooperative-sticky"));
+              kind.isRingwise() ? ConsistentHashAssignor.NAME : "cooperative-sticky"));
       settings.put("heartbeat.interval.ms", HEARTBEAT_MILLIS);
+      settings.put("session.timeout.ms", SESSION_MILLIS);
     }
     if (kind == Kind.STATIC) {
       settings.put("group.instance.id", name);
-    } else if (kind == Kind.WARM) {
+    } else if (kind.isRingwise()) {
       settings.put(Settings.REVISION, "v" + revision);
+      settings.put(Settings.BACKUPS, kind == Kind.BACKUPS ? 1 : 0);
     }
-    pods.put(name, new CountingPod(this, settings, kind == Kind.WARM, this::loadSlowly));
+    pods.put(name, new CountingPod(this, settings));
   }
 
   private void stop(String name, GroupMembershipOperation operation) {
@@ -180,20 +211,6 @@ final class Racer implements AutoCloseable {
         Math.max(shutdownMillis, TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
   }
 
-  /**
-   * The real changelog is small, so a delay stands in for a large one. Partitions load side by
-   * side.
-   */
-  private void loadSlowly(Runnable load) {
-    loaded.incrementAndGet();
-    copies.accumulateAndGet(
-        pods.values().stream().mapToInt(pod -> pod.owns.size() + pod.loads.size()).sum(),
-        Math::max);
-    CompletableFuture.delayedExecutor(
-            loadTime.toMillis(), TimeUnit.MILLISECONDS, task -> new Thread(task, "loader").start())
-        .execute(load);
-  }
-
   /** Waits until all is owned, nothing is loading or about to move, and no record is overdue. */
   private void settle() {
     Lane.waitFor("group " + lane.group + " to settle")
@@ -202,14 +219,9 @@ final class Racer implements AutoCloseable {
         .until(
             () -> {
               checkOpen();
-              pods.values().forEach(CountingPod::check);
-              // Under the consumer protocol, a new member's first assignment is empty.
-              return pods.values().stream()
-                      .allMatch(
-                          pod ->
-                              pod.generation > 0
-                                  && pod.loads.isEmpty()
-                                  && (kind == Kind.WARM || !pod.owns.isEmpty()))
+              return pods.values().stream().allMatch(CountingPod::isReady)
+                  && loader.loading.get() == 0
+                  && loader.states.get() >= PARTITIONS * (kind == Kind.BACKUPS ? 2 : 1)
                   && pods.values().stream().mapToInt(pod -> pod.owns.size()).sum() == PARTITIONS
                   && lane.ledger.missing() < 50;
             });

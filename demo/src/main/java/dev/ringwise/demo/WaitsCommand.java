@@ -12,7 +12,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "waits",
     description =
-        "Measures how long records wait through a scale-up, a scale-down, a rollout and a roll, with warm hand-over and under Kafka's assignors. Starts its own broker on 127.0.0.1.")
+        "Measures how long records wait through a scale-up, a scale-down, a rollout, a stop with no drain, a crash and a roll, with Ringwise and under Kafka's assignors. Starts its own broker on 127.0.0.1.")
 final class WaitsCommand implements Runnable {
   @Spec
   @SuppressWarnings("NullAway.Init") // Set by picocli.
@@ -35,7 +35,13 @@ final class WaitsCommand implements Runnable {
               () ->
                   new LocalBroker(
                       0,
-                      Map.of("group.consumer.heartbeat.interval.ms", "" + Racer.HEARTBEAT_MILLIS)));
+                      Map.of(
+                          "group.consumer.heartbeat.interval.ms",
+                          "" + Racer.HEARTBEAT_MILLIS,
+                          "group.consumer.min.session.timeout.ms",
+                          "" + Racer.SESSION_MILLIS,
+                          "group.consumer.session.timeout.ms",
+                          "" + Racer.SESSION_MILLIS)));
       Race race =
           new Race(Race.EVENTS, Duration.ofSeconds(loadSeconds), spec.commandLine().getOut());
       cleanup.expectNoLoss(

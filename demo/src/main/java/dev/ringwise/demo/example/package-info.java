@@ -1,7 +1,8 @@
 /**
- * An example to copy: a consumer that keeps a count for each key, and hands its partitions over
- * warm. {@code CountingService} is the program, {@code KeyCounter} holds the state, and {@code
- * Counts} is one partition's part of it.
+ * An example to copy: a service that keeps a count for each key. {@code Counts} is the state of one
+ * partition, and {@code CountsLoader} is all that Ringwise needs to manage it. {@code
+ * CountingService} runs them with a plain consumer, and {@code CountingApplication} under Spring
+ * Boot.
  */
 @NullMarked
 package dev.ringwise.demo.example;

@@ -2,7 +2,6 @@ package dev.ringwise.spring;
 
 import dev.ringwise.assignor.Pod;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.event.ContextClosedEvent;
@@ -27,10 +26,7 @@ final class DrainOnShutdown implements ApplicationListener<ContextClosedEvent>, 
   @Override
   public void onApplicationEvent(ContextClosedEvent event) {
     if (event.getApplicationContext().equals(context)) {
-      pod.drain()
-          .toCompletableFuture()
-          .completeOnTimeout(null, timeout.toMillis(), TimeUnit.MILLISECONDS)
-          .join();
+      pod.drain(timeout).toCompletableFuture().join();
     }
   }
 

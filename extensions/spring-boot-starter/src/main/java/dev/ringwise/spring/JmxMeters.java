@@ -10,8 +10,10 @@ import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.MBeanServerDelegate;
@@ -102,7 +104,21 @@ final class JmxMeters implements MeterBinder, NotificationListener, AutoCloseabl
           counter("member.handovers", "WarmHandOvers", "kind", "warm");
           counter("member.handovers", "ColdHandOvers", "kind", "cold");
         }
+        case "pod" -> {
+          for (String state : List.of("Loading", "Failing", "Warm")) {
+            add(
+                Gauge.builder("ringwise.pod.states", () -> number(state + "States"))
+                    .tags(tags)
+                    .tag("state", state.toLowerCase(Locale.ROOT))
+                    .register(registry));
+          }
+          gauge("pod.waiting.millis", "WaitingMillis");
+          counter("pod.loads", "Loads");
+          counter("pod.load.millis", "LoadMillis");
+          counter("pod.drains.cut.short", "DrainsCutShort");
+        }
         case "assignor" -> {
+          gauge("leader.missing.backups", "MissingBackups");
           gauge("leader.moves", "Moves");
           gauge("leader.minimum.moves", "MinimumMoves");
           gauge("leader.load.gap", "LoadGap");
@@ -122,9 +138,17 @@ final class JmxMeters implements MeterBinder, NotificationListener, AutoCloseabl
       add(Gauge.builder("ringwise." + name, () -> number(attribute)).tags(tags).register(registry));
     }
 
+    /**
+     * A counter reads 0 the first time. Prometheus sees only increases, so it would miss whatever
+     * was counted before its first scrape.
+     */
     private void counter(String name, String attribute, String... more) {
+      AtomicBoolean wasRead = new AtomicBoolean();
       add(
-          FunctionCounter.builder("ringwise." + name, this, mirror -> mirror.number(attribute))
+          FunctionCounter.builder(
+                  "ringwise." + name,
+                  this,
+                  mirror -> wasRead.getAndSet(true) ? mirror.number(attribute) : 0)
               .tags(tags)
               .tags(more)
               .register(registry));

@@ -1,5 +1,6 @@
 package dev.ringwise.spring;
 
+import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.Pod;
 import dev.ringwise.assignor.WarmUp;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -25,8 +26,8 @@ import org.springframework.core.env.Environment;
 import org.springframework.kafka.core.ConsumerFactory;
 
 /**
- * Gives a service warm hand-over, the growth gate, a drain on shutdown, readiness and metrics. It
- * does not set the assignor, because a running group has to switch in two steps.
+ * Gives a service managed states, warm hand-over, the growth gate, a drain on shutdown, readiness
+ * and metrics. It does not set the assignor, because a running group has to switch in two steps.
  */
 @AutoConfiguration(before = ApplicationAvailabilityAutoConfiguration.class)
 @ConditionalOnClass(ConsumerFactory.class)
@@ -44,17 +45,19 @@ public final class RingwiseAutoConfiguration {
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnBooleanProperty(name = "ringwise.pod.enabled", matchIfMissing = true)
   static final class OfThePod {
-    /**
-     * A WarmUp often needs the consumer factory, whose consumers need the pod. So the pod finds its
-     * WarmUp late.
-     */
+    /** A WarmUp may need the pod itself, so the pod finds its WarmUp late. */
     @Bean
     @ConditionalOnMissingBean
-    Pod ringwisePod(ListableBeanFactory beans) {
+    Pod ringwisePod(ListableBeanFactory beans, ObjectProvider<PartitionStates<?>> states) {
       List<String> names = List.of(beans.getBeanNamesForType(WarmUp.class, true, false));
+      PartitionStates<?>[] managed = states.stream().toArray(PartitionStates<?>[]::new);
+      if (managed.length > 0 && !names.isEmpty()) {
+        throw new IllegalStateException(
+            "A pod has either PartitionStates or a WarmUp. Remove the WarmUp bean " + names);
+      }
       ObjectProvider<WarmUp> warmUp = beans.getBeanProvider(WarmUp.class);
       return names.isEmpty()
-          ? new Pod()
+          ? new Pod(managed)
           : new Pod(
               new WarmUp() {
                 @Override
@@ -91,8 +94,9 @@ public final class RingwiseAutoConfiguration {
     @Bean
     @ConditionalOnMissingBean(ApplicationAvailability.class)
     @ConditionalOnBooleanProperty(name = "ringwise.readiness.enabled", matchIfMissing = true)
-    ReadyOnceJoined ringwiseAvailability(Pod pod, ConsumerWrapping consumers) {
-      return new ReadyOnceJoined(pod, consumers);
+    ReadyWithThePod ringwiseAvailability(
+        Pod pod, ConsumerWrapping consumers, ObjectProvider<PartitionStates<?>> states) {
+      return new ReadyWithThePod(pod, consumers, states.stream().findAny().isPresent());
     }
   }
 

@@ -3,12 +3,16 @@ package dev.ringwise.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.assignor.MemberMXBean;
+import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.WarmUp;
 import dev.ringwise.growth.GrowthGateMXBean;
 import dev.ringwise.settings.Beans;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -73,6 +77,15 @@ class RingwiseAutoConfigurationTest {
     @Override
     public CompletionStage<?> start(String groupId, TopicPartition partition) {
       return CompletableFuture.completedFuture(true);
+    }
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  static class WithStates {
+    @Bean
+    PartitionStates<Consumer<String, String>> states(Factory factory) {
+      Consumer<String, String> reader = factory.createConsumer();
+      return new PartitionStates<>("g", List.of("t"), partition -> reader);
     }
   }
 
@@ -169,6 +182,46 @@ class RingwiseAutoConfigurationTest {
               assertThat(context.getBean(ApplicationAvailability.class).getReadinessState())
                   .isEqualTo(ReadinessState.ACCEPTING_TRAFFIC);
             });
+  }
+
+  @Test
+  void partitionStatesBean_mayUseTheFactory_andHoldsReadinessBackUnderAnyAssignor() {
+    withFactory(Map.of())
+        .withUserConfiguration(WithStates.class)
+        .run(
+            context -> {
+              AvailabilityChangeEvent.publish(context, ReadinessState.ACCEPTING_TRAFFIC);
+              assertThat(context.getBean(ApplicationAvailability.class).getReadinessState())
+                  .isEqualTo(ReadinessState.REFUSING_TRAFFIC);
+            });
+    withFactory(Map.of())
+        .withUserConfiguration(WithStates.class, WithALoader.class)
+        .run(
+            context ->
+                assertThat(context).getFailure().hasMessageContaining("Remove the WarmUp bean"));
+  }
+
+  @Test
+  void counter_isFirstSeenAtZero() throws JMException {
+    MeterRegistry registry = new SimpleMeterRegistry();
+    try (JmxMeters meters = new JmxMeters()) {
+      meters.bindTo(registry);
+      ObjectName name =
+          Beans.register(
+              Proxy.newProxyInstance(
+                  getClass().getClassLoader(),
+                  new Class<?>[] {MemberMXBean.class},
+                  (proxy, method, arguments) -> 4L),
+              "type=member,group=crashed");
+      FunctionCounter cold =
+          registry
+              .get("ringwise.member.handovers")
+              .tags("group", "crashed", "kind", "cold")
+              .functionCounter();
+
+      assertThat(List.of(cold.count(), cold.count())).containsExactly(0.0, 4.0);
+      Beans.unregister(name);
+    }
   }
 
   @Test

@@ -38,7 +38,9 @@ class DemoIT {
         .containsPattern("(?m)^cooperative-sticky +4 .* 9\\d\\.\\d% +1 +\\d+ +[1-9]\\d* +0$")
         .containsPattern("(?m)^range +6 +6 +0 +0 ")
         .containsPattern(
-            "(?m)^The longest wait of a record:\\R.*\\Rconsistent-hash, warm( +[\\d.]+ s){3}\\Rcooperative-sticky( +[\\d.]+ s){3}\\s*\\z")
+            // A load takes two seconds. Kafka's assignor makes records wait for it, and ours must
+            // not.
+            "(?m)^The longest wait of a record:\\R.*\\Rconsistent-hash, backups( +[01]\\.\\d s){4}\\Rcooperative-sticky( +([2-9]|\\d\\d)\\.\\d s){4}\\s*\\z")
         .doesNotContain("INFO", "WARN", "ERROR", "Exception");
     assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-{broker,state}-*");
   }

@@ -1,5 +1,8 @@
 package dev.ringwise.demo;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.Pod;
 import dev.ringwise.growth.GrowthGate;
 import java.lang.reflect.InvocationTargetException;
@@ -67,7 +70,10 @@ public final class DrawnApplication implements AutoCloseable {
       boolean retries,
       boolean pauses,
       boolean crashes,
-      int pollMillis, int commitMillis, Connections connections) {
+      int pollMillis,
+      int commitMillis,
+      Connections connections,
+      boolean isManaged) {
     @SuppressWarnings("EnumOrdinal") // The ways of committing by hand come last.
     static Habits drawn(Random random) {
       Commits commits = Commits.values()[random.nextInt(Commits.values().length)];
@@ -83,7 +89,10 @@ public final class DrawnApplication implements AutoCloseable {
           random.nextBoolean(),
           random.nextBoolean(),
           random.nextInt(3) == 0,
-          List.of(0, 20, 400).get(random.nextInt(3)), List.of(1, 50, 100).get(random.nextInt(3)), Connections.values()[random.nextInt(Connections.values().length)]);
+          List.of(0, 20, 400).get(random.nextInt(3)),
+          List.of(1, 50, 100).get(random.nextInt(3)),
+          Connections.values()[random.nextInt(Connections.values().length)],
+          random.nextBoolean());
     }
   }
 
@@ -127,6 +136,11 @@ public final class DrawnApplication implements AutoCloseable {
   private final Consumer<String, String> consumer;
   private final KafkaProducer<String, String> producer;
   private final List<String> processed;
+  private final SharedStore store;
+
+  /** Null unless the application has managed states. */
+  private final PartitionStates<SharedStore.State> states;
+
   private final List<ConsumerRecord<String, String>> buffer = new ArrayList<>();
   private final Map<TopicPartition, OffsetAndMetadata> uncommitted = new HashMap<>();
   private final CompletableFuture<Void> ended;
@@ -135,9 +149,12 @@ public final class DrawnApplication implements AutoCloseable {
   DrawnApplication(
       Habits habits,
       long seed,
-      Map<String, Object> given, String gateBootstrap,
+      Map<String, Object> given,
+      String gateBootstrap,
       List<TopicPartition> partitions,
-      List<String> processed) {
+      List<String> processed,
+      SharedStore store) {
+    this.store = store;
     this.habits = habits;
     this.processed = processed;
     random = new Random(seed);
@@ -147,7 +164,8 @@ public final class DrawnApplication implements AutoCloseable {
             given,
             "enable.auto.commit",
             habits.commits == Commits.AUTO,
-            "auto.commit.interval.ms", habits.commitMillis,
+            "auto.commit.interval.ms",
+            habits.commitMillis,
             "auto.offset.reset",
             habits.reset,
             "isolation.level",
@@ -170,15 +188,24 @@ public final class DrawnApplication implements AutoCloseable {
     Consumer<String, String> real =
         noting(
             received,
+            habits,
             new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()));
+    states =
+        habits.isManaged && habits.joins != Joins.ASSIGNS && !isBare
+            ? new PartitionStates<>(
+                given.get("group.id").toString(), List.of(partitions.get(0).topic()), store)
+            : null;
     Pod pod =
-        new Pod(
-            (group, partition) ->
-                new CompletableFuture<>().completeOnTimeout(true, 300, TimeUnit.MILLISECONDS));
+        states != null
+            ? new Pod(states)
+            : new Pod(
+                (group, partition) ->
+                    new CompletableFuture<>().completeOnTimeout(true, 300, TimeUnit.MILLISECONDS));
     Map<String, Object> ofGate = TestBroker.with(settings, "bootstrap.servers", gateBootstrap);
     consumer =
         noting(
             asked,
+            habits,
             isBare
                 ? real
                 : seed % 2 == 0
@@ -251,7 +278,10 @@ public final class DrawnApplication implements AutoCloseable {
   private void step(Duration timeout) {
     if (habits.pauses) {
       consumer.resume(consumer.paused());
-      consumer.pause(consumer.assignment().stream().filter(p -> random.nextInt(3) == 0).toList());
+      List<TopicPartition> paused =
+          consumer.assignment().stream().filter(p -> random.nextInt(3) == 0).toList();
+      consumer.pause(paused);
+      assertThat(consumer.paused()).containsExactlyInAnyOrderElementsOf(paused);
     }
     ConsumerRecords<String, String> records = consumer.poll(timeout);
     for (TopicPartition partition : records.partitions()) {
@@ -259,6 +289,9 @@ public final class DrawnApplication implements AutoCloseable {
         if (habits.retries && random.nextInt(8) == 0) {
           consumer.seek(partition, record.offset());
           break;
+        }
+        if (states != null) {
+          store.process(states.get(record), record);
         }
         buffer.add(record);
       }
@@ -333,16 +366,22 @@ public final class DrawnApplication implements AutoCloseable {
   /** Notes commits, and whatever else is done to an old partition. */
   @SuppressWarnings("unchecked")
   private static Consumer<String, String> noting(
-      List<String> calls, Consumer<String, String> consumer) {
+      List<String> calls, Habits habits, Consumer<String, String> consumer) {
     return (Consumer<String, String>)
         Proxy.newProxyInstance(
             Consumer.class.getClassLoader(),
             new Class<?>[] {Consumer.class},
             (proxy, method, arguments) -> {
               String name = method.getName();
-              if (name.startsWith("commit") && !name.equals("committed")) {
+              // A pod commits the positions on revocation, if auto-commit is on. With managed
+              // states it also pauses.
+              boolean isAutoCommit =
+                  habits.commits == Commits.AUTO
+                      && name.equals("commitAsync")
+                      && arguments.length == 1;
+              if (name.startsWith("commit") && !name.equals("committed") && !isAutoCommit) {
                 calls.add(name + Arrays.toString(arguments));
-              } else if (name.matches("seek.*|pause|resume")) {
+              } else if (name.matches(habits.isManaged ? "seek.*" : "seek.*|pause|resume")) {
                 (arguments[0] instanceof Collection<?> some ? some : List.of(arguments[0]))
                     .stream()
                         .filter(p -> ((TopicPartition) p).partition() < DrawnApplicationsIT.OLD)

@@ -1,6 +1,5 @@
 package dev.ringwise.demo;
 
-import java.util.concurrent.TimeUnit;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.ring.SectorRing;
@@ -16,6 +15,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
@@ -30,8 +30,8 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Draws applications, and runs each bare and gated while a topic grows from 3 partitions to 6. A
- * gated one is also in a pod that warms up, inside or outside the gate. {@code -Dapplications=N}
- * runs more, and {@code -Dfrom=N} starts at that seed.
+ * gated one is also in a pod that warms up or manages states, inside or outside the gate. {@code
+ * -Dapplications=N} runs more, and {@code -Dfrom=N} starts at that seed.
  */
 class DrawnApplicationsIT {
   static final int OLD = 3;
@@ -180,12 +180,16 @@ class DrawnApplicationsIT {
     private final String topic;
     private final String group;
     private final boolean isGated;
- private final Relay relay;
+    private final Relay relay;
+    private final SharedStore store = new SharedStore();
 
     Deployment(Lane lane, DrawnApplication.Habits habits, boolean isGated) {
       this.habits = habits;
       this.isGated = isGated;
- relay = new Relay(Duration.ofMillis(habits.connections() == DrawnApplication.Connections.ARE_SLOW ? 300 : 0));
+      relay =
+          new Relay(
+              Duration.ofMillis(
+                  habits.connections() == DrawnApplication.Connections.ARE_SLOW ? 300 : 0));
       topic = lane.topic("a");
       group = lane.group + (isGated ? "-gated" : "-bare");
     }
@@ -210,11 +214,15 @@ class DrawnApplicationsIT {
         members.add(
             new DrawnApplication(
                 habits,
-                m, settings, relay.address(), IntStream.range(0, count)
+                m,
+                settings,
+                relay.address(),
+                IntStream.range(0, count)
                     .filter(p -> p % habits.members() == member)
                     .mapToObj(p -> new TopicPartition(topic, p))
                     .toList(),
-                processed));
+                processed,
+                store));
       }
     }
 
@@ -238,11 +246,14 @@ class DrawnApplicationsIT {
       members.clear();
       stopping.forEach(DrawnApplication::close);
       stopping.forEach(member -> assertThat(member.received).isEqualTo(member.asked));
+      assertThat(store.faults).isEmpty();
+      assertThat(store.open).isEmpty();
     }
 
     @Override
     public void close() {
-      admin.close(); relay.close();
+      admin.close();
+      relay.close();
       stop();
     }
   }

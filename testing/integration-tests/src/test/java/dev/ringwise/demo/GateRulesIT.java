@@ -1,8 +1,5 @@
 package dev.ringwise.demo;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.Objects;
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -17,6 +14,8 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
@@ -44,6 +43,7 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
@@ -65,7 +65,7 @@ class GateRulesIT {
   private final List<String> read = new CopyOnWriteArrayList<>();
   private Instant at = Instant.now();
   private Map<String, Object> connection = TestBroker.CONNECTION;
- private String gateBootstrap;
+  private String gateBootstrap;
 
   @AfterEach
   void close() {
@@ -135,7 +135,8 @@ class GateRulesIT {
   /** The bare consumer cannot learn its commits either, but it goes on polling. */
   @ParameterizedTest
   @EnumSource
-  void offsetsInAnOpenTransaction_neitherExpelTheMemberNorSwallowAWakeup_andThenCount(Protocol protocol) {
+  void offsetsInAnOpenTransaction_neitherExpelTheMemberNorSwallowAWakeup_andThenCount(
+      Protocol protocol) {
     lane.createTopic("a", 8);
     sendAcrossTheGrowth();
     commit(50, 50, 50, 50);
@@ -389,7 +390,13 @@ class GateRulesIT {
 
   private Map<String, Object> gate() {
     return TestBroker.with(
-        connection, "bootstrap.servers", Objects.requireNonNullElse(gateBootstrap, connection.get("bootstrap.servers")), "ringwise.grow", topic + ":4:8:" + at, "ringwise.grow.wait.ms", 0);
+        connection,
+        "bootstrap.servers",
+        Objects.requireNonNullElse(gateBootstrap, connection.get("bootstrap.servers")),
+        "ringwise.grow",
+        topic + ":4:8:" + at,
+        "ringwise.grow.wait.ms",
+        0);
   }
 
   private static DefaultKafkaConsumerFactory<String, String> factory(Map<String, Object> settings) {

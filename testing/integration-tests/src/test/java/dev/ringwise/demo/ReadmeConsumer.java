@@ -39,6 +39,8 @@ public final class ReadmeConsumer {
             bootstrap,
             "group.id",
             topic + assignor,
+            "group.protocol",
+            "classic",
             "partition.assignment.strategy",
             assignor);
     try (KafkaConsumer<String, String> consumer =

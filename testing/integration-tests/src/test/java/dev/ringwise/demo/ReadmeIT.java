@@ -11,7 +11,9 @@ import java.util.List;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.junit.jupiter.api.Test;
 
-/** The README's one consumer setting and no other, with each consumer in a JVM of its own. */
+/**
+ * The README's first two consumer settings and no others, with each consumer in a JVM of its own.
+ */
 class ReadmeIT {
   private static final int PARTITIONS = 24;
   private static final List<String> ASSIGNORS =

@@ -1,15 +1,14 @@
 package dev.ringwise.demo;
 
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.util.concurrent.FutureTask;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
-import java.io.UncheckedIOException;
-
 
 /** Another address for the shared broker, at which new connections are slow or are dropped. */
 final class Relay implements AutoCloseable {
@@ -75,5 +74,7 @@ final class Relay implements AutoCloseable {
     thread.start();
   }
 
-  private interface Work { void run() throws IOException; }
+  private interface Work {
+    void run() throws IOException;
+  }
 }

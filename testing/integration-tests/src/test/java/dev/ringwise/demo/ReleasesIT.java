@@ -16,10 +16,14 @@ import japicmp.model.JApiClass;
 import java.io.IOException;
 import java.lang.reflect.Modifier;
 import java.nio.file.FileSystems;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -53,6 +57,19 @@ class ReleasesIT {
   @MethodSource("dev.ringwise.demo.Releases#versions")
   void publicApi_stillHasAllThatAReleaseHad(String version) throws IOException {
     assertThat(breaks(Releases.jarsOf(version), Jvm.classpath("ringwise-.*\\.jar"))).isEmpty();
+  }
+
+  @Test
+  void releasedJars_areJustThoseOfTheChecksums() throws IOException, NoSuchAlgorithmException {
+    List<String> found = new ArrayList<>();
+    for (String version : Releases.versions()) {
+      for (Path jar : Releases.jarsOf(version)) {
+        byte[] digest = MessageDigest.getInstance("SHA-256").digest(Files.readAllBytes(jar));
+        found.add(HexFormat.of().formatHex(digest) + "  " + version + "/" + jar.getFileName());
+      }
+    }
+    assertThat(found)
+        .containsExactlyInAnyOrderElementsOf(Files.readAllLines(Path.of("../releases/SHA256SUMS")));
   }
 
   @Test

@@ -1,28 +1,28 @@
 package dev.ringwise.demo;
 
-import org.apache.kafka.common.serialization.StringDeserializer;
-import java.util.concurrent.ExecutionException;
-import java.time.Instant;
-import java.io.IOException;
-import org.springframework.kafka.annotation.KafkaListener;
-import org.springframework.kafka.config.ConcurrentKafkaListenerContainerFactory;
-import org.junit.jupiter.api.AfterEach;
-import java.time.Duration;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
-import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import dev.ringwise.spring.RingwiseAutoConfiguration;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import java.util.Map;
-import dev.ringwise.assignor.ConsistentHashAssignor;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.CompletableFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.spring.RingwiseAutoConfiguration;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.kafka.annotation.EnableKafka;
+import org.springframework.kafka.annotation.KafkaListener;
+import org.springframework.kafka.config.ConcurrentKafkaListenerContainerFactory;
+import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
 import org.springframework.kafka.support.KafkaHeaders;
 import org.springframework.messaging.handler.annotation.Header;
 import org.springframework.scheduling.TaskScheduler;
@@ -45,7 +45,10 @@ class StarterHarmIT {
     }
 
     @KafkaListener(topics = {"${group}-a", "${group}-b"})
-    void receive(ConsumerRecord<String, String> record, @Header(KafkaHeaders.CONSUMER) KafkaConsumer<?, ?> consumer) throws ExecutionException, InterruptedException {
+    void receive(
+        ConsumerRecord<String, String> record,
+        @Header(KafkaHeaders.CONSUMER) KafkaConsumer<?, ?> consumer)
+        throws ExecutionException, InterruptedException {
       assertThat(consumer.assignment()).isNotEmpty();
       scheduler.schedule(() -> lane.ledger.received(record), Instant.now()).get();
       received.incrementAndGet();
@@ -64,10 +67,13 @@ class StarterHarmIT {
       AtomicInteger received = context.getBean(Application.class).received;
       successor.awaitWarming(2);
 
-      CompletableFuture<Void> closing = CompletableFuture.runAsync(context::close, task -> new Thread(task).start());
+      CompletableFuture<Void> closing =
+          CompletableFuture.runAsync(context::close, task -> new Thread(task).start());
       successor.awaitWarming(4);
       int before = received.get();
-      Lane.waitFor("records during the drain").failFast(closing::isDone).until(() -> received.get() > before + 50);
+      Lane.waitFor("records during the drain")
+          .failFast(closing::isDone)
+          .until(() -> received.get() > before + 50);
       successor.warm().awaitOwning(4);
 
       closing.join();
@@ -81,7 +87,8 @@ class StarterHarmIT {
         WarmMember successor = new WarmMember(lane, "successor", true)) {
       successor.awaitWarming(2);
 
-      assertThat(CompletableFuture.runAsync(context::close, task -> new Thread(task).start())).succeedsWithin(Duration.ofSeconds(25));
+      assertThat(CompletableFuture.runAsync(context::close, task -> new Thread(task).start()))
+          .succeedsWithin(Duration.ofSeconds(25));
       successor.awaitOwning(4);
     }
   }
@@ -91,14 +98,21 @@ class StarterHarmIT {
     String binder = "--spring.cloud.stream.kafka.binder.";
     try (WarmMember other = new WarmMember(lane, "other", true).warm()) {
       other.awaitOwning(4);
-      try (Jvm service = Jvm.main(
-          List.of(Jvm.testClasses(), Jvm.classpathOf("cloud-stream")), StreamService.class.getName(),
-          "--spring.cloud.stream.bindings.receive-in-0.destination=" + lane.topic("a") + "," + lane.topic("b"),
-          "--spring.cloud.stream.bindings.receive-in-0.group=" + lane.group,
-          "--spring.cloud.stream.bindings.receive-in-0.consumer.multiplex=true",
-          binder + "brokers=" + TestBroker.BOOTSTRAP,
-          binder + "consumer-properties.heartbeat.interval.ms=300",
-          binder + "consumer-properties.partition.assignment.strategy=" + ConsistentHashAssignor.class.getName())) {
+      try (Jvm service =
+          Jvm.main(
+              List.of(Jvm.testClasses(), Jvm.classpathOf("cloud-stream")),
+              StreamService.class.getName(),
+              "--spring.cloud.stream.bindings.receive-in-0.destination="
+                  + lane.topic("a")
+                  + ","
+                  + lane.topic("b"),
+              "--spring.cloud.stream.bindings.receive-in-0.group=" + lane.group,
+              "--spring.cloud.stream.bindings.receive-in-0.consumer.multiplex=true",
+              binder + "brokers=" + TestBroker.BOOTSTRAP,
+              binder + "consumer-properties.heartbeat.interval.ms=300",
+              binder
+                  + "consumer-properties.partition.assignment.strategy="
+                  + ConsistentHashAssignor.class.getName())) {
         service.awaitOutput("warming up");
         service.awaitOutput("received");
 
@@ -112,18 +126,31 @@ class StarterHarmIT {
   }
 
   private AnnotationConfigApplicationContext start(String timeout) {
-    Map<String, Object> settings = TestBroker.with(TestBroker.CONNECTION, "group.id", lane.group, "auto.offset.reset", "earliest");
+    Map<String, Object> settings =
+        TestBroker.with(
+            TestBroker.CONNECTION, "group.id", lane.group, "auto.offset.reset", "earliest");
     settings.putAll(Protocol.CLASSIC.settings("consistent-hash"));
-    ConcurrentKafkaListenerContainerFactory<String, String> containers = new ConcurrentKafkaListenerContainerFactory<>();
-    containers.setConsumerFactory(new DefaultKafkaConsumerFactory<>(settings, StringDeserializer::new, StringDeserializer::new));
+    ConcurrentKafkaListenerContainerFactory<String, String> containers =
+        new ConcurrentKafkaListenerContainerFactory<>();
+    containers.setConsumerFactory(
+        new DefaultKafkaConsumerFactory<>(
+            settings, StringDeserializer::new, StringDeserializer::new));
     AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
-    context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("test", Map.of("group", lane.group, "spring.lifecycle.timeout-per-shutdown-phase", timeout)));
+    context
+        .getEnvironment()
+        .getPropertySources()
+        .addFirst(
+            new MapPropertySource(
+                "test",
+                Map.of(
+                    "group", lane.group, "spring.lifecycle.timeout-per-shutdown-phase", timeout)));
     context.getBeanFactory().registerSingleton("lane", lane);
     context.registerBean(ThreadPoolTaskScheduler.class);
     context.registerBean("kafkaListenerContainerFactory", Object.class, () -> containers);
     context.register(RingwiseAutoConfiguration.class, Application.class);
     context.refresh();
-    Lane.waitFor("the first record").until(() -> context.getBean(Application.class).received.get() > 0);
+    Lane.waitFor("the first record")
+        .until(() -> context.getBean(Application.class).received.get() > 0);
     return context;
   }
 }

@@ -12,7 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Matcher;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.io.TempDir;
@@ -79,6 +79,14 @@ class StarterIT {
     old.awaitReadiness(200);
     old.awaitMetric("member_partitions_held", 8);
     old.awaitMetric("leader_fallbacks_total", 0);
+    List<String> alerted =
+        Pattern.compile("ringwise_\\w+")
+            .matcher(Files.readString(Manual.ROOT.resolve("deploy/prometheus-rules.yaml")))
+            .results()
+            .map(MatchResult::group)
+            .toList();
+    Lane.waitFor("the metrics of the alerts")
+        .untilAsserted(() -> assertThat(old.get("prometheus").body()).contains(alerted));
 
     // While the old pod is frozen, the rebalance cannot end, and so the new pod cannot join.
     old.jvm().signal("STOP");
@@ -92,7 +100,7 @@ class StarterIT {
     fresh.awaitMetric("member_state.*standing by", 4);
     assertThat(Run.live("describe", "--group", lane.group, "--check").out())
         .containsPattern(
-            "billing-79c4bd5f6 +billing-79c4bd5f6 +0.4.0\\+ +79c4bd5f6 .* standing by");
+            "billing-79c4bd5f6 +billing-79c4bd5f6 +0.5.0\\+ +79c4bd5f6 .* standing by");
     assertThat(
             Run.live("plan", "--group", lane.group, "--remove", "billing-6d5f8c9b7", "--json")
                 .json()
@@ -130,13 +138,15 @@ class StarterIT {
                         line -> line.contains(" ERROR ") || line.contains("Shutdown phase")));
   }
 
-  /** Only the cluster, the group, the topics and the endpoints are not the page's. */
+  /**
+   * The session is longer than the page's, so that a pod can be frozen, and {@link ExampleIT} has
+   * the backups.
+   */
   private Service start(String version, String hash) throws IOException {
-    Matcher recipe =
-        Pattern.compile("```properties\n(spring\\.kafka.*?)```", Pattern.DOTALL)
-            .matcher(Files.readString(Path.of("../../docs/deploying.md")));
-    assertThat(recipe.find()).isTrue();
-    Path file = Files.writeString(directory.resolve("application.properties"), recipe.group(1));
+    Path file =
+        Files.writeString(
+            directory.resolve("application.properties"),
+            Manual.block("docs/deploying.md", "properties", "spring.kafka"));
     int port = LocalBroker.freePort(0);
     started.add(
         new Service(
@@ -146,8 +156,8 @@ class StarterIT {
                 "--spring.config.location=" + file.toUri(),
                 "--server.address=" + LocalBroker.HOST,
                 "--server.port=" + port,
-                "--management.endpoint.health.probes.enabled=true",
-                "--management.endpoints.web.exposure.include=health,prometheus",
+                "--spring.kafka.consumer.properties.session.timeout.ms=60000",
+                "--spring.kafka.consumer.properties.ringwise.backups=0",
                 "--spring.kafka.bootstrap-servers=" + TestBroker.BOOTSTRAP,
                 "--spring.kafka.consumer.group-id=" + lane.group,
                 "--spring.kafka.consumer.auto-offset-reset=earliest",

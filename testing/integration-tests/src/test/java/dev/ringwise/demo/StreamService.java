@@ -1,12 +1,11 @@
 package dev.ringwise.demo;
 
-import org.springframework.boot.SpringApplication;
 import dev.ringwise.assignor.WarmUp;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
-import java.util.concurrent.CompletableFuture;
-
-import java.util.function.Consumer;
 
 /** A Spring Cloud Stream service, whose warm-ups end at once. */
 @EnableAutoConfiguration

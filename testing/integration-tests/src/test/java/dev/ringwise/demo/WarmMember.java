@@ -13,10 +13,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -28,6 +30,11 @@ final class WarmMember implements WarmUp, ConsumerRebalanceListener, AutoCloseab
 
   /** The warm-ups that have been started, and neither assigned nor cancelled. */
   final Map<TopicPartition, CompletableFuture<Boolean>> warming = new ConcurrentHashMap<>();
+
+  final AtomicInteger records = new AtomicInteger();
+
+  /** It is not polled until this completes. */
+  volatile CompletableFuture<Boolean> mayPoll = CompletableFuture.completedFuture(true);
 
   final AtomicInteger starts = new AtomicInteger();
   final AtomicInteger cancels = new AtomicInteger();
@@ -41,6 +48,14 @@ final class WarmMember implements WarmUp, ConsumerRebalanceListener, AutoCloseab
   private volatile boolean closing;
 
   WarmMember(Lane lane, String name, boolean isWrapped, Object... overrides) {
+    this(lane, name, (member, bare) -> isWrapped ? member.pod.wrap(bare) : bare, overrides);
+  }
+
+  WarmMember(
+      Lane lane,
+      String name,
+      BiFunction<WarmMember, Consumer<String, String>, Consumer<String, String>> wrap,
+      Object... overrides) {
     this.lane = lane;
     clientId = name;
     Map<String, Object> settings =
@@ -57,14 +72,17 @@ final class WarmMember implements WarmUp, ConsumerRebalanceListener, AutoCloseab
     settings.values().removeIf(Objects::isNull);
     Consumer<String, String> bare =
         new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer());
-    Consumer<String, String> consumer = isWrapped ? pod.wrap(bare) : bare;
+    Consumer<String, String> consumer = wrap.apply(this, bare);
     ended =
         CompletableFuture.runAsync(
             () -> {
               try (consumer) {
                 consumer.subscribe(List.of(lane.topic("a"), lane.topic("b")), this);
                 while (!closing) {
-                  consumer.poll(Duration.ofMillis(50)).forEach(lane.ledger::received);
+                  mayPoll.join();
+                  ConsumerRecords<String, String> polled = consumer.poll(Duration.ofMillis(50));
+                  polled.forEach(lane.ledger::received);
+                  records.addAndGet(polled.count());
                 }
               }
             },
@@ -131,6 +149,7 @@ final class WarmMember implements WarmUp, ConsumerRebalanceListener, AutoCloseab
   @Override
   public void close() {
     closing = true;
+    mayPoll.complete(true);
     ended.join();
   }
 }

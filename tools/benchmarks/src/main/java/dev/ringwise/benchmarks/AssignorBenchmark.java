@@ -1,14 +1,21 @@
 package dev.ringwise.benchmarks;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
+import dev.ringwise.assignor.wire.Notice;
+import dev.ringwise.assignor.wire.StateReport;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.player.ClassicGroup;
+import dev.ringwise.player.Participant;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.GroupSubscription;
 import org.apache.kafka.clients.consumer.CooperativeStickyAssignor;
 import org.apache.kafka.common.Cluster;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
@@ -22,7 +29,10 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** The leader's {@code assign} for a fresh group, and for both cooperative rounds of a join. */
+/**
+ * The leader's {@code assign} for a fresh group, and for both cooperative rounds of a join. The
+ * event {@code backups} is the first round of a join in a group that warms up and has backups.
+ */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MILLISECONDS)
@@ -63,11 +73,11 @@ public class AssignorBenchmark {
   public void prepareGroup() {
     workload = new Workload(shape, names);
     cluster = workload.cluster();
-    if (event.equals("join")) {
+    if (!event.equals("fresh")) {
       String joiner = startAgain();
       round();
       add(joiner);
-      requests = List.of(round(), round());
+      requests = event.equals("join") ? List.of(round(), round()) : List.of(round());
     }
   }
 
@@ -105,9 +115,33 @@ public class AssignorBenchmark {
             workload.weightOf(number),
             "ringwise.copartition",
             workload.copartition()));
-    group.join(
+    Participant member =
         workload.participant(
-            number, name, who.equals(Main.OURS) ? ours : new CooperativeStickyAssignor()));
+            number, name, who.equals(Main.OURS) ? ours : new CooperativeStickyAssignor());
+    if (event.equals("backups") && who.equals(Main.OURS)) {
+      member.tamper = sent -> withWarmBackups(member, number, sent);
+    }
+    group.join(member);
+  }
+
+  /** Returns what a member would send if it were in a pod of its own, with all its backups warm. */
+  private ByteBuffer withWarmBackups(Participant member, int number, @Nullable ByteBuffer sent) {
+    List<String> topics = member.topics.stream().sorted().toList();
+    UserData data = UserData.decode(sent, topics);
+    StateReport states = new StateReport();
+    states.pod = number + 1;
+    states.backupsWanted = 1;
+    states.backups =
+        member.generation < 0
+            ? List.of()
+            : Notice.decode(group.assignmentOf(member.name).userData(), topics).backups;
+    states.warm = states.backups;
+    data.status =
+        new Status(
+            Set.of(Status.Flag.COOPERATIVE, Status.Flag.WRAPPED, Status.Flag.WARMS_UP),
+            List.of(),
+            states);
+    return data.encode(topics, false);
   }
 
   /** Runs one round, and returns the requests that began it. */

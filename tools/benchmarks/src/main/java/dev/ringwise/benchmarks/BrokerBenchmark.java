@@ -4,7 +4,9 @@ import dev.ringwise.broker.ConsistentHashGroupAssignor;
 import dev.ringwise.player.BrokerGroup;
 import dev.ringwise.player.Participant;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.coordinator.group.api.assignor.ConsumerGroupPartitionAssignor;
 import org.apache.kafka.coordinator.group.api.assignor.GroupSpec;
@@ -23,7 +25,10 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** One call on a coordinator thread, for a fresh group and for a join. */
+/**
+ * One call on a coordinator thread, for a fresh group and for a join. In the event {@code aged}, a
+ * member rejoins a group that has been through many restarts.
+ */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MILLISECONDS)
@@ -53,6 +58,8 @@ public class BrokerBenchmark {
   private ConsumerGroupPartitionAssignor assignor;
   private GroupSpec spec;
   private GroupSpec before;
+  private BrokerGroup group;
+  private final Random random = new Random(1);
 
   @Setup
   public void prepareGroup() {
@@ -60,18 +67,33 @@ public class BrokerBenchmark {
     cluster = workload.cluster();
     topics = BrokerGroup.describer(cluster);
     List<String> all = workload.newNames();
-    BrokerGroup group = groupOf(all);
+    group = groupOf(all);
     before = group.spec(cluster);
     group.settle(cluster);
     add(group, all.get(workload.members));
     spec = group.spec(cluster);
+    if (event.equals("aged")) {
+      IntStream.range(0, 30).forEach(restart -> restartOne());
+    }
+  }
+
+  /** Leaves the group just before the round in which the member is back. */
+  private void restartOne() {
+    group.settle(cluster);
+    String name = List.copyOf(group.members.keySet()).get(random.nextInt(workload.members));
+    group.leave(name);
+    group.settle(cluster);
+    add(group, name);
   }
 
   /** Each call gets an assignor that remembers nothing, or just the group before the join. */
   @Setup(Level.Invocation)
   public void prepareCall() {
-    assignor = newAssignor();
-    if (event.equals("fresh")) {
+    assignor = event.equals("aged") ? group.assignor : newAssignor();
+    if (event.equals("aged")) {
+      restartOne();
+      spec = group.spec(cluster);
+    } else if (event.equals("fresh")) {
       spec = groupOf(workload.newNames()).spec(cluster);
     } else {
       assignor.assign(before, topics);
@@ -92,14 +114,14 @@ public class BrokerBenchmark {
   }
 
   private BrokerGroup groupOf(List<String> all) {
-    BrokerGroup group = new BrokerGroup(this::newAssignor, 0);
-    all.subList(0, workload.members).forEach(name -> add(group, name));
-    return group;
+    BrokerGroup made = new BrokerGroup(this::newAssignor, 0);
+    all.subList(0, workload.members).forEach(name -> add(made, name));
+    return made;
   }
 
-  private void add(BrokerGroup group, String name) {
-    Participant member = workload.participant(group.members.size(), name, null);
+  private void add(BrokerGroup to, String name) {
+    Participant member = workload.participant(to.members.size(), name, null);
     member.instanceId = name;
-    group.join(member);
+    to.join(member);
   }
 }

@@ -28,9 +28,16 @@ public final class Main {
 
   private Main() {}
 
-  /** Takes JMH's own arguments, such as {@code Lookup -p shape=36/48}. */
+  /**
+   * Takes JMH's own arguments, such as {@code Lookup -p shape=36/48}; or {@code Steady}, and a
+   * pattern for its rows.
+   */
   public static void main(String[] args)
       throws CommandLineOptionException, RunnerException, IOException {
+    if (args.length > 0 && args[0].equals("Steady")) {
+      Steady.run(args.length > 1 ? args[1] : "");
+      return;
+    }
     CommandLineOptions options = new CommandLineOptions(args);
     if (options.shouldHelp() || options.shouldList()) {
       org.openjdk.jmh.Main.main(args);

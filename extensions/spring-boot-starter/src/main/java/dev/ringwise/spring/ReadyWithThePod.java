@@ -11,21 +11,23 @@ import org.springframework.boot.availability.AvailabilityState;
 import org.springframework.boot.availability.ReadinessState;
 
 /**
- * Spring Boot's record of availability, except that it refuses traffic until the consumers that
- * started with the application have joined their groups. Later rebalances and restarts of listeners
- * change nothing.
+ * Spring Boot's record of availability, except that it refuses traffic until the pod is ready. An
+ * application that has neither managed states nor a consumer with Ringwise's assignor is left
+ * alone. Later rebalances and restarts of listeners change nothing.
  */
-final class ReadyOnceJoined extends ApplicationAvailabilityBean {
+final class ReadyWithThePod extends ApplicationAvailabilityBean {
   private static final Logger LOG = LoggerFactory.getLogger(RingwiseAutoConfiguration.class);
 
   private final Pod pod;
   private final ConsumerWrapping consumers;
+  private final boolean hasStates;
   private final AtomicBoolean hasLogged = new AtomicBoolean();
-  private volatile boolean hasJoined;
+  private volatile boolean isReady;
 
-  ReadyOnceJoined(Pod pod, ConsumerWrapping consumers) {
+  ReadyWithThePod(Pod pod, ConsumerWrapping consumers, boolean hasStates) {
     this.pod = pod;
     this.consumers = consumers;
+    this.hasStates = hasStates;
   }
 
   @Override
@@ -36,13 +38,18 @@ final class ReadyOnceJoined extends ApplicationAvailabilityBean {
     if (last == null || !last.getState().equals(ReadinessState.ACCEPTING_TRAFFIC)) {
       return last;
     }
-    hasJoined = hasJoined || !consumers.usesOurAssignor() || !pod.isJoining();
-    if (!hasJoined && !hasLogged.getAndSet(true)) {
-      LOG.info(
-          "The application is not ready until its consumers have joined their groups. ringwise.readiness.enabled=false turns this off");
+    isReady = isReady || pod.isReady() || !isWorthWaitingFor();
+    if (isReady) {
+      return last;
     }
-    return hasJoined
-        ? last
-        : new AvailabilityChangeEvent<>(this, (S) ReadinessState.REFUSING_TRAFFIC);
+    if (!hasLogged.getAndSet(true)) {
+      LOG.info(
+          "The application is not ready until its consumers have joined their groups and loaded their states. ringwise.readiness.enabled=false turns this off");
+    }
+    return new AvailabilityChangeEvent<>(this, (S) ReadinessState.REFUSING_TRAFFIC);
+  }
+
+  private boolean isWorthWaitingFor() {
+    return hasStates || (consumers.usesOurAssignor() && (pod.isJoining() || pod.hasJoined()));
   }
 }

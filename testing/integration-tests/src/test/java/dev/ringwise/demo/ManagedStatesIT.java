@@ -1,0 +1,180 @@
+package dev.ringwise.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import javax.management.JMException;
+import javax.management.MBeanServer;
+import javax.management.ObjectName;
+import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** {@link PartitionStates} and backups on a real broker. The simulator has the untidy cases. */
+class ManagedStatesIT {
+  private static final Map<String, Object> OURS = Protocol.CLASSIC.settings("consistent-hash");
+
+  private final Lane lane = TestBroker.busyLane(6);
+  private final SharedStore store = new SharedStore();
+  private final List<ManagedPod> pods = new ArrayList<>();
+
+  @AfterEach
+  void everyRuleWasKept_andNothingIsLeft() throws Exception {
+    try (lane) {
+      for (ManagedPod pod : pods) {
+        pod.close();
+      }
+      assertThat(store.faults).isEmpty();
+      assertThat(store.open).isEmpty();
+      assertThat(store.loaderThreads).isNotEmpty().noneMatch(Thread::isAlive);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"consistent-hash", "cooperative-sticky", "range", "uniform"})
+  void underAnyAssignor_everyRecordMeetsAStateThatIsUpToDate(String assignor) throws Exception {
+    Map<String, Object> settings =
+        (assignor.equals("uniform") ? Protocol.CONSUMER : Protocol.CLASSIC).settings(assignor);
+    ManagedPod first = start("ant", settings);
+    first.awaitReading(12);
+    first.addThread();
+    Lane.waitFor("both threads")
+        .until(
+            () ->
+                TestBroker.describe(TestBroker.CONNECTION, lane.group).members().stream()
+                        .filter(member -> member.assignment().topicPartitions().size() == 6)
+                        .count()
+                    == 2);
+    first.awaitReading(12);
+    if (!assignor.equals("uniform")) {
+      assertThat(store.loads).as("a move between threads loads nothing").hasValue(12);
+    }
+
+    ManagedPod second = start("bee", settings);
+    second.awaitReading(4);
+    first.closeAThread();
+    second.awaitReading(6);
+    first.pod.drain().toCompletableFuture().join();
+    first.close();
+
+    second.awaitReading(12);
+    assertThat(lane.drain()).isZero();
+  }
+
+  @Test
+  void whileAColdPartitionLoads_theOthersFlow_andTheApplicationCannotResumeIt() throws Exception {
+    Map<String, Object> settings = TestBroker.with(OURS, "max.poll.interval.ms", 3_000);
+    ManagedPod survivor = start("ant", settings);
+    ManagedPod leaver = start("bee", settings);
+    List.of(leaver, survivor).forEach(pod -> pod.awaitReading(6));
+    TopicPartition cold = leaver.processed.keySet().iterator().next();
+    assertThatThrownBy(() -> survivor.states.get(cold))
+        .hasMessageContaining("no consumer of this pod holds");
+    store.gate = new CompletableFuture<>();
+    survivor.beforePoll =
+        consumer -> {
+          assertThat(consumer.paused()).isEmpty();
+          consumer.resume(consumer.assignment());
+        };
+
+    leaver.close();
+    Lane.waitFor("a wait beyond max.poll.interval.ms")
+        .until(() -> (Long) jmx("pod", "WaitingMillis") > 4_000);
+    int before = survivor.processed.values().stream().mapToInt(n -> n).sum();
+    Lane.waitFor("records")
+        .until(() -> survivor.processed.values().stream().mapToInt(n -> n).sum() > before);
+
+    assertThat(survivor.processed).hasSize(6);
+    assertThat(survivor.pod.hasJoined()).isTrue();
+    assertThat(List.of(jmx("pod", "LoadingStates"), jmx("pod", "WarmStates"))).containsOnly(6);
+    assertThatThrownBy(() -> survivor.states.get(cold)).hasMessageContaining("still loading");
+    store.gate.complete(true);
+    survivor.awaitReading(12);
+  }
+
+  @Test
+  void podWhoseLoadsFail_isNotReady_getsNothing_andFailsTheCheck() throws Exception {
+    ManagedPod healthy = start("ant", OURS);
+    healthy.awaitReading(12);
+    store.gate = CompletableFuture.failedFuture(new IOException("the store is down"));
+
+    ManagedPod broken = start("bee", OURS);
+    Lane.waitFor("the report")
+        .untilAsserted(
+            () ->
+                assertThat(describe().out())
+                    .containsPattern("bee .* warming")
+                    .contains("keep failing on bee"));
+    assertThat(describe().exitCode()).isOne();
+    assertThat(broken.pod.isReady()).isFalse();
+    assertThat(healthy.processed).hasSize(12);
+
+    store.gate = CompletableFuture.completedFuture(true);
+    broken.awaitReading(6);
+    assertThat(broken.pod.isReady()).isTrue();
+    Lane.waitFor("a healthy group").until(() -> describe().exitCode() == 0);
+  }
+
+  @Test
+  void loadThatIsNoLongerNeeded_isInterrupted() throws Exception {
+    start("ant", OURS).awaitReading(12);
+    store.gate = new CompletableFuture<>();
+    ManagedPod newcomer = start("bee", OURS);
+    Lane.waitFor("as many loads as may run").until(() -> store.loads.get() == 12 + 4);
+
+    newcomer.close();
+
+    assertThat(store.interrupted).hasValue(4);
+    assertThat(store.loads).hasValue(12 + 4);
+  }
+
+  @Test
+  void withABackup_aLostPodsPartitionsFlowWithNoLoad_andDescribeShowsWhatIsMissing()
+      throws Exception {
+    Map<String, Object> settings = TestBroker.with(OURS, "ringwise.backups", 1);
+    ManagedPod survivor = start("ant", settings);
+    survivor.awaitReading(12);
+    assertThat(describe().out()).contains("fewer warm backups");
+    assertThat(jmx("assignor", "MissingBackups")).isEqualTo(12);
+
+    ManagedPod lost = start("bee", settings);
+    lost.awaitReading(6);
+    Lane.waitFor("warm backups")
+        .until(() -> describe().exitCode() == 0 && jmx("assignor", "MissingBackups").equals(0));
+    assertThat(describe().out())
+        .contains(lost.processed.keySet().iterator().next() + "  ant (warm)");
+    store.gate = new CompletableFuture<>();
+    lost.close();
+
+    survivor.awaitReading(12);
+    assertThat(lane.drain()).isZero();
+  }
+
+  private ManagedPod start(String name, Map<String, Object> settings) {
+    pods.add(new ManagedPod(lane, store, name, settings).addThread());
+    return pods.get(pods.size() - 1);
+  }
+
+  private Run describe() {
+    return Run.live("describe", "--check", "--group", lane.group);
+  }
+
+  /** Reads the only bean of a type in this group. */
+  private Object jmx(String type, String attribute) throws JMException {
+    MBeanServer server = ManagementFactory.getPlatformMBeanServer();
+    Set<ObjectName> names =
+        server.queryNames(
+            new ObjectName("dev.ringwise:type=" + type + ",group=\"" + lane.group + "\",*"), null);
+    assertThat(names).hasSize(1);
+    return server.getAttribute(names.iterator().next(), attribute);
+  }
+}
