@@ -194,12 +194,14 @@ class HandOversTest {
     for (int run = 0; run < 20; run++) {
       setup = warm("1x" + (8 + random.nextInt(40)), 2 + random.nextInt(5));
       setup.balance = "traffic";
+      setup.threads = 1 + run % 3;
+      setup.isJudged = false;
       setup.revisions = true;
       World world = start();
       new Episodes(world).startStalledPod();
       world
           .owners()
-          .forEach((partition, pod) -> world.topics.surges.put(partition, pod == 0 ? 1.5 : 1));
+          .forEach((partition, pod) -> world.topics.surges.put(partition, pod == 0 ? 3.0 : 1));
       int rounds = 0;
       for (int window = 0; window < 5; window++) {
         rounds = world.warming.group.rounds;
