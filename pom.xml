@@ -182,9 +182,13 @@
                   <exclude>com/dynatrace/hash4j/hashing/*FarmHash*</exclude>
                   <exclude>com/dynatrace/hash4j/hashing/*Komihash*</exclude>
                   <exclude>com/dynatrace/hash4j/hashing/*MetroHash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/*Murmur3*</exclude>
                   <exclude>com/dynatrace/hash4j/hashing/*PolymurHash*</exclude>
                   <exclude>com/dynatrace/hash4j/hashing/*Rapidhash*</exclude>
                   <exclude>com/dynatrace/hash4j/hashing/*Wyhash*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/XXH32*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/XXH64*</exclude>
+                  <exclude>com/dynatrace/hash4j/hashing/XXH3_128*</exclude>
                   <exclude>META-INF/maven/**</exclude>
                 </excludes>
               </filter>
