@@ -33,7 +33,7 @@ final class ManagedPod implements AutoCloseable {
   private final Lane lane;
   private final SharedStore store;
   private final Map<String, Object> settings;
-  private final Deque<AutoCloseable> threads = new ArrayDeque<>();
+  private final Deque<Runnable> threads = new ArrayDeque<>();
   private final CompletableFuture<Void> failure = new CompletableFuture<>();
 
   ManagedPod(Lane lane, SharedStore store, String name, Map<String, Object> given) {
@@ -74,8 +74,12 @@ final class ManagedPod implements AutoCloseable {
     return this;
   }
 
-  void closeAThread() throws Exception {
-    threads.pop().close();
+  int threads() {
+    return threads.size();
+  }
+
+  void closeAThread() {
+    threads.pop().run();
   }
 
   /** Waits until records flow on just so many partitions. */
@@ -86,7 +90,7 @@ final class ManagedPod implements AutoCloseable {
   }
 
   @Override
-  public void close() throws Exception {
+  public void close() {
     while (!threads.isEmpty()) {
       closeAThread();
     }
@@ -106,6 +110,11 @@ final class ManagedPod implements AutoCloseable {
               partitions.stream()
                   .filter(partition -> processed.remove(partition) != null)
                   .forEach(states::get);
+            }
+
+            @Override
+            public void onPartitionsLost(Collection<TopicPartition> partitions) {
+              partitions.forEach(processed::remove);
             }
           });
       while (isRunning.get()) {

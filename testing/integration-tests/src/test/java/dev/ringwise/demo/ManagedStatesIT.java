@@ -28,20 +28,16 @@ class ManagedStatesIT {
   private final List<ManagedPod> pods = new ArrayList<>();
 
   @AfterEach
-  void everyRuleWasKept_andNothingIsLeft() throws Exception {
+  void everyRuleWasKept_andNothingIsLeft() {
     try (lane) {
-      for (ManagedPod pod : pods) {
-        pod.close();
-      }
-      assertThat(store.faults).isEmpty();
-      assertThat(store.open).isEmpty();
-      assertThat(store.loaderThreads).isNotEmpty().noneMatch(Thread::isAlive);
+      pods.forEach(ManagedPod::close);
+      store.checkThatAllHasEnded();
     }
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"consistent-hash", "cooperative-sticky", "range", "uniform"})
-  void underAnyAssignor_everyRecordMeetsAStateThatIsUpToDate(String assignor) throws Exception {
+  void underAnyAssignor_everyRecordMeetsAStateThatIsUpToDate(String assignor) {
     Map<String, Object> settings =
         (assignor.equals("uniform") ? Protocol.CONSUMER : Protocol.CLASSIC).settings(assignor);
     ManagedPod first = start("ant", settings);
@@ -102,7 +98,7 @@ class ManagedStatesIT {
   }
 
   @Test
-  void podWhoseLoadsFail_isNotReady_getsNothing_andFailsTheCheck() throws Exception {
+  void podWhoseLoadsFail_isNotReady_getsNothing_andFailsTheCheck() {
     ManagedPod healthy = start("ant", OURS);
     healthy.awaitReading(12);
     store.gate = CompletableFuture.failedFuture(new IOException("the store is down"));
@@ -125,7 +121,7 @@ class ManagedStatesIT {
   }
 
   @Test
-  void loadThatIsNoLongerNeeded_isInterrupted() throws Exception {
+  void loadThatIsNoLongerNeeded_isInterrupted() {
     start("ant", OURS).awaitReading(12);
     store.gate = new CompletableFuture<>();
     ManagedPod newcomer = start("bee", OURS);

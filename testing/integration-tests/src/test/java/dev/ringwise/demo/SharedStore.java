@@ -1,5 +1,7 @@
 package dev.ringwise.demo;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.ringwise.assignor.StateLoader;
 import java.util.Map;
 import java.util.Queue;
@@ -70,6 +72,13 @@ final class SharedStore implements StateLoader<SharedStore.State> {
         ++state.records
             == written.merge(new TopicPartition(record.topic(), record.partition()), 1L, Long::sum),
         "a record met a stale state");
+  }
+
+  /** Call it once every pod has closed. */
+  void checkThatAllHasEnded() {
+    assertThat(faults).isEmpty();
+    assertThat(open).isEmpty();
+    assertThat(loaderThreads).isNotEmpty().noneMatch(Thread::isAlive);
   }
 
   private void use(State state, Runnable call) {

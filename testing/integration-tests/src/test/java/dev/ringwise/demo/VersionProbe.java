@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.Pod;
 import dev.ringwise.growth.GrowthGate;
 import java.lang.management.ManagementFactory;
@@ -101,8 +102,11 @@ final class VersionProbe {
         GrowthGate.wrap(
             new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer()),
             settings);
-    consumer =
-        new Pod((group, partition) -> CompletableFuture.completedFuture(true)).wrap(consumer);
+    Pod pod =
+        opening == 0
+            ? new Pod((group, partition) -> CompletableFuture.completedFuture(true))
+            : new Pod(new PartitionStates<>(topic + opening, List.of(topic), partition -> "state"));
+    consumer = pod.wrap(consumer);
     consumer.subscribe(List.of(topic));
     return consumer;
   }
