@@ -79,7 +79,9 @@ final class Asking {
     if (!isStillLoading && !hasHadAHandOver) {
       return true;
     }
-    long quiet = isStillLoading ? QUIET_MILLIS : Math.min(QUIET_MILLIS, (now - warmingSince) / 3);
+    // A member that has everything ready waits in proportion to its loads, so that a change with
+    // short loads is over quickly.
+    long quiet = isStillLoading ? QUIET_MILLIS : Math.min(QUIET_MILLIS, (now - warmingSince) / 2);
     return now - quietSince >= Math.max(quiet, leastQuietMillis);
   }
 

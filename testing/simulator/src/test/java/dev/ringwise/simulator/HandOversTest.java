@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
 import java.util.DoubleSummaryStatistics;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.LongSummaryStatistics;
@@ -58,39 +59,50 @@ class HandOversTest {
 
   @ParameterizedTest
   @CsvSource({
-    "10, 300, 0",
-    "50, 3000, 0",
-    "100, 300, 0",
-    "300, 300, 0",
-    "300, 3000, 0",
-    "10, 300, 1",
-    "100, 300, 1",
-    "300, 300, 1"
+    "10, 300, 0, 10, 20",
+    "50, 3000, 0, 10, 20",
+    "100, 300, 0, 10, 20",
+    "300, 300, 0, 10, 20",
+    "300, 3000, 0, 10, 20",
+    "10, 300, 1, 10, 20",
+    "100, 300, 1, 10, 20",
+    "300, 300, 1, 10, 20",
+    "100, 300, 0, 1, 25",
+    "100, 300, 1, 1, 25"
   })
-  void aTenthOfThePodsDrain_inAtMost20Rounds(int pods, long heartbeat, int backups) {
-    setup = warm("1x" + 6 * pods, pods);
-    setup.timing.loadsTake(10_000, 60_000);
-    setup.timing.heartbeat = heartbeat;
-    setup.timing.idlePoll = 500;
-    setup.backups = backups;
-    World world = start();
-    Kubernetes kubernetes = new Kubernetes(world);
+  void aTenthOfThePodsDrain_withinTheBudgetOfRounds(
+      int pods, long heartbeat, int backups, long shortestLoadSeconds, int budget) {
+    IntSummaryStatistics rounds = new IntSummaryStatistics();
+    LongSummaryStatistics rebalancing = new LongSummaryStatistics();
+    LongSummaryStatistics took = new LongSummaryStatistics();
+    for (int run = 0; run < Sweep.runs(pods > 100 ? 5 : 20); run++) {
+      setup = warm("1x" + 6 * pods, pods);
+      setup.timing.loadsTake(1_000 * shortestLoadSeconds, 60_000);
+      setup.timing.heartbeat = heartbeat;
+      setup.timing.idlePoll = 500;
+      setup.backups = backups;
+      World world = start();
+      Kubernetes kubernetes = new Kubernetes(world);
 
-    world.pods().subList(pods - pods / 10, pods).forEach(kubernetes::terminate);
-    long took = kubernetes.awaitTerminations();
-    world.warming.finish();
+      world.pods().subList(pods - pods / 10, pods).forEach(kubernetes::terminate);
+      took.accept(kubernetes.awaitTerminations());
+      world.warming.finish();
 
+      rounds.accept(world.warming.group.rounds);
+      rebalancing.accept(world.warming.group.rebalancingMillis);
+      assertThat(world.warming.cold).isZero();
+    }
     System.out.printf(
         Locale.ROOT,
-        "a tenth of %d pods drain, heartbeat %d, backups %d: %d rounds, rebalancing for %.1f s, drained in %.0f s%n",
+        "a tenth of %d pods drain, heartbeat %d, backups %d, loads from %d s: at most %d rounds, rebalancing for %.1f s of %.0f s%n",
         pods,
         heartbeat,
         backups,
-        world.warming.group.rounds,
-        world.warming.group.rebalancingMillis / 1e3,
-        took / 1e3);
-    assertThat(world.warming.group.rounds).isLessThanOrEqualTo(20);
-    assertThat(world.warming.cold).isZero();
+        shortestLoadSeconds,
+        rounds.getMax(),
+        rebalancing.getAverage() / 1e3,
+        took.getAverage() / 1e3);
+    assertThat(rounds.getMax()).isLessThanOrEqualTo(budget);
   }
 
   @ParameterizedTest
