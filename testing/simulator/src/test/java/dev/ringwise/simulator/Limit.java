@@ -22,11 +22,6 @@ enum Limit {
    * Numbered pods that return one by one, to racks or with threads, can stray too far from home.
    */
   STRAYED_FAR_FROM_HOME(20),
-  /**
-   * A pod's partitions were the highest of their topics, so their vacancy looks like the topics'
-   * growth.
-   */
-  ABSENCE_LOOKS_LIKE_GROWTH(1),
   /** With weights, home for one pod more or fewer can be more than the fewest moves away. */
   WEIGHTS_SHIFT_HOME(10),
   /**

@@ -1,6 +1,9 @@
 package dev.ringwise.simulator;
 
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 
@@ -79,17 +82,26 @@ final class Restarts {
         && !setup.copartition
         && !setup.weights
         && !world.hasSeveralRevisions()) {
+      // If the leader cannot see what the pod had, the pod gets as many other partitions instead.
+      int allowed =
+          looksLikeGrowth(before, pod) ? 2 * Collections.frequency(before.values(), pod) : 1;
       Promise.ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK.check(
-          world.elsewhere(before) <= 1,
-          world.elsewhere(before),
-          before.keySet().stream()
-                  .filter(p -> before.get(p) == pod)
-                  .allMatch(
-                      p ->
-                          before.getOrDefault(new TopicPartition(p.topic(), p.partition() + 1), pod)
-                              == pod)
-              ? Set.of(Limit.ABSENCE_LOOKS_LIKE_GROWTH)
-              : Set.of());
+          world.elsewhere(before) <= allowed, world.elsewhere(before), Set.of());
     }
+  }
+
+  /**
+   * Returns whether a pod has only the highest partitions of each topic, and at least two of one
+   * topic. The group must read several.
+   */
+  private static boolean looksLikeGrowth(Map<TopicPartition, Integer> owners, int pod) {
+    List<Integer> ownersOfTheNext =
+        owners.keySet().stream()
+            .filter(p -> owners.get(p) == pod)
+            .map(p -> owners.get(new TopicPartition(p.topic(), p.partition() + 1)))
+            .filter(Objects::nonNull)
+            .toList();
+    return Set.copyOf(ownersOfTheNext).equals(Set.of(pod))
+        && owners.keySet().stream().map(TopicPartition::topic).distinct().count() > 1;
   }
 }

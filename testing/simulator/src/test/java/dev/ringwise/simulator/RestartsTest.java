@@ -91,6 +91,26 @@ class RestartsTest {
     assertThat(world.movedBy(new Episodes(world)::roll)).isLessThanOrEqualTo(members);
   }
 
+  /**
+   * In small groups a pod often holds only the highest partitions. {@link Restarts} checks each
+   * step.
+   */
+  @Test
+  void roll_ofASmallGroupWithOtherNames_givesEachPodItsShareBack() {
+    long before = Promise.ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK.checks.sum();
+    int steps = 0;
+    for (int run = 0; run < Sweep.runs(6_000); run++) {
+      Setup setup = new Setup().named(Setup.oneOf(random, Naming.WORDS, Naming.GENERATED));
+      setup.pods = 2 + random.nextInt(6);
+      setup.listeners = List.of(Setup.topics(random));
+      new Episodes(new World(setup, random)).roll();
+      steps += setup.pods;
+    }
+
+    assertThat(Promise.ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK.checks.sum() - before)
+        .isEqualTo(steps);
+  }
+
   @Test
   void fullRestart_afterGrowthWithOtherNames_endsNearHome() {
     for (String shape : SHAPES) {
