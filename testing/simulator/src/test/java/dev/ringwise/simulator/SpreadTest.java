@@ -55,10 +55,10 @@ class SpreadTest {
                 : Collections.max(before.values());
         // The number that fills the last gap is taken for the end of a restart, and the group may
         // go home.
+        boolean hasNoGap =
+            Collections.max(world.pods()) - Collections.min(world.pods()) < world.pods().size();
         int allowed =
-            !naming.isNumbered() || !hasJoined
-                ? 0
-                : world.isWholeCount() ? world.topics.partitions() / 2 : 1;
+            !naming.isNumbered() || !hasJoined ? 0 : hasNoGap ? world.topics.partitions() / 2 : 1;
 
         assertThat(moved).isBetween(minimum, minimum + allowed);
         assertThat(new Settled(world).topicGap()).isLessThanOrEqualTo(3);

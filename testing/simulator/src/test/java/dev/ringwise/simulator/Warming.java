@@ -111,6 +111,10 @@ final class Warming {
 
   void close(Client client) {
     Optional.ofNullable(serviceOf(client).consumers.remove(client)).ifPresent(Consumer::close);
+    if (world.clients.size() == 1) {
+      // The last member has gone, so nobody is left to finish a hand-over.
+      departures.clear();
+    }
   }
 
   /** Ends a process with no warning. */
