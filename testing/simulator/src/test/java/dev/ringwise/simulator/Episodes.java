@@ -207,8 +207,10 @@ final class Episodes {
   /** A Deployment starts each new pod before it stops an old one. */
   void surge(boolean isRested) {
     int members = world.clients.size() / setup.listeners.size();
+    // If a successor's catch-up fails just as a partition is released, a backup stands in for it.
     boolean isPromised =
         isRested
+            && !(setup.backups > 0 && world.warming.isFaulty)
             && setup.revisions
             && setup.policy.equals("sticky")
             && setup.byCount()

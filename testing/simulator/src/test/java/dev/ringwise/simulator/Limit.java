@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 @SuppressWarnings("ImmutableEnumChecker") // The counts are the point.
 enum Limit {
   /** A member came or went while a rebalance was unfinished. */
-  CHANGES_OVERLAPPED(10),
+  CHANGES_OVERLAPPED(7),
   /** Under traffic or lag, more can move during a restart than the members remember. */
   MORE_MOVED_THAN_IS_REMEMBERED(20),
   /** Kafka deleted the group, and its new generations can coincide with the old ones. */
@@ -23,7 +23,7 @@ enum Limit {
    */
   STRAYED_FAR_FROM_HOME(20),
   /** With weights, home for one pod more or fewer can be more than the fewest moves away. */
-  WEIGHTS_SHIFT_HOME(10),
+  WEIGHTS_SHIFT_HOME(5),
   /**
    * A pod's threads left in separate rebalances, so an old pod took a spare that a new one then
    * wants.
@@ -36,6 +36,11 @@ enum Limit {
    * otherwise.
    */
   WARM_UPS_TAKE_MORE_ROUNDS(10),
+  /**
+   * A member that is slow between polls can miss every round of a drain, above all if backups make
+   * the drain quick. It then remembers getting the partitions later than the other members do.
+   */
+  SLOW_MEMBER_MISSED_A_DRAIN(20),
   /** A partition carries over 15% of a member's share, so moves and swaps can get stuck. */
   PARTITIONS_ARE_LARGE(50);
 

@@ -86,7 +86,11 @@ final class Restarts {
       int allowed =
           looksLikeGrowth(before, pod) ? 2 * Collections.frequency(before.values(), pod) : 1;
       Promise.ROLL_WITH_OTHER_NAMES_GIVES_EACH_POD_ITS_SHARE_BACK.check(
-          world.elsewhere(before) <= allowed, world.elsewhere(before), Set.of());
+          world.elsewhere(before) <= allowed,
+          world.elsewhere(before),
+          world.pods().stream().anyMatch(setup.timing.batch::containsKey)
+              ? Set.of(Limit.SLOW_MEMBER_MISSED_A_DRAIN)
+              : Set.of());
     }
   }
 
