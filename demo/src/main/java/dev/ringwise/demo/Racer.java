@@ -9,6 +9,7 @@ import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -148,8 +149,10 @@ final class Racer implements AutoCloseable {
    */
   void roll() {
     for (int i = PODS - 1; i >= 0; i--) {
-      stop(nameOf(i), GroupMembershipOperation.DEFAULT);
-      if (kind != Kind.STATIC) {
+      if (kind == Kind.STATIC) {
+        stop(nameOf(i), GroupMembershipOperation.REMAIN_IN_GROUP);
+      } else {
+        stop(nameOf(i), GroupMembershipOperation.LEAVE_GROUP);
         settle();
       }
       start(nameOf(i));
@@ -192,7 +195,8 @@ final class Racer implements AutoCloseable {
       settings.put("heartbeat.interval.ms", HEARTBEAT_MILLIS);
       settings.put("session.timeout.ms", SESSION_MILLIS);
     }
-    if (kind == Kind.STATIC) {
+    // Under the consumer protocol, only a static member can close without leaving, as in a crash.
+    if (kind == Kind.STATIC || kind == Kind.UNIFORM) {
       settings.put("group.instance.id", name);
     } else if (kind.isRingwise()) {
       settings.put(Settings.REVISION, "v" + revision);
@@ -214,17 +218,27 @@ final class Racer implements AutoCloseable {
   /** Waits until all is owned, nothing is loading or about to move, and no record is overdue. */
   private void settle() {
     Lane.waitFor("group " + lane.group + " to settle")
-        .atMost(loadTime.multipliedBy(4).plusSeconds(90))
+        .atMost(loadTime.multipliedBy(6).plusSeconds(90))
         .during(Duration.ofMillis(3 * HEARTBEAT_MILLIS))
         .until(
             () -> {
               checkOpen();
               return pods.values().stream().allMatch(CountingPod::isReady)
                   && loader.loading.get() == 0
-                  && loader.states.get() >= PARTITIONS * (kind == Kind.BACKUPS ? 2 : 1)
-                  && pods.values().stream().mapToInt(pod -> pod.owns.size()).sum() == PARTITIONS
+                  && loader.states.get() == PARTITIONS * (kind == Kind.BACKUPS ? 2 : 1)
+                  && isSharedEvenly()
                   && lane.ledger.missing() < 50;
             });
+  }
+
+  /** A pod that holds nothing is standing by, and does not count. */
+  private boolean isSharedEvenly() {
+    IntSummaryStatistics held =
+        pods.values().stream()
+            .mapToInt(pod -> pod.owns.size())
+            .filter(count -> count > 0)
+            .summaryStatistics();
+    return held.getSum() == PARTITIONS && held.getMax() - held.getMin() <= 1;
   }
 
   private synchronized void checkOpen() {
