@@ -16,18 +16,20 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Times the assignors and a poll in a way that is steady on a shared machine. Ringwise and its peer
- * take turns in one JVM, and each is given the least CPU time that its thread needed in any turn.
- * Noise only ever adds time, so the least is the best estimate. It leaves out the collector's
- * threads.
+ * take turns, and each is given the least CPU time that its thread needed in any turn. Noise only
+ * ever adds time, so the least is the best estimate. It leaves out the collector's threads.
+ *
+ * <p>Each row has a JVM of its own, so that the compiler is not tuned to an earlier row. Its heap
+ * is touched beforehand, because page faults would count as CPU time.
  */
 final class Steady {
   private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
   private static final Duration EACH_ROW = Duration.ofSeconds(Long.getLong("seconds", 15));
   private static final int FEWEST_TURNS = 3;
-  private static final int NEW_JVMS = 7;
 
   /** Some work, and what must be done before each time that it is timed. */
   record Turn(Runnable prepare, Runnable work) {
@@ -39,93 +41,79 @@ final class Steady {
     }
   }
 
-  private final Pattern wanted;
-  private final List<List<?>> rows = new ArrayList<>();
-
-  private Steady(String regex) {
-    wanted = Pattern.compile(regex);
-    rows.add(List.of("work", "peer", "ours, ms", "peer, ms", "ratio"));
-  }
-
-  /** Prints the time of one first call, for the shape and the assignor that are given. */
-  public static void main(String[] args) {
-    System.out.println(classic(args[0], "fresh", "numbered", args[1]).nanos());
-  }
+  private Steady() {}
 
   /** Prints the rows whose names match. */
   static void run(String regex) {
-    Steady steady = new Steady(regex);
-    steady.measureAll();
-    Text.table(new PrintWriter(System.out, true, UTF_8), 2, steady.rows);
+    List<List<?>> table = new ArrayList<>();
+    table.add(List.of("work", "peer", "ours, ms", "peer, ms", "ratio"));
+    for (String row : rows().stream().filter(Pattern.compile(regex).asPredicate()).toList()) {
+      String[] nanos = inANewJvm(row, "-Xms3g", "-Xmx3g", "-XX:+AlwaysPreTouch").split(" ", -1);
+      double ours = Long.parseLong(nanos[0]) / 1e6;
+      double theirs = Long.parseLong(nanos[1]) / 1e6;
+      table.add(
+          List.of(
+              row,
+              peerOf(row),
+              Text.format("%.2f", ours),
+              Text.format("%.2f", theirs),
+              Text.format("%.2f", ours / theirs)));
+    }
+    Text.table(new PrintWriter(System.out, true, UTF_8), 2, table);
   }
 
-  private void measureAll() {
-    for (String names : List.of("numbered", "words")) {
-      for (String event : List.of("fresh", "join")) {
-        for (String shape :
-            List.of(
-                "12/6/48",
-                "450/10/300",
-                "800/100/400/omit",
-                "600/100/600/racks",
-                "1500/500/2000")) {
-          alternate(
-              String.join(" ", "classic", shape, event, names),
-              "cooperative-sticky",
-              who -> classic(shape, event, names, who));
+  /** Measures the row that is named, and prints the nanoseconds of Ringwise and of its peer. */
+  public static void main(String[] args) {
+    String[] words = args[0].split(" ", -1);
+    String peer = peerOf(args[0]);
+    switch (words[0]) {
+      case "classic" -> alternate(peer, who -> classic(words[1], words[2], words[3], who)::nanos);
+      case "broker" -> alternate(peer, who -> broker(words[1], words[2], words[3], who)::nanos);
+      case "first" ->
+          alternate(peer, who -> () -> Long.parseLong(inANewJvm("once " + words[2] + " " + who)));
+      case "once" -> System.out.println(classic(words[1], "fresh", "numbered", words[2]).nanos());
+      default -> {
+        try (Polls polls = new Polls()) {
+          Function<Boolean, Turn> turns = words[1].equals("empty") ? polls::empty : polls::full;
+          alternate(peer, who -> turns.apply(who.equals(Main.OURS))::nanos);
         }
       }
-      alternate(
-          "classic 450/10/300 backups " + names,
-          "cooperative-sticky",
-          who -> classic("450/10/300", "backups", names, who));
-      for (String event : List.of("fresh", "join", "aged")) {
-        alternate(
-            "broker 1000/1000/50 " + event + " " + names,
-            "range",
-            who -> broker(event, names, who));
-      }
-    }
-    for (String shape : List.of("12/6/48", "450/10/300")) {
-      if (wanted.matcher("first call " + shape).find()) {
-        addRow(
-            "first call " + shape,
-            "cooperative-sticky",
-            NEW_JVMS,
-            () -> inANewJvm(shape, Main.OURS),
-            () -> inANewJvm(shape, "cooperative-sticky"));
-      }
-    }
-    if (wanted.matcher("poll").find()) {
-      try (Polls polls = new Polls()) {
-        alternate("poll, 1,000 empty ones", "bare", who -> polls.empty(who.equals(Main.OURS)));
-        alternate("poll, 50,000 records", "bare", who -> polls.full(who.equals(Main.OURS)));
-      }
     }
   }
 
-  private void alternate(String work, String peer, Function<String, Turn> turns) {
-    if (wanted.matcher(work).find()) {
-      addRow(work, peer, FEWEST_TURNS, turns.apply(Main.OURS)::nanos, turns.apply(peer)::nanos);
+  private static List<String> rows() {
+    List<String> rows = new ArrayList<>();
+    for (String names : List.of(" numbered", " words")) {
+      for (String shape :
+          List.of(
+              "12/6/48", "450/10/300", "800/100/400/omit", "600/100/600/racks", "1500/500/2000")) {
+        Stream.of(" fresh", " join").forEach(event -> rows.add("classic " + shape + event + names));
+      }
+      rows.add("classic 450/10/300 backups" + names);
+      Stream.of("fresh", "join", "aged")
+          .forEach(event -> rows.add("broker 1000/1000/50 " + event + names));
     }
+    rows.addAll(List.of("first call 12/6/48", "first call 450/10/300", "poll empty", "poll full"));
+    return rows;
   }
 
-  private void addRow(
-      String work, String peer, int fewestTurns, LongSupplier ours, LongSupplier theirs) {
+  private static String peerOf(String row) {
+    return row.startsWith("broker")
+        ? "range"
+        : row.startsWith("poll") ? "bare" : "cooperative-sticky";
+  }
+
+  private static void alternate(String peer, Function<String, LongSupplier> turns) {
+    LongSupplier ours = turns.apply(Main.OURS);
+    LongSupplier theirs = turns.apply(peer);
     long leastOurs = Long.MAX_VALUE;
     long leastTheirs = Long.MAX_VALUE;
     long end = System.nanoTime() + EACH_ROW.toNanos();
-    for (int turn = 0; turn < fewestTurns || System.nanoTime() - end < 0; turn++) {
+    for (int turn = 0; turn < FEWEST_TURNS || System.nanoTime() - end < 0; turn++) {
       leastOurs = Math.min(leastOurs, ours.getAsLong());
       leastTheirs = Math.min(leastTheirs, theirs.getAsLong());
     }
-    rows.add(
-        List.of(
-            work,
-            peer,
-            Text.format("%.2f", leastOurs / 1e6),
-            Text.format("%.2f", leastTheirs / 1e6),
-            Text.format("%.2f", (double) leastOurs / leastTheirs)));
+    System.out.println(leastOurs + " " + leastTheirs);
   }
 
   private static Turn classic(String shape, String event, String names, String who) {
@@ -138,9 +126,9 @@ final class Steady {
     return new Turn(benchmark::prepareRounds, () -> benchmark.assign(new Allocation()));
   }
 
-  private static Turn broker(String event, String names, String who) {
+  private static Turn broker(String shape, String event, String names, String who) {
     BrokerBenchmark benchmark = new BrokerBenchmark();
-    benchmark.shape = "1000/1000/50";
+    benchmark.shape = shape;
     benchmark.event = event;
     benchmark.names = names;
     benchmark.who = who;
@@ -148,20 +136,22 @@ final class Steady {
     return new Turn(benchmark::prepareCall, () -> benchmark.assign(new Allocation()));
   }
 
-  private static long inANewJvm(String shape, String who) {
-    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+  /** Runs {@link #main}, and returns what it prints. */
+  private static String inANewJvm(String row, String... options) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of(options));
+    command.add("-Dseconds=" + EACH_ROW.toSeconds());
+    command.addAll(
+        List.of("-cp", System.getProperty("java.class.path"), Steady.class.getName(), row));
     try (BufferedReader out =
-        new ProcessBuilder(
-                java,
-                "-cp",
-                System.getProperty("java.class.path"),
-                Steady.class.getName(),
-                shape,
-                who)
+        new ProcessBuilder(command)
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start()
             .inputReader(UTF_8)) {
-      return Long.parseLong(out.readLine());
+      return out.lines()
+          .reduce((earlier, last) -> last)
+          .orElseThrow(() -> new IllegalStateException("The row " + row + " failed"));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
