@@ -111,7 +111,14 @@ class ReleasesIT {
 
   /** Names that are no count leave the state files as the only way back. They came with 0.2.0. */
   @ParameterizedTest
-  @CsvSource({"0.2.0, true", "0.2.0, false", "0.3.0, true", "0.3.0, false"})
+  @CsvSource({
+    "0.2.0, true",
+    "0.2.0, false",
+    "0.3.0, true",
+    "0.3.0, false",
+    "0.4.0, true",
+    "0.4.0, false"
+  })
   void upgradeByARoll_readsTheOldStateFiles_andIsExactUnderTheOldLeader(
       String version, boolean cooperative) throws Exception {
     ClassicGroup group = new ClassicGroup(cooperative, 0);
