@@ -101,8 +101,11 @@ public final class Handover {
     added.removeAll(held);
     Set<TopicPartition> known = new HashSet<>(notice.coming);
     known.addAll(notice.backups);
-    boolean hasGained = !Stream.of(added, news.coming, news.backups).allMatch(known::containsAll);
-    boolean mayHaveRestarted = settings.isStatic && generation == UserData.NO_GENERATION;
+    boolean isFirst = generation == UserData.NO_GENERATION;
+    // A first round that gives the member nothing still starts a load, as the pod's trial.
+    boolean hasGained =
+        isFirst || !Stream.of(added, news.coming, news.backups).allMatch(known::containsAll);
+    boolean mayHaveRestarted = settings.isStatic && isFirst;
     boolean areBackupsIgnored = news.backupsWanted != settings.backups;
     isAnswerStale =
         (news.draining && !sent.is(Flag.DRAINING)) || (mayHaveRestarted && areBackupsIgnored);

@@ -35,6 +35,22 @@ class ManagedStatesTest {
     assertThat(world.warming.group.rounds).isLessThanOrEqualTo(20);
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void loadsThatFailAtOnce_areReportedWithinSeconds_evenInATrial(boolean standsBy) {
+    Setup setup = managed("1x12", 3);
+    setup.revisions = standsBy;
+    World world = HandOversTest.started(setup, random);
+    world.warming.schedule.run(60_000);
+    new Episodes(world).newRevision();
+    world.warming.isNextReleaseBroken = true;
+
+    world.consumersOf(world.newPod()).forEach(world::join);
+    world.warming.schedule.run(10_000);
+
+    assertThat(world.warming.reportOf(world.running(3).get(0)).failing).isNotEmpty();
+  }
+
   @Test
   void holderThatHasNotLoadedAPartition_doesNotKeepIt() {
     Setup setup = managed("1x6", 0);

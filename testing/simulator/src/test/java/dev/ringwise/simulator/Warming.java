@@ -204,6 +204,13 @@ final class Warming {
     return Notice.decode(group.assignmentOf(client.slot()).userData(), sortedTopicsOf(client));
   }
 
+  /** Returns what a member said of its states when it last joined. */
+  StateReport reportOf(Client client) {
+    return UserData.decode(group.subscriptionOf(client.slot()).userData(), sortedTopicsOf(client))
+        .status
+        .states;
+  }
+
   long loadTime(TopicPartition partition) {
     return hanging.contains(partition)
         ? Integer.MAX_VALUE
@@ -265,10 +272,7 @@ final class Warming {
   private boolean isQuiet(Client client) {
     Notice notice = noticeOf(client);
     Service service = serviceOf(client);
-    StateReport sent =
-        UserData.decode(group.subscriptionOf(client.slot()).userData(), sortedTopicsOf(client))
-            .status
-            .states;
+    StateReport sent = reportOf(client);
     return !notice.isPending()
         && notice.draining == draining.contains(service)
         && notice.retiring.isEmpty()
