@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>ringwise-settings</artifactId>
-  <description>Reads the ringwise.* settings for the plug-ins.</description>
+  <description>What the plug-ins share: their settings, growth steps, spelling, JMX, and the proxy that wraps a consumer.</description>
 
   <properties>
     <module.name>dev.ringwise.settings</module.name>

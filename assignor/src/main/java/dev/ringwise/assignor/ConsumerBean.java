@@ -1,7 +1,7 @@
 package dev.ringwise.assignor;
 
-import dev.ringwise.settings.Beans;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.jmx.Beans;
 import java.lang.management.ManagementFactory;
 import javax.management.JMException;
 import javax.management.MBeanServer;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.partitioner.ConsistentHashPartitioner;
-import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;

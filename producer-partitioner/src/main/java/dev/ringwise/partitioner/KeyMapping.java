@@ -3,7 +3,7 @@ package dev.ringwise.partitioner;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.spelling.Spelling;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collections;

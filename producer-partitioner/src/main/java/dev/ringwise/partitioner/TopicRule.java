@@ -1,8 +1,8 @@
 package dev.ringwise.partitioner;
 
 import dev.ringwise.ring.PartitionRing;
-import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package dev.ringwise.assignor.handover;
 
-import dev.ringwise.settings.Beans;
+import dev.ringwise.settings.jmx.Beans;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import javax.management.ObjectName;

@@ -2,7 +2,7 @@ package dev.ringwise.assignor.traffic;
 
 import dev.ringwise.placement.Topic;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.spelling.Spelling;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;

@@ -1,5 +1,6 @@
 package dev.ringwise.settings;
 
+import dev.ringwise.settings.spelling.Spelling;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

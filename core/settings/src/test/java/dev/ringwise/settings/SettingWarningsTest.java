@@ -2,6 +2,7 @@ package dev.ringwise.settings;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.settings.spelling.Spelling;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

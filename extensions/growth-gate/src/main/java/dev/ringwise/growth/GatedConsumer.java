@@ -1,9 +1,9 @@
 package dev.ringwise.growth;
 
 import dev.ringwise.growth.fence.Fences;
-import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.Settings;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.growth.GrowthStep;
+import dev.ringwise.settings.spelling.Spelling;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.time.Duration;

@@ -2,9 +2,9 @@ package dev.ringwise.growth;
 
 import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.Client;
-import dev.ringwise.settings.GrowthStep;
 import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.growth.GrowthStep;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.ringwise.growth;
 
 import dev.ringwise.growth.fence.Fences;
-import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;

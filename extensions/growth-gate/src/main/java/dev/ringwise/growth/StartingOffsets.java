@@ -1,6 +1,6 @@
 package dev.ringwise.growth;
 
-import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;

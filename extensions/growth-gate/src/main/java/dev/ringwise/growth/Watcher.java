@@ -1,8 +1,8 @@
 package dev.ringwise.growth;
 
 import dev.ringwise.growth.fence.Fences;
-import dev.ringwise.settings.Beans;
-import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.growth.GrowthStep;
+import dev.ringwise.settings.jmx.Beans;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -7,7 +7,7 @@ import dev.ringwise.assignor.MemberMXBean;
 import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.WarmUp;
 import dev.ringwise.growth.GrowthGateMXBean;
-import dev.ringwise.settings.Beans;
+import dev.ringwise.settings.jmx.Beans;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;

@@ -9,7 +9,7 @@ import dev.ringwise.cli.describe.DescribeCommand;
 import dev.ringwise.cli.locate.LocateCommand;
 import dev.ringwise.cli.plan.PlanCommand;
 import dev.ringwise.cli.simulate.SimulateCommand;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.spelling.Spelling;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintWriter;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.apache.kafka.common.IsolationLevel.READ_COMMITTED;
 import static org.apache.kafka.common.IsolationLevel.READ_UNCOMMITTED;
 
-import dev.ringwise.settings.GrowthStep;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;

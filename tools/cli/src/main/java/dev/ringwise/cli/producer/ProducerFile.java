@@ -1,7 +1,7 @@
 package dev.ringwise.cli.producer;
 
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.spelling.Spelling;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;

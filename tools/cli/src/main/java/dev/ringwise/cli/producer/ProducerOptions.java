@@ -5,7 +5,7 @@ import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.SettingWarnings;
-import dev.ringwise.settings.Spelling;
+import dev.ringwise.settings.spelling.Spelling;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Clock;

@@ -1,4 +1,4 @@
-package dev.ringwise.settings;
+package dev.ringwise.settings.growth;
 
 import java.time.DateTimeException;
 import java.time.LocalDateTime;

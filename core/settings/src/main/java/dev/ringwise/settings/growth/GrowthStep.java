@@ -1,5 +1,6 @@
-package dev.ringwise.settings;
+package dev.ringwise.settings.growth;
 
+import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;

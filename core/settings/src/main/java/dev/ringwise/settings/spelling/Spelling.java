@@ -1,4 +1,4 @@
-package dev.ringwise.settings;
+package dev.ringwise.settings.spelling;
 
 import java.util.Collection;
 import java.util.Collections;

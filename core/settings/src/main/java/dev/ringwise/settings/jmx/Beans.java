@@ -1,4 +1,4 @@
-package dev.ringwise.settings;
+package dev.ringwise.settings.jmx;
 
 import java.lang.management.ManagementFactory;
 import javax.management.JMException;

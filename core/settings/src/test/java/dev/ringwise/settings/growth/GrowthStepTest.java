@@ -1,8 +1,9 @@
-package dev.ringwise.settings;
+package dev.ringwise.settings.growth;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.ringwise.settings.Settings;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;
