@@ -3,12 +3,12 @@ package dev.ringwise.assignor;
 import dev.ringwise.assignor.handover.Assignors;
 import dev.ringwise.assignor.handover.Handover;
 import dev.ringwise.assignor.host.Host;
+import dev.ringwise.assignor.leader.Leader;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;
 import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.assignor.wire.UserData;
-import dev.ringwise.placement.HomeCache;
 import dev.ringwise.settings.Client;
 import dev.ringwise.settings.SettingWarnings;
 import dev.ringwise.settings.Settings;
@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
@@ -27,7 +26,6 @@ import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.RebalanceProt
 import org.apache.kafka.common.Cluster;
 import org.apache.kafka.common.Configurable;
 import org.apache.kafka.common.TopicPartition;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -60,19 +58,12 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   private static final Logger LOG = LoggerFactory.getLogger(ConsistentHashAssignor.class);
 
-  private final BrokerRacks racks = new BrokerRacks();
-  private final HomeCache cache = new HomeCache();
-  private final Advice advice = new Advice(LOG::warn);
   private final Host host;
   private History history;
-  private Meter meter;
-  private TrafficWatch traffic;
+  private Leader leader;
   private Handover handover;
   private ConsumerBean memberBean;
   private ConsumerBean leaderBean;
-  private final RebalanceMetrics metrics = new RebalanceMetrics();
-  private String groupId;
-  private @Nullable Plan unfinished;
   private boolean led;
 
   /** Kafka calls this. */
@@ -94,18 +85,16 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
         configs,
         Profile.of(settings),
         Objects.requireNonNullElse(host.meter, new TrafficMeter(configs, LOG::warn)));
-    Assignors.add(this, groupId);
+    Assignors.add(this, settings.text("group.id"));
   }
 
   private void setUp(Map<String, ?> configs, Profile profile, Meter rates) {
     Settings settings = new Settings(configs);
-    groupId = settings.text("group.id");
     history = new History(host, profile, settings, LOG::warn);
-    meter = rates;
-    traffic = new TrafficWatch(host, meter, settings);
-    handover = new Handover(configs, traffic::isUneven);
+    leader = new Leader(host, rates, settings);
+    handover = new Handover(configs, leader::isTrafficUneven);
     memberBean = new ConsumerBean(handover.metrics(), "member", settings);
-    leaderBean = new ConsumerBean(metrics, "assignor", settings);
+    leaderBean = new ConsumerBean(leader.metrics(), "assignor", settings);
   }
 
   /**
@@ -137,33 +126,8 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
 
   @Override
   public GroupAssignment assign(Cluster cluster, GroupSubscription subscriptions) {
-    long start = System.nanoTime();
-    Rebalance rebalance =
-        new Rebalance(cluster, subscriptions.groupSubscription(), racks, meter, cache, unfinished);
-    GroupAssignment assignment = rebalance.assignment();
-    long nanos = System.nanoTime() - start;
-
-    unfinished = rebalance.unfinished();
-    advice.review(rebalance);
-    if (rebalance.hasFailed()) {
-      LOG.error(
-          "Group {}: placing it failed, so it gets a plain, balanced, sticky placement. Please report this",
-          groupId,
-          rebalance.placement.failure());
-    }
-    LOG.info(
-        "Group {}: {}; {} held back until revoked; took {} ms",
-        groupId,
-        rebalance.placement,
-        rebalance.heldBack(),
-        TimeUnit.NANOSECONDS.toMillis(nanos));
-    List<String> standingBy = rebalance.standingBy();
-    if (!standingBy.isEmpty()) {
-      LOG.info("Group {}: {}", groupId, String.join("; ", standingBy));
-    }
-    metrics.set(rebalance, standingBy, nanos);
+    GroupAssignment assignment = leader.assign(cluster, subscriptions);
     leaderBean.show();
-    traffic.watch(rebalance);
     led = true;
     return assignment;
   }
@@ -183,8 +147,7 @@ public final class ConsistentHashAssignor implements ConsumerPartitionAssignor, 
     handover.assigned(assignment.partitions(), notice, metadata);
     if (!led) {
       leaderBean.withdraw();
-      traffic.watch(null);
-      unfinished = null;
+      leader.stepDown();
     }
     led = false;
   }

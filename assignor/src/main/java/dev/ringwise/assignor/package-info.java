@@ -3,17 +3,12 @@
  * partition.assignment.strategy} to {@link dev.ringwise.assignor.ConsistentHashAssignor}.
  *
  * <p>Each member keeps its {@code History}, in a {@code StateFile} if it has a directory, and
- * describes itself in {@code UserData}. The leader reads that into {@code Peer}s, settles their
- * {@code Claims}, asks the placement module for the target, and holds back what must first be
- * revoked. {@code Rebalance} runs those steps, and leaves a {@code Plan} for the next round to
- * finish.
+ * describes itself in {@code UserData}. The {@code leader} package turns those descriptions into
+ * assignments.
  *
  * <p>Warm hand-over is a layer on top of that. An application gives a {@link
  * dev.ringwise.assignor.Pod} its {@link dev.ringwise.assignor.PartitionStates}, and the {@code
- * handover} package does the member's part. On the leader, {@code Pacing} leaves a partition with
- * its holder until the intended owner is ready, and {@code Backups} chooses the pods that keep
- * copies. A {@code Site} is one pod as they see it. The placement and the members' memories see
- * only the intended owners.
+ * handover} package does the member's part.
  *
  * <p>A member that still holds a partition outranks one that only remembers it. Of two that hold
  * it, the later generation keeps it for now. But one that Kafka expelled counts as returning, and

@@ -1,4 +1,4 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.leader;
 
 import dev.ringwise.assignor.wire.Profile;
 import dev.ringwise.placement.ReplicaRacks;

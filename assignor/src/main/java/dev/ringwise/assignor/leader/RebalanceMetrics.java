@@ -1,5 +1,6 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.leader;
 
+import dev.ringwise.assignor.RebalanceMXBean;
 import dev.ringwise.placement.Placement;
 import java.util.List;
 

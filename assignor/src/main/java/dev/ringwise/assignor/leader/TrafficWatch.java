@@ -1,5 +1,6 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.leader;
 
+import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.assignor.host.Host;
 import dev.ringwise.assignor.traffic.Meter;
 import dev.ringwise.assignor.traffic.TrafficMeter;

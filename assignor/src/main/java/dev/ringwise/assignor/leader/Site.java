@@ -1,4 +1,4 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.leader;
 
 import dev.ringwise.assignor.wire.StateReport;
 import dev.ringwise.ring.SectorRing;

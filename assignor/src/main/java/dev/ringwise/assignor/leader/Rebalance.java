@@ -1,4 +1,4 @@
-package dev.ringwise.assignor;
+package dev.ringwise.assignor.leader;
 
 import static java.util.Objects.requireNonNull;
 
