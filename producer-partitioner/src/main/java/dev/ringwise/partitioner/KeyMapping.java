@@ -2,6 +2,8 @@ package dev.ringwise.partitioner;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringwise.partitioner.hash.Layout;
+import dev.ringwise.partitioner.hash.RingCache;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.spelling.Spelling;
 import java.time.Clock;

@@ -1,5 +1,7 @@
 package dev.ringwise.partitioner;
 
+import dev.ringwise.partitioner.hash.Layout;
+import dev.ringwise.partitioner.hash.RingCache;
 import dev.ringwise.ring.PartitionRing;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.growth.GrowthStep;

@@ -1,5 +1,6 @@
 package dev.ringwise.partitioner;
 
+import dev.ringwise.partitioner.hash.OldHash;
 import dev.ringwise.ring.PartitionRing;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.growth.GrowthStep;

@@ -10,6 +10,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import com.sun.management.ThreadMXBean;
+import dev.ringwise.partitioner.hash.Layout;
+import dev.ringwise.partitioner.hash.OldHash;
 import dev.ringwise.ring.PartitionRing;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;

@@ -1,4 +1,4 @@
-package dev.ringwise.partitioner;
+package dev.ringwise.partitioner.hash;
 
 import dev.ringwise.ring.PartitionRing;
 import java.util.ArrayDeque;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * The rings in use, by number of partitions. All producers of a JVM share them, so a short-lived
  * producer pays for no build. Reading takes no lock. The oldest rings make way for new ones.
  */
-final class RingCache {
+public final class RingCache {
   /** The most partitions over all cached rings: about 250 MB when balanced, and 500 as ketama. */
   static final int CAPACITY = 300_000;
 
@@ -31,11 +31,11 @@ final class RingCache {
     this.capacity = capacity;
   }
 
-  static RingCache of(Layout layout) {
+  public static RingCache of(Layout layout) {
     return layout == Layout.BALANCED ? BALANCED : KETAMA;
   }
 
-  PartitionRing get(int partitions) {
+  public PartitionRing get(int partitions) {
     PartitionRing ring = find(partitions);
     return ring != null ? ring : build(partitions);
   }

@@ -1,15 +1,15 @@
-package dev.ringwise.partitioner;
+package dev.ringwise.partitioner.hash;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
 /** The partitioners whose topics can be adopted. Part of the stored key mapping. */
-enum OldHash {
+public enum OldHash {
   /** Kafka's Java client. Written out here because Kafka's own is not public API. */
   MURMUR2 {
     @Override
-    int partition(byte[] key, int partitions) {
+    public int partition(byte[] key, int partitions) {
       int multiplier = 0x5bd1e995;
       int hash = 0x9747b28c ^ key.length;
       int at = 0;
@@ -31,7 +31,7 @@ enum OldHash {
   /** The default of librdkafka, except that it scatters empty keys and this hashes them. */
   CRC32 {
     @Override
-    int partition(byte[] key, int partitions) {
+    public int partition(byte[] key, int partitions) {
       java.util.zip.CRC32 crc = CHECKSUM.get();
       crc.reset();
       crc.update(key, 0, key.length);
@@ -42,7 +42,7 @@ enum OldHash {
   /** The default of Sarama. The remainder comes first, so the least int needs no special case. */
   FNV1A {
     @Override
-    int partition(byte[] key, int partitions) {
+    public int partition(byte[] key, int partitions) {
       int hash = 0x811c9dc5;
       for (byte b : key) {
         hash = (hash ^ (b & 0xff)) * 0x01000193;
@@ -56,5 +56,5 @@ enum OldHash {
   private static final ThreadLocal<java.util.zip.CRC32> CHECKSUM =
       ThreadLocal.withInitial(java.util.zip.CRC32::new);
 
-  abstract int partition(byte[] key, int partitions);
+  public abstract int partition(byte[] key, int partitions);
 }

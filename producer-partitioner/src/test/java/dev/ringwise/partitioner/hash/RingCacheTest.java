@@ -1,4 +1,4 @@
-package dev.ringwise.partitioner;
+package dev.ringwise.partitioner.hash;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,9 +1,9 @@
-package dev.ringwise.partitioner;
+package dev.ringwise.partitioner.hash;
 
 import dev.ringwise.ring.PartitionRing;
 
 /** The values of {@code ringwise.layout}. */
-enum Layout {
+public enum Layout {
   BALANCED,
   KETAMA;
 
