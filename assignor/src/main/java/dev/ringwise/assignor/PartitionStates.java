@@ -2,6 +2,7 @@ package dev.ringwise.assignor;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.ringwise.assignor.handover.Internals;
 import dev.ringwise.assignor.handover.ManagedStates;
 import java.time.Duration;
 import java.util.Collection;
@@ -29,6 +30,10 @@ import org.apache.kafka.common.TopicPartition;
  * @param <S> the state of one partition
  */
 public final class PartitionStates<S> {
+  static {
+    Internals.grant(states -> states.managed);
+  }
+
   final ManagedStates<S> managed;
 
   /**

@@ -41,16 +41,15 @@ final class Arrivals {
    * does.
    */
   Set<TopicPartition> stillWaiting(boolean isOurAssignor) {
-    if (waiting.isEmpty() || reviewed == ledger.version.get()) {
+    // A journal may change its mind with no change to the ledger.
+    if (waiting.isEmpty() || (reviewed == ledger.version.get() && !ledger.hasJournals)) {
       return waiting;
     }
     reviewed = ledger.version.get();
     synchronized (ledger) {
       Set<TopicPartition> loading = new HashSet<>(waiting);
       loading.removeIf(
-          partition ->
-              seat.held.containsKey(partition)
-                  && seat.held.get(partition).progress() == Progress.SERVING);
+          partition -> seat.held.containsKey(partition) && mayFlow(seat.held.get(partition)));
       Set<Integer> numbers =
           loading.stream().map(TopicPartition::partition).collect(Collectors.toSet());
       waiting.removeIf(
@@ -60,6 +59,13 @@ final class Arrivals {
                       && isJoined(partition, isOurAssignor)));
     }
     return waiting;
+  }
+
+  private boolean mayFlow(Entry entry) {
+    return entry.progress() == Progress.SERVING
+        && ledger.keepers.stream()
+            .map(keeper -> keeper.journalOf(entry))
+            .allMatch(journal -> journal == null || journal.mayFlow());
   }
 
   private boolean isJoined(TopicPartition partition, boolean isOurAssignor) {

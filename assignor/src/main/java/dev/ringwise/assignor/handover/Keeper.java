@@ -17,6 +17,16 @@ interface Keeper {
   /** Calls the application, or has it called. No lock is held. */
   void act();
 
+  /**
+   * Returns an entry's state, if it is serving and is a journal. It runs under the ledger's lock.
+   */
+  default @Nullable Journal journalOf(Entry entry) {
+    return null;
+  }
+
+  /** Has the state of a held partition closed and loaded again. Any thread may call it. */
+  default void reload(TopicPartition partition) {}
+
   /** Gives the keeper a turn on a polling thread. It must be cheap. */
   default void polled() {}
 

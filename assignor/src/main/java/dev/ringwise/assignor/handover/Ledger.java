@@ -40,6 +40,9 @@ final class Ledger {
   /** The {@code ringwise.warmup.timeout.ms} of the consumer that was last told to warm up. */
   long warmUpMillis;
 
+  /** Whether the states of some keeper are {@link Journal}s. */
+  boolean hasJournals;
+
   /** Whether an entry that nobody claims is waiting for some consumer to hear of a round. */
   private volatile boolean hasLeftovers;
 

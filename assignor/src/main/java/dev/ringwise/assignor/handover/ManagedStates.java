@@ -39,7 +39,10 @@ public final class ManagedStates<S> implements Keeper {
   public volatile int loadsAtOnce = 4;
   public volatile long catchUpMillis = 1_000;
 
-  final String group;
+  /** Whether the states are {@link Journal}s. Set it before a pod is given them. */
+  public volatile boolean areJournals;
+
+  public final String group;
   private final Set<String> topics;
   private final StateLoader<S> loader;
 
@@ -76,6 +79,38 @@ public final class ManagedStates<S> implements Keeper {
         "There is no state for " + partition + ", because " + whyNot(partition));
   }
 
+  /** Returns the loaded states of the partitions that this pod holds. It takes no lock. */
+  public List<S> held() {
+    List<S> held = new ArrayList<>();
+    for (List<StateCopy<S>> list : copies.values()) {
+      for (StateCopy<S> copy : list) {
+        S state = copy.state;
+        if (state != null
+            && copy.stage == StateCopy.Stage.SERVING
+            && copy.entry.role == Role.HELD) {
+          held.add(state);
+        }
+      }
+    }
+    return held;
+  }
+
+  public boolean isInAPod() {
+    return ledger != null;
+  }
+
+  @Override
+  public @Nullable Journal journalOf(Entry entry) {
+    if (areJournals) {
+      for (StateCopy<S> copy : copies.getOrDefault(entry.partition, List.of())) {
+        if (copy.entry.equals(entry) && copy.stage == StateCopy.Stage.SERVING) {
+          return (Journal) copy.state;
+        }
+      }
+    }
+    return null;
+  }
+
   void joinLedger(Ledger its) {
     if (ledger != null) {
       throw new IllegalArgumentException(
@@ -83,6 +118,7 @@ public final class ManagedStates<S> implements Keeper {
     }
     ledger = its;
     its.keepers.add(this);
+    its.hasJournals |= areJournals;
   }
 
   @Override

@@ -41,6 +41,7 @@ final class PodConsumer extends ConsumerWrapper {
   volatile Drain.Answer answer = Drain.Answer.NONE;
 
   private final Arrivals arrivals;
+  private final CommitGuard commits;
 
   /** Null unless the consumer lists Ringwise's assignor. */
   private @Nullable Handover handover;
@@ -56,6 +57,7 @@ final class PodConsumer extends ConsumerWrapper {
     this.ledger = ledger;
     seat = new Seat(ledger.workers);
     arrivals = new Arrivals(ledger, seat);
+    commits = new CommitGuard(consumer, ledger, seat);
   }
 
   /** Returns the wrapper of the consumer that this thread is polling, and ties the two together. */
@@ -146,6 +148,9 @@ final class PodConsumer extends ConsumerWrapper {
   @Override
   protected ConsumerRecords<?, ?> pollSlice(long deadline, RealPoll real) throws Throwable {
     seat.thread = Thread.currentThread();
+    if (!commits.letsPoll(deadline)) {
+      return ConsumerRecords.empty();
+    }
     seat.liveness.polled();
     ledger.polled();
     pauseArrivals();
@@ -201,6 +206,10 @@ final class PodConsumer extends ConsumerWrapper {
 
   @Override
   protected void released(Collection<TopicPartition> partitions, boolean lost) {
+    if (!lost) {
+      // The application's listener may have made changes.
+      commits.beforeLeaving();
+    }
     arrivals.forget(partitions);
     int generation = consumer.groupMetadata().generationId();
     ledger.change(
@@ -211,6 +220,11 @@ final class PodConsumer extends ConsumerWrapper {
             ledger.release(seat, partitions, generation);
           }
         });
+  }
+
+  @Override
+  protected void unsubscribing() {
+    commits.beforeLeaving();
   }
 
   @Override
@@ -227,6 +241,9 @@ final class PodConsumer extends ConsumerWrapper {
 
   @Override
   protected @Nullable Object intercept(Method method, Object[] arguments) throws Throwable {
+    if (!commits.lets(method, arguments)) {
+      return null;
+    }
     if (!method.getName().equals("close")) {
       return call(method, arguments);
     }

@@ -36,6 +36,7 @@ public enum Client {
       TRAFFIC_COST,
       Settings.WARMUP_TIMEOUT,
       Settings.BACKUPS,
+      Settings.REBALANCE_PAUSE,
       GROW,
       GROW_WAIT),
   BROKER(WEIGHTS);

@@ -30,6 +30,7 @@ public final class Settings {
   public static final String TRAFFIC_COST = "ringwise.traffic.cost";
   public static final String WARMUP_TIMEOUT = "ringwise.warmup.timeout.ms";
   public static final String BACKUPS = "ringwise.backups";
+  public static final String REBALANCE_PAUSE = "ringwise.rebalance.pause";
   public static final String GROW = "ringwise.grow";
   public static final String GROW_WAIT = "ringwise.grow.wait.ms";
 

@@ -107,6 +107,9 @@ public abstract class ConsumerWrapper implements InvocationHandler {
    */
   protected abstract void roleChanged(boolean wantsGroup, Set<TopicPartition> added);
 
+  /** The application is about to unsubscribe, or to assign partitions to itself. */
+  protected void unsubscribing() {}
+
   /** Handles any call that this class does not. It passes the call on with {@link #call}. */
   protected abstract @Nullable Object intercept(Method method, Object[] arguments) throws Throwable;
 
@@ -148,6 +151,7 @@ public abstract class ConsumerWrapper implements InvocationHandler {
       roleChanged(true, Set.of());
       return;
     }
+    unsubscribing();
     Set<TopicPartition> before = new HashSet<>(consumer.assignment());
     Throwable failure = null;
     try {
