@@ -2,11 +2,16 @@ package dev.ringwise.settings;
 
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +38,8 @@ public final class Settings {
   public static final String REBALANCE_PAUSE = "ringwise.rebalance.pause";
   public static final String GROW = "ringwise.grow";
   public static final String GROW_WAIT = "ringwise.grow.wait.ms";
+
+  private static final AtomicInteger CLIENTS = new AtomicInteger();
 
   private final Map<String, ?> values;
 
@@ -108,15 +115,30 @@ public final class Settings {
         .collect(Collectors.toList());
   }
 
-  /** Returns a consumer's settings for an admin client that works on its behalf. */
-  public Map<String, Object> forAdmin(String job, int timeoutMillis) {
-    // Unknown keys stay, as login callbacks and other plug-ins may read them.
+  /**
+   * Returns a consumer's connection and security settings, for another client that works on its
+   * behalf. They suit an admin client, a producer, or a consumer with no group. Each call returns a
+   * new map that the caller may change, with a client id of its own.
+   */
+  public Map<String, Object> connection(String job) {
+    Set<String> consumersOwn = new HashSet<>(ConsumerConfig.configNames());
+    consumersOwn.removeAll(AdminClientConfig.configNames());
+    // Keys that Kafka does not know stay, as login callbacks and other plug-ins may read them.
     Map<String, Object> connection = new HashMap<>(values);
+    connection.keySet().removeAll(consumersOwn);
     connection.remove("metric.reporters");
-    connection.put("client.id", text("client.id") + "-ringwise-" + job);
+    connection.put("enable.metrics.push", false);
+    // Kafka registers a JMX bean under each client id, and warns if two clients share the id.
+    String prefix = text("client.id").isEmpty() ? "" : text("client.id") + "-";
+    connection.put("client.id", prefix + "ringwise-" + job + "-" + CLIENTS.incrementAndGet());
+    return connection;
+  }
+
+  /** Returns a {@link #connection} for an admin client whose calls end within a timeout. */
+  public Map<String, Object> forAdmin(String job, int timeoutMillis) {
+    Map<String, Object> connection = connection(job);
     connection.put("request.timeout.ms", timeoutMillis);
     connection.put("default.api.timeout.ms", timeoutMillis);
-    connection.put("enable.metrics.push", false);
     return connection;
   }
 

@@ -3,6 +3,7 @@ package dev.ringwise.settings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -27,6 +28,45 @@ class SettingsTest {
       assertThat(settings.list("l")).containsExactly("a", "b");
     }
     assertThat(text.text("t") + typed.text("t") + text.text("unset")).isEqualTo("x7");
+  }
+
+  @Test
+  void connection_keepsSecurityAndUnknownKeys_andDropsTheConsumersOwn() {
+    Map<String, Object> shared =
+        Map.of(
+            "bootstrap.servers",
+            "b:1",
+            "security.protocol",
+            "SSL",
+            "ssl.truststore.location",
+            "t",
+            "login.tenant",
+            "x");
+    Map<String, Object> consumer = new HashMap<>(shared);
+    List.of(
+            "group.id",
+            "group.instance.id",
+            "interceptor.classes",
+            "key.deserializer",
+            "partition.assignment.strategy",
+            "enable.auto.commit",
+            "metric.reporters",
+            "client.id")
+        .forEach(key -> consumer.put(key, "app"));
+    Settings settings = new Settings(consumer);
+
+    Map<String, Object> connection = settings.connection("job");
+
+    assertThat(connection.remove("client.id"))
+        .isNotEqualTo(settings.connection("job").get("client.id"))
+        .asString()
+        .startsWith("app-ringwise-job-");
+    assertThat(connection.remove("enable.metrics.push")).isEqualTo(false);
+    assertThat(connection).isEqualTo(shared);
+    assertThat(settings.forAdmin("job", 7))
+        .containsAllEntriesOf(shared)
+        .containsEntry("default.api.timeout.ms", 7)
+        .doesNotContainKey("group.id");
   }
 
   @ParameterizedTest

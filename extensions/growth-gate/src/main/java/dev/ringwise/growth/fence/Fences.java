@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static org.apache.kafka.common.IsolationLevel.READ_COMMITTED;
 import static org.apache.kafka.common.IsolationLevel.READ_UNCOMMITTED;
 
+import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.growth.GrowthStep;
 import java.time.Duration;
 import java.time.Instant;
@@ -16,19 +17,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
 import org.apache.kafka.clients.admin.OffsetSpec;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
@@ -68,15 +66,7 @@ public final class Fences implements AutoCloseable {
   public Fences(Map<String, ?> configs, String group, Duration wait) {
     this.group = group;
     this.wait = wait;
-    // Keys that Kafka does not know stay, as login callbacks and other plug-ins may read them.
-    connection = new HashMap<>(configs);
-    Set<String> consumersOwn = new HashSet<>(ConsumerConfig.configNames());
-    consumersOwn.removeAll(AdminClientConfig.configNames());
-    connection.keySet().removeAll(consumersOwn);
-    connection.remove("metric.reporters");
-    connection.put("client.id", "ringwise-gate-" + UUID.randomUUID());
-    connection.put("request.timeout.ms", (int) TIMEOUT.toMillis());
-    connection.put("default.api.timeout.ms", (int) TIMEOUT.toMillis());
+    connection = new Settings(configs).forAdmin("gate", (int) TIMEOUT.toMillis());
     gaps = new GapReader(connection);
   }
 
@@ -125,21 +115,55 @@ public final class Fences implements AutoCloseable {
   public Map<TopicPartition, String> behind(GrowthStep step, Map<TopicPartition, Long> known)
       throws ExecutionException, InterruptedException {
     Map<TopicPartition, Long> commits = commits();
-    Map<TopicPartition, String> behind = new LinkedHashMap<>();
     if (hasReadMovedKeys(step, commits)) {
-      return behind;
+      return Map.of();
     }
     List<TopicPartition> old =
         IntStream.range(0, step.from)
             .mapToObj(p -> new TopicPartition(step.topic, p))
             .collect(Collectors.toList());
-    find(step, old, known);
+    return behind(step, old, known, commits);
+  }
+
+  /**
+   * Returns those of some old partitions whose fences the group has passed, which is none until the
+   * step is due. Each is judged by its own commit, whatever the group has read of new partitions.
+   */
+  public Set<TopicPartition> passed(
+      GrowthStep step, Collection<TopicPartition> old, Map<TopicPartition, Long> known)
+      throws ExecutionException, InterruptedException {
+    if (old.isEmpty() || !isDue(step)) {
+      return Set.of();
+    }
+    Set<TopicPartition> passed = new HashSet<>(old);
+    passed.removeAll(behind(step, old, known, commits()).keySet());
+    return passed;
+  }
+
+  /** Disconnects. */
+  @Override
+  public void close() {
+    gaps.close();
+    if (admin != null) {
+      admin.close(Duration.ZERO);
+    }
+  }
+
+  private Map<TopicPartition, String> behind(
+      GrowthStep step,
+      Collection<TopicPartition> asked,
+      Map<TopicPartition, Long> known,
+      Map<TopicPartition, Long> commits)
+      throws InterruptedException {
+    find(step, asked, known);
+    List<TopicPartition> old = new ArrayList<>(asked);
     old.removeIf(p -> commits.getOrDefault(p, 0L) >= known.getOrDefault(p, UNKNOWN));
     List<TopicPartition> fenced =
         old.stream().filter(known::containsKey).collect(Collectors.toList());
     Map<TopicPartition, Long> starts = offsets(fenced, OffsetSpec.earliest(), READ_UNCOMMITTED);
     Map<TopicPartition, Long> stable =
         offsets(starts.keySet(), OffsetSpec.latest(), READ_COMMITTED);
+    Map<TopicPartition, String> behind = new LinkedHashMap<>();
     for (TopicPartition partition : old) {
       Long commit = commits.get(partition);
       long fence = known.getOrDefault(partition, UNKNOWN);
@@ -159,15 +183,6 @@ public final class Fences implements AutoCloseable {
       }
     }
     return behind;
-  }
-
-  /** Disconnects. */
-  @Override
-  public void close() {
-    gaps.close();
-    if (admin != null) {
-      admin.close(Duration.ZERO);
-    }
   }
 
   /**
