@@ -47,6 +47,8 @@ import org.slf4j.LoggerFactory;
  *   <li>{@code ringwise.warmup.timeout.ms}: how long a consumer in a {@link Pod} waits for its
  *       {@link WarmUp}
  *   <li>{@code ringwise.backups}: how many other pods keep a copy of each state, 0 by default
+ *   <li>{@code ringwise.rebalance.pause}: when a consumer in a {@link Pod} returns no records
+ *       during a rebalance: if its batches are {@code slow} (the default), or {@code always}
  *   <li>{@code client.rack}: turns rack awareness on
  *   <li>{@code ringwise.locality}: {@code replica} (the default) or {@code leader}: whose rack is
  *       local

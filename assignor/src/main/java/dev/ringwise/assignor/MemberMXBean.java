@@ -19,6 +19,12 @@ public interface MemberMXBean {
   /** Returns the partitions that it has started to warm up, and has not been given yet. */
   List<String> getWarmingPartitions();
 
+  /** Returns the partitions that it holds and that its {@link Pod} keeps paused, for any reason. */
+  List<String> getPausedPartitions();
+
+  /** Returns for how long {@code ringwise.rebalance.pause} has kept its records waiting, in all. */
+  long getRebalancePauseMillis();
+
   /** Returns how many partitions it has been given after their warm-up had completed. */
   long getWarmHandOvers();
 

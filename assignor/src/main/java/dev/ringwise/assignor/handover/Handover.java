@@ -76,6 +76,7 @@ public final class Handover {
   /** Returns what to tell the leader in the rebalance that is beginning. */
   public Status status(Set<String> subscribed) {
     wrapper = wrapper == null ? PodConsumer.claim(this) : wrapper;
+    metrics.wrapper = wrapper;
     topics = Set.copyOf(subscribed);
     Set<Flag> flags = EnumSet.noneOf(Flag.class);
     set(flags, Flag.COOPERATIVE, settings.isCooperative);

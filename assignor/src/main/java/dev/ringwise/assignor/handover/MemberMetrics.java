@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
 /** What a {@link Handover} shows in JMX. */
 final class MemberMetrics implements MemberMXBean {
@@ -16,6 +17,9 @@ final class MemberMetrics implements MemberMXBean {
   private volatile Set<TopicPartition> held = Set.of();
   private volatile List<TopicPartition> warming = List.of();
   private volatile boolean draining;
+
+  /** Null if the consumer is not wrapped. */
+  volatile @Nullable PodConsumer wrapper;
 
   void countHandOver(boolean wasWarm) {
     (wasWarm ? warm : cold).incrementAndGet();
@@ -44,6 +48,18 @@ final class MemberMetrics implements MemberMXBean {
   @Override
   public List<String> getWarmingPartitions() {
     return named(warming);
+  }
+
+  @Override
+  public List<String> getPausedPartitions() {
+    PodConsumer its = wrapper;
+    return its == null ? List.of() : named(its.paused());
+  }
+
+  @Override
+  public long getRebalancePauseMillis() {
+    PodConsumer its = wrapper;
+    return its == null ? 0 : its.roundPause.millis();
   }
 
   @Override

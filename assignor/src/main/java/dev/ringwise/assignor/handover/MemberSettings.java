@@ -16,6 +16,7 @@ final class MemberSettings {
   final boolean isStatic;
   final boolean isCopartitioned;
   final boolean commitsItself;
+  final RoundPause.When pause;
   final int backups;
   final long warmUpMillis;
   final long heartbeatMillis;
@@ -31,6 +32,7 @@ final class MemberSettings {
     isCopartitioned = settings.flag(Settings.COPARTITION);
     commitsItself =
         configs.get("enable.auto.commit") == null || settings.flag("enable.auto.commit");
+    pause = settings.choice(Settings.REBALANCE_PAUSE, RoundPause.When.SLOW);
     backups = settings.integer(Settings.BACKUPS, 0);
     if (backups < 0 || backups > StateReport.MAX_BACKUPS) {
       throw Settings.invalid(

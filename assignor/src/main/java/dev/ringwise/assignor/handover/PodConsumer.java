@@ -7,6 +7,7 @@ import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.ConcurrentModificationException;
@@ -18,6 +19,7 @@ import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RebalanceInProgressException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,6 +38,7 @@ final class PodConsumer extends ConsumerWrapper {
   final PodCore pod;
   final Ledger ledger;
   final Seat seat;
+  final RoundPause roundPause;
 
   /** What the last round says of a drain. Other threads read it. */
   volatile Drain.Answer answer = Drain.Answer.NONE;
@@ -51,11 +54,18 @@ final class PodConsumer extends ConsumerWrapper {
   /** Why this consumer's hand-overs cannot be warm, or null if they can. */
   private volatile @Nullable String whyCold;
 
+  /** False if the consumer had subscribed before it was wrapped. */
+  private boolean hasListener;
+
+  /** Whether no record has been returned, and no seek made, since all positions were committed. */
+  private boolean isAllCommitted = true;
+
   PodConsumer(Consumer<?, ?> consumer, PodCore pod, Ledger ledger) {
     super(consumer);
     this.pod = pod;
     this.ledger = ledger;
     seat = new Seat(ledger.workers);
+    roundPause = new RoundPause(ledger.workers);
     arrivals = new Arrivals(ledger, seat);
     commits = new CommitGuard(consumer, ledger, seat);
   }
@@ -78,6 +88,11 @@ final class PodConsumer extends ConsumerWrapper {
     return whyCold;
   }
 
+  /** Returns what the pod keeps paused. Any thread may call it. */
+  Set<TopicPartition> paused() {
+    return pauses.held();
+  }
+
   Report report(Set<String> topics) {
     return new Report(ledger, seat, topics, pod.isManaged);
   }
@@ -90,6 +105,8 @@ final class PodConsumer extends ConsumerWrapper {
       seat.stage = Seat.Stage.JOINING;
     }
     seat.isRejoining = true;
+    // The poll that is sending the request has not collected its records yet.
+    pause();
     return consumer.groupMetadata().generationId();
   }
 
@@ -152,8 +169,9 @@ final class PodConsumer extends ConsumerWrapper {
       return ConsumerRecords.empty();
     }
     seat.liveness.polled();
+    roundPause.polled();
     ledger.polled();
-    pauseArrivals();
+    pause();
     askForARound();
     PodConsumer outer = POLLING.get();
     POLLING.set(this);
@@ -171,6 +189,10 @@ final class PodConsumer extends ConsumerWrapper {
       lastRound = round;
       roundEnded(round);
     }
+    if (!records.isEmpty()) {
+      roundPause.batchBegins();
+      isAllCommitted = false;
+    }
     return records;
   }
 
@@ -178,9 +200,13 @@ final class PodConsumer extends ConsumerWrapper {
   protected void assigned(Collection<TopicPartition> partitions) {
     ConsumerGroupMetadata round = consumer.groupMetadata();
     seat.liveness.assigned(consumer);
-    ledger.change(() -> ledger.hold(seat, partitions, round));
+    ledger.change(
+        () -> {
+          ledger.hold(seat, partitions, round);
+          seat.isRejoining = false;
+        });
     arrivals.add(partitions);
-    pauseArrivals();
+    pause();
   }
 
   /**
@@ -231,11 +257,13 @@ final class PodConsumer extends ConsumerWrapper {
   protected void roleChanged(boolean wantsGroup, Set<TopicPartition> added) {
     if (!wantsGroup) {
       leave();
+      pause();
       lastRound = consumer.groupMetadata();
     } else if (seat.stage == Seat.Stage.NEW || seat.stage == Seat.Stage.OUTSIDE) {
       seat.stage = Seat.Stage.JOINING;
       ledger.metrics.update(pod.number);
     }
+    hasListener = wantsGroup;
     pod.drain.review();
   }
 
@@ -244,7 +272,15 @@ final class PodConsumer extends ConsumerWrapper {
     if (!commits.lets(method, arguments)) {
       return null;
     }
-    if (!method.getName().equals("close")) {
+    String name = method.getName();
+    if (name.equals("commitSync") && (arguments.length == 0 || arguments[0] instanceof Duration)) {
+      commitPositions(method, arguments);
+      return null;
+    }
+    if (name.startsWith("seek")) {
+      isAllCommitted = false;
+    }
+    if (!name.equals("close")) {
       return call(method, arguments);
     }
     boolean isClosed = true;
@@ -261,6 +297,21 @@ final class PodConsumer extends ConsumerWrapper {
     }
   }
 
+  /**
+   * Many applications commit after every poll, even an empty one. Kafka refuses that during a
+   * round, which is no failure if there is nothing new to commit.
+   */
+  private void commitPositions(Method commitSync, Object[] arguments) throws Throwable {
+    try {
+      call(commitSync, arguments);
+      isAllCommitted = true;
+    } catch (RebalanceInProgressException e) {
+      if (!isAllCommitted) {
+        throw e;
+      }
+    }
+  }
+
   private void closed() {
     leave();
     // Kafka keeps a static member's place for it. One that has drained would hold up every round.
@@ -272,9 +323,16 @@ final class PodConsumer extends ConsumerWrapper {
     pod.closed(this, hasDrainedInPlace ? requireNonNull(handover).settings.all : null);
   }
 
-  private void pauseArrivals() {
+  private void pause() {
+    Set<TopicPartition> waiting =
+        arrivals.stillWaiting(handover != null && handover.wasAssignedIn(seat.generation));
+    // With no listener, only Ringwise's assignor can tell that a round has ended.
+    boolean isInARound =
+        seat.isRejoining && (hasListener || whyCold == null) && !consumer.assignment().isEmpty();
     pauses.holdOnly(
-        arrivals.stillWaiting(handover != null && handover.wasAssignedIn(seat.generation)));
+        roundPause.applies(isInARound, seat.liveness.settings.pause)
+            ? consumer.assignment()
+            : waiting);
   }
 
   private void askForARound() {

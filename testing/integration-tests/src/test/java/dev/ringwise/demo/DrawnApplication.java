@@ -373,15 +373,16 @@ public final class DrawnApplication implements AutoCloseable {
             new Class<?>[] {Consumer.class},
             (proxy, method, arguments) -> {
               String name = method.getName();
-              // A pod commits the positions on revocation, if auto-commit is on. With managed
-              // states it also pauses.
+              // A pod commits the positions on revocation, if auto-commit is on. It also pauses
+              // for managed states, and during a cooperative round.
+              boolean mayPause = habits.isManaged || habits.joins == Joins.COOPERATIVE;
               boolean isAutoCommit =
                   habits.commits == Commits.AUTO
                       && name.equals("commitAsync")
                       && arguments.length == 1;
               if (name.startsWith("commit") && !name.equals("committed") && !isAutoCommit) {
                 calls.add(name + Arrays.toString(arguments));
-              } else if (name.matches(habits.isManaged ? "seek.*" : "seek.*|pause|resume")) {
+              } else if (name.matches(mayPause ? "seek.*" : "seek.*|pause|resume")) {
                 (arguments[0] instanceof Collection<?> some ? some : List.of(arguments[0]))
                     .stream()
                         .filter(p -> ((TopicPartition) p).partition() < DrawnApplicationsIT.OLD)

@@ -13,8 +13,10 @@ import org.apache.kafka.common.TopicPartition;
  */
 public final class Pauses {
   private final Consumer<?, ?> consumer;
-  private final Set<TopicPartition> byWrapper = new HashSet<>();
   private final Set<TopicPartition> byApplication = new HashSet<>();
+
+  /** It is replaced and never changed, so that other threads can read it. */
+  private volatile Set<TopicPartition> byWrapper = Set.of();
 
   Pauses(Consumer<?, ?> consumer) {
     this.consumer = consumer;
@@ -28,14 +30,22 @@ public final class Pauses {
     Set<TopicPartition> resumed = without(without(byWrapper, partitions), byApplication);
     resumed.retainAll(consumer.assignment());
     consumer.resume(resumed);
-    consumer.pause(without(partitions, byWrapper));
-    byWrapper.clear();
-    byWrapper.addAll(partitions);
+    Set<TopicPartition> added = without(partitions, byWrapper);
+    // The application may have paused some of these before its consumer was wrapped.
+    byApplication.removeAll(added);
+    consumer.paused().stream().filter(added::contains).forEach(byApplication::add);
+    consumer.pause(added);
+    byWrapper = Set.copyOf(partitions);
+  }
+
+  /** Returns what the wrapper keeps paused. Any thread may call it. */
+  public Set<TopicPartition> held() {
+    return byWrapper;
   }
 
   /** Kafka forgets the pause of a partition that leaves the consumer, and so must this. */
   void forget(Collection<TopicPartition> partitions) {
-    partitions.forEach(byWrapper::remove);
+    byWrapper = Set.copyOf(without(byWrapper, new HashSet<>(partitions)));
     partitions.forEach(byApplication::remove);
   }
 

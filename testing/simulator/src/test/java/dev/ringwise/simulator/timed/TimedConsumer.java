@@ -19,6 +19,7 @@ import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.MockConsumer;
 import org.apache.kafka.clients.consumer.OffsetCommitCallback;
@@ -32,6 +33,12 @@ import org.apache.kafka.common.TopicPartition;
 public final class TimedConsumer extends MockConsumer<String, String> {
   private static final long LATENCY = 2;
   private static final long COMMIT_INTERVAL = 5_000;
+
+  /** Stands for any batch. The application gets the real one from {@link #fetch}. */
+  private static final ConsumerRecords<String, String> BATCH =
+      new ConsumerRecords<>(
+          Map.of(new TopicPartition("any", 0), List.of(new ConsumerRecord<>("any", 0, 0, "", ""))),
+          Map.of());
 
   /** The application's loop: one poll and what it does with the records. */
   public Runnable loop;
@@ -59,6 +66,7 @@ public final class TimedConsumer extends MockConsumer<String, String> {
   private boolean isInARound;
   private boolean mustRejoin;
   private boolean isRunning;
+  private boolean isBusy;
   private int loops;
   private long committedAt;
 
@@ -108,7 +116,7 @@ public final class TimedConsumer extends MockConsumer<String, String> {
     } else if (schedule.now() - committedAt >= COMMIT_INTERVAL) {
       commit();
     }
-    return ConsumerRecords.empty();
+    return paused.containsAll(positions.keySet()) ? ConsumerRecords.empty() : BATCH;
   }
 
   @Override
@@ -174,6 +182,11 @@ public final class TimedConsumer extends MockConsumer<String, String> {
   @Override
   public synchronized void resume(Collection<TopicPartition> partitions) {
     partitions.forEach(paused::remove);
+  }
+
+  @Override
+  public synchronized Set<TopicPartition> paused() {
+    return Set.copyOf(paused);
   }
 
   boolean isAtRest() {
@@ -306,7 +319,7 @@ public final class TimedConsumer extends MockConsumer<String, String> {
   }
 
   private void wake() {
-    if (isRunning && batchMillis == 0) {
+    if (isRunning && !isBusy) {
       loopAfter(LATENCY, ++loops);
     }
   }
@@ -317,8 +330,10 @@ public final class TimedConsumer extends MockConsumer<String, String> {
         millis,
         () -> {
           if (number == loops) {
-            loopAfter(batchMillis > 0 ? batchMillis : group.timing.idlePoll, number);
             loop.run();
+            // A consumer that has paused all its partitions gets no batch to spend time on.
+            isBusy = batchMillis > 0 && (paused.isEmpty() || paused.size() < positions.size());
+            loopAfter(isBusy ? batchMillis : group.timing.idlePoll, number);
           }
         });
   }
