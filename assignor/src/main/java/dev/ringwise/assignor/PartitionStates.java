@@ -79,12 +79,32 @@ public final class PartitionStates<S> {
 
   /**
    * Returns the state of a partition that this pod is reading. It is there from before the
-   * partition's first record until the application's {@code onPartitionsRevoked} has returned. It
-   * never blocks, and any thread may call it.
+   * partition's first record until the application's {@code onPartitionsRevoked} has returned,
+   * except during a {@link #reload}. It never blocks, and any thread may call it.
    *
    * @throws IllegalStateException at any other time, with the reason
    */
   public S get(TopicPartition partition) {
     return managed.get(partition);
+  }
+
+  /**
+   * Closes a partition's state and loads it again, as after a transaction that had changed it has
+   * aborted. The partition is paused meanwhile, and the others flow. Its position stays as it is,
+   * so seek as well if records must be read again.
+   *
+   * <p>Any thread may call this, and it does not wait. The old state is there for the rest of the
+   * present batch, and is closed when the partition's consumer next polls. Records that {@code
+   * poll} returns afterwards find the new state. A backup, or a state that is still loading, starts
+   * again at once. If the pod has no state for the partition, nothing happens.
+   *
+   * @throws IllegalArgumentException if the partition is not of this object's topics
+   */
+  public void reload(TopicPartition partition) {
+    if (!managed.covers(requireNonNull(partition, "partition").topic())) {
+      throw new IllegalArgumentException(
+          "Cannot reload " + partition + ", because this PartitionStates is not for that topic");
+    }
+    managed.reload(partition);
   }
 }

@@ -9,6 +9,12 @@ import org.apache.kafka.common.TopicPartition;
  * different states do. If {@link #load} or {@link #catchUp} throws, that is logged and the call is
  * made again after a pause.
  *
+ * <p>A state is closed and loaded again if its catch-up fails three times in a row, or runs for 30
+ * seconds longer than its load did. That catch-up is interrupted, and the next may run twice as
+ * long. If it ignores the interrupt, a new state is loaded beside the old one, which is closed when
+ * the call returns. A load that ignores its interrupt holds up its own partition on this pod until
+ * it returns, so give a blocking read a timeout.
+ *
  * @param <S> the state of one partition
  */
 public interface StateLoader<S> {

@@ -4,13 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * The partitions that a consumer has been given, and that stay paused until their states are ready.
- * It runs on the polling thread.
+ * The partitions that a consumer has been given or is reloading, and that stay paused until their
+ * states are ready. It runs on the polling thread.
  */
 final class Arrivals {
   private final Ledger ledger;
@@ -41,6 +44,7 @@ final class Arrivals {
    * does.
    */
   Set<TopicPartition> stillWaiting(boolean isOurAssignor) {
+    addReloading(ledger.beginReloads(seat), isOurAssignor);
     // A journal may change its mind with no change to the ledger.
     if (waiting.isEmpty() || (reviewed == ledger.version.get() && !ledger.hasJournals)) {
       return waiting;
@@ -59,6 +63,43 @@ final class Arrivals {
                       && isJoined(partition, isOurAssignor)));
     }
     return waiting;
+  }
+
+  /**
+   * Returns a slice's records, unless a reload of one of their states was asked for while the real
+   * consumer was polling. They must not meet the old state, so the consumer is then put back to
+   * where it was before the slice, and reads them again.
+   */
+  ConsumerRecords<?, ?> unlessReloading(ConsumerRecords<?, ?> records, Consumer<?, ?> consumer) {
+    Set<Integer> numbers = new HashSet<>();
+    for (Keeper keeper : ledger.keepers) {
+      keeper.reloadsAwaiting(seat).forEach(partition -> numbers.add(partition.partition()));
+    }
+    if (numbers.isEmpty()
+        || records.partitions().stream().noneMatch(each -> numbers.contains(each.partition()))) {
+      return records;
+    }
+    for (TopicPartition partition : records.partitions()) {
+      records.records(partition).stream()
+          .findFirst()
+          .ifPresent(first -> consumer.seek(partition, first.offset()));
+    }
+    return ConsumerRecords.empty();
+  }
+
+  /** The partitions that are joined to one that is reloading wait with it. */
+  private void addReloading(List<TopicPartition> partitions, boolean isOurAssignor) {
+    if (partitions.isEmpty()) {
+      return;
+    }
+    add(partitions);
+    Set<Integer> numbers =
+        partitions.stream().map(TopicPartition::partition).collect(Collectors.toSet());
+    synchronized (ledger) {
+      seat.held.keySet().stream()
+          .filter(other -> numbers.contains(other.partition()) && isJoined(other, isOurAssignor))
+          .forEach(waiting::add);
+    }
   }
 
   private boolean mayFlow(Entry entry) {

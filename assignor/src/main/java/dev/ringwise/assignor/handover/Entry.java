@@ -1,5 +1,6 @@
 package dev.ringwise.assignor.handover;
 
+import dev.ringwise.assignor.wire.StateReport;
 import dev.ringwise.assignor.wire.UserData;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,10 +17,11 @@ final class Entry {
 
   volatile Role role;
 
-  /** The consumer that holds it or last held it, and since when. */
+  /** The consumer that holds it or last held it. */
   volatile @Nullable Seat holder;
 
-  long heldSince;
+  /** When it was last assigned, or last stopped serving for a reload. */
+  long waitingSince;
 
   /**
    * If nobody claims the entry, it goes once all of the pod's consumers have heard the result of
@@ -31,6 +33,16 @@ final class Entry {
   Entry(TopicPartition partition, Role role) {
     this.partition = partition;
     this.role = role;
+  }
+
+  /** Returns whether it is held, and its records are waiting for a load or a catch-up. */
+  boolean isWaiting() {
+    return role == Role.HELD && progress() != Progress.SERVING;
+  }
+
+  /** Returns when a partition that is waiting will have waited for too long. */
+  long overdueAt() {
+    return waitingSince + StateReport.OVERDUE_MILLIS;
   }
 
   /** Returns the progress of its slowest state. With no state at all, its records may flow. */

@@ -1,5 +1,6 @@
 package dev.ringwise.assignor.handover;
 
+import java.util.List;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,9 @@ interface Keeper {
   /** Takes on a new entry, and returns its progress. Both run under the ledger's lock. */
   Supplier<Progress> admit(Entry entry);
 
+  /** Follows a change of the ledger. It runs under the same hold of the ledger's lock. */
+  default void rolesChanged(long now) {}
+
   /** Calls the application, or has it called. No lock is held. */
   void act();
 
@@ -24,8 +28,21 @@ interface Keeper {
     return null;
   }
 
-  /** Has the state of a held partition closed and loaded again. Any thread may call it. */
+  /** Has a partition's state closed and loaded again. Any thread may call it. */
   default void reload(TopicPartition partition) {}
+
+  /** Returns the partitions whose reloads are waiting for a consumer's next slice of a poll. */
+  default List<TopicPartition> reloadsAwaiting(Seat seat) {
+    return List.of();
+  }
+
+  /**
+   * Begins those reloads, and returns their partitions, which the consumer must pause. It runs on
+   * the consumer's thread, after its last batch is done and that batch's changes are written.
+   */
+  default List<TopicPartition> beginReloads(Seat seat) {
+    return List.of();
+  }
 
   /** Gives the keeper a turn on a polling thread. It must be cheap. */
   default void polled() {}

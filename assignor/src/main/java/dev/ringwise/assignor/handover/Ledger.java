@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.ringwise.assignor.host.Workers;
 import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.UserData;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -46,6 +48,15 @@ final class Ledger {
   /** Whether an entry that nobody claims is waiting for some consumer to hear of a round. */
   private volatile boolean hasLeftovers;
 
+  /** When the next held partition will have waited for too long, if its state does not come. */
+  private volatile long overdueAt = Long.MAX_VALUE;
+
+  /** The entries that {@link #hasLoaded} last found unloaded, less those that it has seen load. */
+  private final Deque<Entry> unloaded = new ArrayDeque<>();
+
+  /** Whether this thread has begun a slice of a poll, and has yet to begin its reloads. */
+  private final ThreadLocal<Boolean> isBetweenBatches = ThreadLocal.withInitial(() -> false);
+
   private final Runnable onChange;
 
   Ledger(String group, Workers workers, Runnable onChange) {
@@ -61,6 +72,16 @@ final class Ledger {
     synchronized (this) {
       change.run();
       assignRoles();
+      long now = workers.now();
+      keepers.forEach(keeper -> keeper.rolesChanged(now));
+      overdueAt =
+          entries.values().stream()
+              .filter(Entry::isWaiting)
+              .mapToLong(Entry::overdueAt)
+              .filter(at -> at > now)
+              .min()
+              .orElse(Long.MAX_VALUE);
+      unloaded.clear();
     }
     keepers.forEach(Keeper::act);
     progressed();
@@ -74,11 +95,28 @@ final class Ledger {
 
   /** Runs before each slice of a poll. */
   void polled() {
-    if (hasLeftovers) {
-      // The consumer that they are waiting for may have been expelled since.
+    // The consumer that leftovers are waiting for may have been expelled since.
+    if (hasLeftovers || (overdueAt != Long.MAX_VALUE && workers.now() >= overdueAt)) {
       change(() -> {});
     }
     keepers.forEach(Keeper::polled);
+    isBetweenBatches.set(true);
+  }
+
+  /** Begins a consumer's reloads, if it is at the start of a slice. Returns their partitions. */
+  List<TopicPartition> beginReloads(Seat seat) {
+    List<TopicPartition> begun = new ArrayList<>();
+    if (isBetweenBatches.get()) {
+      isBetweenBatches.set(false);
+      keepers.forEach(keeper -> begun.addAll(keeper.beginReloads(seat)));
+    }
+    return begun;
+  }
+
+  /** Notes that an entry's records must wait for its state from now on. It needs the lock. */
+  void beginWait(Entry entry, long now) {
+    entry.waitingSince = now;
+    overdueAt = Math.min(overdueAt, entry.overdueAt());
   }
 
   /**
@@ -87,13 +125,14 @@ final class Ledger {
    */
   void hold(Seat seat, Collection<TopicPartition> partitions, ConsumerGroupMetadata round) {
     heard(seat, round);
+    long now = workers.now();
     for (TopicPartition partition : partitions) {
       if (!seat.held.containsKey(partition)) {
         Entry entry = usableEntry(partition, seat.generation);
         entry = entry != null ? entry : open(partition, Role.HELD);
         entry.role = Role.HELD;
         entry.holder = seat;
-        entry.heldSince = workers.now();
+        beginWait(entry, now);
         seat.held.put(partition, entry);
       }
     }
@@ -160,10 +199,19 @@ final class Ledger {
 
   /** Returns whether the pod has shown that it can load, and has loaded all that it is given. */
   synchronized boolean hasLoaded() {
-    return keepers.stream().allMatch(keeper -> keeper.trial() == null)
-        && entries.values().stream()
-            .filter(entry -> entry.role == Role.HELD || entry.role == Role.COMING)
-            .allMatch(entry -> entry.progress().isAtLeast(Progress.GAVE_UP));
+    // This runs after every load, so it looks at all entries only when those that it knew are done.
+    while (!unloaded.isEmpty() && !isUnloaded(unloaded.element())) {
+      unloaded.remove();
+    }
+    if (unloaded.isEmpty()) {
+      entries.values().stream().filter(Ledger::isUnloaded).forEach(unloaded::add);
+    }
+    return unloaded.isEmpty() && keepers.stream().allMatch(keeper -> keeper.trial() == null);
+  }
+
+  private static boolean isUnloaded(Entry entry) {
+    return (entry.role == Role.HELD || entry.role == Role.COMING)
+        && !entry.progress().isAtLeast(Progress.GAVE_UP);
   }
 
   private void assignRoles() {

@@ -2,13 +2,9 @@ package dev.ringwise.assignor.handover;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.StateLoader;
-import dev.ringwise.assignor.handover.StateCopy.Step;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
-import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -16,26 +12,16 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * Makes the calls of a {@link StateLoader} that the ledger's entries need, on worker threads. Each
- * state has one call at a time, and the most urgent states go first.
+ * Keeps a {@link StateCopy} for each of the ledger's entries in some topics, and gives the
+ * application those that are serving. A {@link Dispatcher} makes their calls of the loader.
  */
 public final class ManagedStates<S> implements Keeper {
-  private static final Logger LOG = LoggerFactory.getLogger(PartitionStates.class);
-
-  /** How many calls of each kind but loads may run at once. */
-  private static final int AT_ONCE = 8;
-
-  /** Partitions with the same number load together, as they may be waiting for each other. */
-  private static final Comparator<StateCopy<?>> URGENCY =
-      Comparator.<StateCopy<?>, Role>comparing(copy -> copy.entry.role)
-          .thenComparingInt(copy -> copy.entry.partition.partition());
-
   public volatile int loadsAtOnce = 4;
   public volatile long catchUpMillis = 1_000;
 
@@ -51,10 +37,11 @@ public final class ManagedStates<S> implements Keeper {
    */
   private final Map<TopicPartition, List<StateCopy<S>>> copies = new ConcurrentHashMap<>();
 
+  /** The serving copies that are to be reloaded when their holders next poll. */
+  private final Set<StateCopy<S>> toReload = ConcurrentHashMap.newKeySet();
+
   private volatile @Nullable Ledger ledger;
-  private volatile boolean hasLoadedOne;
-  private Runnable cancelTimer = () -> {};
-  private long timerAt = Long.MAX_VALUE;
+  private volatile @Nullable Dispatcher dispatcher;
 
   public ManagedStates(String group, Collection<String> topics, StateLoader<S> loader) {
     this.group = group;
@@ -66,13 +53,12 @@ public final class ManagedStates<S> implements Keeper {
   @SuppressWarnings("NullAway") // It is null only if the loader returned null.
   public S get(TopicPartition partition) {
     for (StateCopy<S> copy : copies.getOrDefault(partition, List.of())) {
-      // An expelled consumer may still be processing its last records, while another thread of the
-      // pod has been given the partition. Each of them has a state of its own.
-      Role role = copy.entry.role;
-      if (copy.stage == StateCopy.Stage.SERVING
-          && (role == Role.HELD
-              || (role == Role.LOST && Thread.currentThread().equals(copy.entry.holder.thread)))) {
-        return copy.state;
+      if (copy.stage == StateStage.SERVING && (copy.entry.role == Role.HELD || isLostHere(copy))) {
+        S state = copy.state;
+        // The holder's thread may have begun to close it meanwhile.
+        if (copy.stage == StateStage.SERVING) {
+          return state;
+        }
       }
     }
     throw new IllegalStateException(
@@ -85,9 +71,7 @@ public final class ManagedStates<S> implements Keeper {
     for (List<StateCopy<S>> list : copies.values()) {
       for (StateCopy<S> copy : list) {
         S state = copy.state;
-        if (state != null
-            && copy.stage == StateCopy.Stage.SERVING
-            && copy.entry.role == Role.HELD) {
+        if (state != null && copy.stage == StateStage.SERVING && copy.entry.role == Role.HELD) {
           held.add(state);
         }
       }
@@ -103,7 +87,7 @@ public final class ManagedStates<S> implements Keeper {
   public @Nullable Journal journalOf(Entry entry) {
     if (areJournals) {
       for (StateCopy<S> copy : copies.getOrDefault(entry.partition, List.of())) {
-        if (copy.entry.equals(entry) && copy.stage == StateCopy.Stage.SERVING) {
+        if (copy.entry.equals(entry) && copy.stage == StateStage.SERVING) {
           return (Journal) copy.state;
         }
       }
@@ -116,6 +100,7 @@ public final class ManagedStates<S> implements Keeper {
       throw new IllegalArgumentException(
           "The PartitionStates of " + topics + " has been given to a Pod already");
     }
+    dispatcher = new Dispatcher(its, () -> loadsAtOnce, () -> catchUpMillis);
     ledger = its;
     its.keepers.add(this);
     its.hasJournals |= areJournals;
@@ -128,83 +113,117 @@ public final class ManagedStates<S> implements Keeper {
 
   @Override
   public @Nullable TopicPartition trial() {
-    return hasLoadedOne ? null : new TopicPartition(topics.iterator().next(), 0);
+    return dispatcher().hasLoadedOne ? null : new TopicPartition(topics.iterator().next(), 0);
   }
 
   @Override
   public Supplier<Progress> admit(Entry entry) {
-    StateCopy<S> copy = new StateCopy<>(entry);
-    copies.computeIfAbsent(entry.partition, partition -> new CopyOnWriteArrayList<>()).add(copy);
+    List<StateCopy<S>> siblings =
+        copies.computeIfAbsent(entry.partition, partition -> new CopyOnWriteArrayList<>());
+    StateCopy<S> copy = new StateCopy<>(entry, siblings, loader);
+    siblings.add(copy);
     return copy;
   }
 
   @Override
+  public void rolesChanged(long now) {
+    for (StateCopy<S> copy : toReload) {
+      if (!isInUse(copy)) {
+        reloadNow(copy, now);
+      }
+    }
+    copies.values().forEach(siblings -> dispatcher().review(siblings, now));
+    copies.values().removeIf(List::isEmpty);
+  }
+
+  @Override
   public void act() {
-    Ledger its = requireNonNull(ledger);
-    synchronized (its) {
-      copies.values().forEach(list -> list.removeIf(StateCopy::isFinished));
-      copies.values().removeIf(List::isEmpty);
-      List<StateCopy<S>> running = new ArrayList<>();
-      List<StateCopy<S>> due = new ArrayList<>();
-      long now = its.workers.now();
-      long nextAt = Long.MAX_VALUE;
-      for (List<StateCopy<S>> list : copies.values()) {
-        for (StateCopy<S> copy : list) {
-          if (copy.running != null) {
-            running.add(copy);
-          } else if (copy.next() != null && !awaitsAClose(copy, list)) {
-            if (copy.dueAt() <= now) {
-              due.add(copy);
-            } else {
-              nextAt = Math.min(nextAt, copy.dueAt());
-            }
-          }
-        }
+    dispatcher().change(() -> {});
+  }
+
+  /**
+   * {@inheritDoc}
+   *
+   * <p>A state that the application may be using stays as it is until {@link #beginReloads}.
+   */
+  @Override
+  public void reload(TopicPartition partition) {
+    Ledger its = ledger;
+    if (its == null) {
+      return;
+    }
+    dispatcher()
+        .change(
+            () -> {
+              StateCopy<S> copy = meantBy(partition);
+              if (copy != null && isInUse(copy)) {
+                toReload.add(copy);
+              } else if (copy != null) {
+                reloadNow(copy, its.workers.now());
+              }
+            });
+  }
+
+  @Override
+  public List<TopicPartition> reloadsAwaiting(Seat seat) {
+    return toReload.isEmpty()
+        ? List.of()
+        : awaiting(seat).map(copy -> copy.entry.partition).collect(Collectors.toList());
+  }
+
+  @Override
+  public List<TopicPartition> beginReloads(Seat seat) {
+    if (toReload.isEmpty()) {
+      return List.of();
+    }
+    List<TopicPartition> begun = new ArrayList<>();
+    dispatcher()
+        .change(
+            () -> {
+              long now = requireNonNull(ledger).workers.now();
+              for (StateCopy<S> copy : awaiting(seat).collect(Collectors.toList())) {
+                reloadNow(copy, now);
+                begun.add(copy.entry.partition);
+              }
+            });
+    return begun;
+  }
+
+  private Stream<StateCopy<S>> awaiting(Seat seat) {
+    return toReload.stream().filter(copy -> seat.equals(copy.entry.holder));
+  }
+
+  private void reloadNow(StateCopy<S> copy, long now) {
+    toReload.remove(copy);
+    dispatcher().reload(copy, ReloadCause.REQUEST, now);
+  }
+
+  /** Returns the copy that this thread means by a partition, or null if there is none. */
+  private @Nullable StateCopy<S> meantBy(TopicPartition partition) {
+    for (StateCopy<S> copy : copies.getOrDefault(partition, List.of())) {
+      if (copy.entry.role == Role.LOST ? isLostHere(copy) : copy.entry.role != Role.GONE) {
+        return copy;
       }
-      running.stream().filter(copy -> copy.entry.role == Role.GONE).forEach(StateCopy::interrupt);
-      due.sort(URGENCY);
-      begin(its, due, running);
-      wakeAt(its, nextAt);
     }
+    return null;
   }
 
-  /** A loader may need the partition's earlier state closed first, as for a lock on its files. */
-  private static <S> boolean awaitsAClose(StateCopy<S> copy, List<StateCopy<S>> ofItsPartition) {
-    return copy.next() == Step.LOAD
-        && ofItsPartition.stream().anyMatch(other -> other.entry.role == Role.GONE);
+  private static boolean isInUse(StateCopy<?> copy) {
+    return copy.stage == StateStage.SERVING
+        && (copy.entry.role == Role.HELD || copy.entry.role == Role.LOST);
   }
 
-  /** Begins as many of the due calls as may run. A backup's load gives way to any other. */
-  private void begin(Ledger its, List<StateCopy<S>> due, List<StateCopy<S>> running) {
-    Map<Step, Integer> counts = new EnumMap<>(Step.class);
-    running.forEach(copy -> counts.merge(requireNonNull(copy.running), 1, Integer::sum));
-    long urgent = 0;
-    for (StateCopy<S> copy : due) {
-      Step step = requireNonNull(copy.next());
-      if (counts.merge(step, 1, Integer::sum) <= (step == Step.LOAD ? loadsAtOnce : AT_ONCE)) {
-        Call call = new Call(its, copy, step);
-        copy.began(step, its.workers.start(call::run, call::end));
-      } else if (step == Step.LOAD && copy.entry.role != Role.BACKUP) {
-        urgent++;
-      }
-    }
-    running.removeIf(copy -> copy.running != Step.LOAD);
-    long ending = running.stream().filter(StateCopy::isInterrupted).count();
-    running.stream()
-        .filter(copy -> copy.entry.role == Role.BACKUP && !copy.isInterrupted())
-        .limit(Math.max(0, urgent - ending))
-        .forEach(StateCopy::interrupt);
+  /**
+   * An expelled consumer may still be processing its last records, while another thread of the pod
+   * has been given the partition. Each of them has a state of its own.
+   */
+  private static boolean isLostHere(StateCopy<?> copy) {
+    return copy.entry.role == Role.LOST
+        && Thread.currentThread().equals(requireNonNull(copy.entry.holder).thread);
   }
 
-  private void wakeAt(Ledger its, long at) {
-    if (at != timerAt) {
-      cancelTimer.run();
-      timerAt = at;
-      cancelTimer =
-          at == Long.MAX_VALUE
-              ? () -> {}
-              : its.workers.after(at - its.workers.now() + 1, this::act);
-    }
+  private Dispatcher dispatcher() {
+    return requireNonNull(dispatcher);
   }
 
   private String whyNot(TopicPartition partition) {
@@ -222,67 +241,6 @@ public final class ManagedStates<S> implements Keeper {
       return entry != null && entry.role == Role.HELD
           ? "it is still loading. Use a state only once poll has returned a record of its partition"
           : "no consumer of this pod holds that partition in group " + group;
-    }
-  }
-
-  /** One call of the loader. */
-  private final class Call {
-    private final Ledger its;
-    private final StateCopy<S> copy;
-    private final Step step;
-    private final long beganAt;
-    private @Nullable Throwable thrown;
-
-    Call(Ledger its, StateCopy<S> copy, Step step) {
-      this.its = its;
-      this.copy = copy;
-      this.step = step;
-      beganAt = its.workers.now();
-    }
-
-    @SuppressWarnings("NullAway") // A state is null only if the loader returned null.
-    void run() {
-      try {
-        if (step == Step.LOAD) {
-          copy.state = loader.load(copy.entry.partition);
-        } else if (step == Step.CLOSE) {
-          loader.close(copy.entry.partition, copy.state);
-        } else {
-          loader.catchUp(copy.entry.partition, copy.state);
-        }
-      } catch (Throwable e) {
-        thrown = e;
-      }
-    }
-
-    void end() {
-      boolean hasFailed;
-      boolean isNews;
-      synchronized (its) {
-        Progress before = copy.get();
-        hasFailed = thrown != null && !copy.isInterrupted();
-        if (step == Step.LOAD && thrown == null && !copy.isInterrupted()) {
-          its.metrics.countLoad(its.workers.now() - beganAt);
-        }
-        copy.ended(thrown != null, its.workers.now(), catchUpMillis);
-        hasLoadedOne |= copy.get().isAtLeast(Progress.WARM);
-        isNews = copy.get() != before;
-      }
-      if (hasFailed) {
-        String what = step == Step.LOAD ? "load" : step == Step.CLOSE ? "close" : "catchUp";
-        LOG.warn(
-            "Group {}: {} failed for {}{}",
-            group,
-            what,
-            copy.entry.partition,
-            step == Step.CLOSE ? "" : ", and will be tried again",
-            thrown);
-      }
-      if (isNews) {
-        its.change(() -> {});
-      } else {
-        act();
-      }
     }
   }
 }

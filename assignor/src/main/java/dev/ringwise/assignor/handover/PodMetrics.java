@@ -1,6 +1,8 @@
 package dev.ringwise.assignor.handover;
 
 import dev.ringwise.settings.jmx.Beans;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import javax.management.ObjectName;
@@ -13,6 +15,7 @@ final class PodMetrics implements PodMXBean {
   private final Ledger ledger;
   private final AtomicLong loads = new AtomicLong();
   private final AtomicLong loadMillis = new AtomicLong();
+  private final Map<ReloadCause, Long> reloads = new ConcurrentHashMap<>();
   private @Nullable ObjectName name;
 
   PodMetrics(Ledger ledger) {
@@ -37,6 +40,10 @@ final class PodMetrics implements PodMXBean {
   void countLoad(long millis) {
     loads.incrementAndGet();
     loadMillis.addAndGet(millis);
+  }
+
+  void countReload(ReloadCause cause) {
+    reloads.merge(cause, 1L, Long::sum);
   }
 
   @Override
@@ -65,11 +72,26 @@ final class PodMetrics implements PodMXBean {
   }
 
   @Override
+  public long getReloadsOnRequest() {
+    return reloads.getOrDefault(ReloadCause.REQUEST, 0L);
+  }
+
+  @Override
+  public long getReloadsAfterFailures() {
+    return reloads.getOrDefault(ReloadCause.FAILURES, 0L);
+  }
+
+  @Override
+  public long getReloadsAfterTimeout() {
+    return reloads.getOrDefault(ReloadCause.TIMEOUT, 0L);
+  }
+
+  @Override
   public long getWaitingMillis() {
     synchronized (ledger) {
       return ledger.entries.values().stream()
-          .filter(entry -> entry.role == Role.HELD && entry.progress() != Progress.SERVING)
-          .mapToLong(entry -> ledger.workers.now() - entry.heldSince)
+          .filter(Entry::isWaiting)
+          .mapToLong(entry -> ledger.workers.now() - entry.waitingSince)
           .max()
           .orElse(0);
     }

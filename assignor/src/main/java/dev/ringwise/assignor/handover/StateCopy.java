@@ -1,128 +1,193 @@
 package dev.ringwise.assignor.handover;
 
+import dev.ringwise.assignor.StateLoader;
+import dev.ringwise.assignor.handover.Call.Kind;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of {@link StateLoader#load} for an entry, and what has become of its result. The
- * ledger's lock guards it.
+ * The state of one {@link Entry}. Its {@link StateStage} and the entry's {@link Role} say which
+ * call of the loader it needs next, and the end of that call gives its next stage. The ledger's
+ * lock guards it.
  */
 final class StateCopy<S> implements Supplier<Progress> {
-  /** So many failures in a row are worth telling the group about. */
-  private static final int FAILING_FROM = 3;
+  /** So many failures in a row are worth telling the group about, and worth a new load. */
+  static final int FAILING_FROM = 3;
 
   private static final long FIRST_RETRY_MILLIS = 500;
   private static final long LONGEST_RETRY_MILLIS = 10_000;
 
-  enum Stage {
-    EMPTY,
-    /** It is loaded, but has had no catch-up yet, or its last one failed. */
-    BEHIND,
-    WARM,
-    SERVING,
-    /** Its load was interrupted and returned all the same, so it may be incomplete. */
-    SPOILED
-  }
+  /** A catch-up may run for so much longer than its load did. */
+  private static final long CATCH_UP_MARGIN_MILLIS = 30_000;
 
-  /** The kinds of call. Each has threads of its own, so that none queues behind another kind. */
-  enum Step {
-    LOAD,
-    /** Records are waiting for it. */
-    LAST_CATCH_UP,
-    CATCH_UP,
-    BACKUP_CATCH_UP,
-    CLOSE
-  }
+  private static final int MOST_DOUBLINGS = 16;
 
   final Entry entry;
-  volatile Stage stage = Stage.EMPTY;
+
+  /** The copies of its partition, oldest first. It is one of them until it is finished. */
+  final List<StateCopy<S>> siblings;
+
+  volatile StateStage stage = StateStage.EMPTY;
   volatile @Nullable S state;
-  int failures;
 
-  /** The call that is running, or null. */
-  @Nullable Step running;
+  /** The call that is queued or running, or null. */
+  @Nullable Call call;
 
-  private Runnable interrupt = () -> {};
-  private boolean isInterrupted;
-  private Role roleAtLastStep = Role.GONE;
+  private final StateLoader<S> loader;
+
+  /** Since the last catch-up that succeeded. A new load does not show that the fault has gone. */
+  private int failures;
+
+  /** In a row, since the last load. */
+  private int failedCatchUps;
+
+  private int timeouts;
+  private long loadMillis;
+  private Role roleAtLastCall = Role.GONE;
   private long notBefore = Long.MIN_VALUE;
 
-  StateCopy(Entry entry) {
+  StateCopy(Entry entry, List<StateCopy<S>> siblings, StateLoader<S> loader) {
     this.entry = entry;
+    this.siblings = siblings;
+    this.loader = loader;
   }
 
   @Override
   public Progress get() {
-    if (stage == Stage.SERVING || stage == Stage.WARM) {
-      return stage == Stage.WARM ? Progress.WARM : Progress.SERVING;
+    if (stage == StateStage.SERVING || stage == StateStage.WARM) {
+      return stage == StateStage.WARM ? Progress.WARM : Progress.SERVING;
     }
     return failures >= FAILING_FROM ? Progress.FAILING : Progress.LOADING;
   }
 
-  /** Returns the call that the state needs next, or null if it needs none. */
-  @Nullable Step next() {
+  /** Returns the call that it needs next, or null if it needs none. No call may be running. */
+  @Nullable Kind next() {
     Role role = entry.role;
-    if (running != null) {
+    if (stage == StateStage.SPOILED) {
+      return Kind.CLOSE;
+    } else if (stage == StateStage.SERVING || (role != Role.HELD && !role.isPrepared())) {
       return null;
-    } else if (role == Role.GONE || stage == Stage.SPOILED) {
-      return stage == Stage.EMPTY ? null : Step.CLOSE;
-    } else if (role == Role.RELEASED || role == Role.LOST || stage == Stage.SERVING) {
-      return null;
-    } else if (stage == Stage.EMPTY) {
-      return Step.LOAD;
+    } else if (stage == StateStage.EMPTY) {
+      // A loader may need the partition's earlier state closed first, as for a lock on its files.
+      return siblings.stream().anyMatch(other -> other.stage.isEnding()) ? null : Kind.LOAD;
     }
     return role == Role.HELD
-        ? Step.LAST_CATCH_UP
-        : role == Role.BACKUP ? Step.BACKUP_CATCH_UP : Step.CATCH_UP;
+        ? Kind.LAST_CATCH_UP
+        : role == Role.BACKUP ? Kind.BACKUP_CATCH_UP : Kind.CATCH_UP;
   }
 
   /** Returns when the next call is due. A partition that has just been assigned does not wait. */
-  long dueAt() {
-    boolean hasJustCome = entry.role == Role.HELD && roleAtLastStep != Role.HELD;
-    return hasJustCome || next() == Step.CLOSE ? Long.MIN_VALUE : notBefore;
+  long dueAt(long now) {
+    boolean hasJustCome = entry.role == Role.HELD && roleAtLastCall != Role.HELD;
+    return hasJustCome || stage == StateStage.SPOILED ? now : Math.max(now, notBefore);
+  }
+
+  /**
+   * Returns how long a catch-up may run. That doubles with each timeout, so a loader that does its
+   * real work in {@code catchUp} gets through in the end.
+   */
+  long catchUpAllowance() {
+    return (loadMillis + CATCH_UP_MARGIN_MILLIS) << Math.min(timeouts, MOST_DOUBLINGS);
+  }
+
+  boolean hasFailedToCatchUp() {
+    return failedCatchUps >= FAILING_FROM;
   }
 
   boolean isFinished() {
-    return entry.role == Role.GONE && stage == Stage.EMPTY && running == null;
+    return entry.role == Role.GONE && stage == StateStage.EMPTY;
   }
 
-  void began(Step step, Runnable interruptIt) {
-    running = step;
-    interrupt = interruptIt;
-    isInterrupted = false;
-    roleAtLastStep = entry.role;
+  /** Returns whether there was a state or a load to spoil. */
+  boolean spoil() {
+    if (stage == StateStage.EMPTY || stage.isEnding()) {
+      return false;
+    }
+    become(StateStage.SPOILED);
+    failedCatchUps = 0;
+    return true;
   }
 
-  /** Interrupts a load or a catch-up whose result is not wanted any more. */
-  void interrupt() {
-    if (running != null && running != Step.CLOSE && !isInterrupted) {
-      isInterrupted = true;
-      interrupt.run();
+  /**
+   * Leaves the state to a catch-up that may never return, and becomes empty. Returns a copy of no
+   * use to the pod, which closes that state if the call does return.
+   */
+  StateCopy<S> abandon() {
+    StateCopy<S> remains =
+        new StateCopy<>(
+            new Entry(entry.partition, Role.GONE), new CopyOnWriteArrayList<>(), loader);
+    remains.siblings.add(remains);
+    remains.stage = stage;
+    remains.state = state;
+    remains.call = call;
+    become(StateStage.EMPTY);
+    state = null;
+    call = null;
+    return remains;
+  }
+
+  /** The group hears of a timeout at once, as it has taken longer than three failures would. */
+  void timedOut() {
+    timeouts++;
+    failures = Math.max(failures, FAILING_FROM);
+  }
+
+  void began(Kind kind) {
+    roleAtLastCall = entry.role;
+    if (kind == Kind.LOAD || kind == Kind.CLOSE) {
+      become(kind == Kind.LOAD ? StateStage.LOADING : StateStage.CLOSING);
     }
   }
 
-  boolean isInterrupted() {
-    return running != null && isInterrupted;
+  /** Calls the loader, on a worker's thread and with no lock. */
+  @SuppressWarnings("NullAway") // A state is null only if the loader returned null.
+  void run(Kind kind) throws Exception {
+    if (kind == Kind.LOAD) {
+      state = loader.load(entry.partition);
+    } else if (kind == Kind.CLOSE) {
+      loader.close(entry.partition, state);
+    } else {
+      loader.catchUp(entry.partition, state);
+    }
   }
 
-  /** Notes the end of the running call. */
-  void ended(boolean hasThrown, long now, long catchUpMillis) {
-    notBefore = now;
-    if (running == Step.CLOSE) {
-      stage = Stage.EMPTY;
-      state = null;
-    } else if (hasThrown && !isInterrupted) {
-      notBefore += Math.min(FIRST_RETRY_MILLIS << Math.min(failures++, 16), LONGEST_RETRY_MILLIS);
-      // A backup that has missed a catch-up or two is still far better than none.
-      boolean isStillOfUse = running == Step.BACKUP_CATCH_UP && failures < FAILING_FROM;
-      stage = running == Step.LOAD || isStillOfUse ? stage : Stage.BEHIND;
-    } else if (running == Step.LOAD) {
-      stage = hasThrown ? Stage.EMPTY : isInterrupted ? Stage.SPOILED : Stage.BEHIND;
-    } else if (!isInterrupted) {
-      stage = running == Step.LAST_CATCH_UP ? Stage.SERVING : Stage.WARM;
+  /** Notes the end of a call. One that was interrupted counts as neither success nor failure. */
+  void ended(Call ended, boolean hasThrown, long now, long catchUpMillis) {
+    Kind kind = ended.kind;
+    call = null;
+    if (stage.isEnding()) {
+      if (kind == Kind.CLOSE || (kind == Kind.LOAD && hasThrown)) {
+        become(StateStage.EMPTY);
+        state = null;
+      }
+    } else if (hasThrown) {
+      failed(kind, now);
+    } else if (kind == Kind.LOAD) {
+      become(StateStage.BEHIND);
+      loadMillis = now - ended.beganAt;
+    } else {
+      become(kind == Kind.LAST_CATCH_UP ? StateStage.SERVING : StateStage.WARM);
       failures = 0;
-      notBefore += catchUpMillis;
+      failedCatchUps = 0;
+      notBefore = kind == Kind.LAST_CATCH_UP ? now : now + catchUpMillis;
     }
-    running = null;
+  }
+
+  private void failed(Kind kind, long now) {
+    long pause = FIRST_RETRY_MILLIS << Math.min(failures++, MOST_DOUBLINGS);
+    notBefore = now + Math.min(pause, LONGEST_RETRY_MILLIS);
+    if (kind == Kind.LOAD) {
+      become(StateStage.EMPTY);
+    } else {
+      failedCatchUps++;
+      // A backup that has missed a catch-up or two is still far better than none.
+      become(kind == Kind.BACKUP_CATCH_UP ? stage : StateStage.BEHIND);
+    }
+  }
+
+  private void become(StateStage next) {
+    stage = stage.to(next);
   }
 }

@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.ringwise.assignor.Pod;
 import dev.ringwise.assignor.WarmUp;
 import dev.ringwise.settings.Settings;
+import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
@@ -28,8 +31,8 @@ final class WarmUps implements Keeper {
   private final Ledger ledger;
   private final WarmUp application;
 
-  /** In order of arrival, those that have been neither assigned nor cancelled. */
-  private final Set<Warming> open = new LinkedHashSet<>();
+  /** By partition, in order of arrival: those that have been neither assigned nor cancelled. */
+  private final Map<TopicPartition, List<Warming>> open = new LinkedHashMap<>();
 
   /** The partitions for which some thread is calling the application. */
   private final Set<TopicPartition> inCall = new HashSet<>();
@@ -76,7 +79,7 @@ final class WarmUps implements Keeper {
   @Override
   public Supplier<Progress> admit(Entry entry) {
     Warming warming = new Warming(entry);
-    open.add(warming);
+    open.computeIfAbsent(entry.partition, partition -> new ArrayList<>(1)).add(warming);
     return warming;
   }
 
@@ -89,26 +92,40 @@ final class WarmUps implements Keeper {
 
   @Override
   public void act() {
-    for (Runnable call = nextCall(); call != null; call = nextCall()) {
-      call.run();
+    List<TopicPartition> partitions;
+    synchronized (ledger) {
+      partitions = List.copyOf(open.keySet());
+      dueAt = Long.MAX_VALUE;
+    }
+    for (TopicPartition partition : partitions) {
+      for (Runnable call = nextCall(partition); call != null; call = nextCall(partition)) {
+        call.run();
+      }
     }
   }
 
-  private @Nullable Runnable nextCall() {
+  /** Returns a partition's next call, or else notes when it will need one. */
+  private @Nullable Runnable nextCall(TopicPartition partition) {
     synchronized (ledger) {
+      List<Warming> warmings = open.get(partition);
+      if (warmings == null) {
+        return null;
+      }
       long now = ledger.workers.now();
-      long next = Long.MAX_VALUE;
       boolean isPolling =
           ledger.seats.stream()
               .anyMatch(
                   seat ->
                       seat.stage != Seat.Stage.OUTSIDE
                           && Thread.currentThread().equals(seat.thread));
-      open.removeIf(
+      warmings.removeIf(
           warming ->
               warming.entry.holder != null
                   || (warming.entry.role == Role.GONE && warming.attempt == null));
-      for (Warming warming : open) {
+      if (warmings.isEmpty()) {
+        open.remove(partition);
+      }
+      for (Warming warming : warmings) {
         if (warming.lastRole != warming.entry.role) {
           warming.lastRole = warming.entry.role;
           warming.since = now;
@@ -134,9 +151,8 @@ final class WarmUps implements Keeper {
           Object attempt = warming.attempt;
           return () -> end(warming, attempt, "has outlasted " + Settings.WARMUP_TIMEOUT, null);
         }
-        next = Math.min(next, deadline);
+        dueAt = Math.min(dueAt, deadline);
       }
-      dueAt = next;
       return null;
     }
   }
@@ -188,7 +204,7 @@ final class WarmUps implements Keeper {
       }
       warming.outcome = failure == null ? Progress.WARM : Progress.GAVE_UP;
       warming.since = ledger.workers.now();
-      dueAt = warming.since;
+      dueAt = Math.min(dueAt, deadlineOf(warming));
     }
     ledger.progressed();
     if (failure != null) {

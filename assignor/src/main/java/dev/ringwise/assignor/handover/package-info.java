@@ -10,6 +10,11 @@
  * follow it: {@code WarmUps} calls the application's {@code WarmUp}, and {@code ManagedStates} its
  * {@code StateLoader}. {@code Arrivals} keeps a partition paused until its state is ready.
  *
+ * <p>{@code ManagedStates} has a {@code StateCopy} for each entry, and {@code StateStage} lists
+ * what can happen to a copy. Its {@code Dispatcher} puts each {@code Call} of the loader in a
+ * {@code CallQueue}, and runs it in its turn. A copy that has gone wrong is closed and loaded
+ * again, for one of three {@code ReloadCause}s.
+ *
  * <p>The assignor's {@code Handover} sends the leader a {@code Report} of the ledger in every
  * round, and {@code Asking} decides when that is worth a round of its own.
  */

@@ -11,6 +11,9 @@ public final class StateReport {
   /** The most that {@code ringwise.backups} may be. */
   public static final int MAX_BACKUPS = 8;
 
+  /** A held partition that has waited so long for its state is overdue. */
+  public static final long OVERDUE_MILLIS = 60_000;
+
   /** Tells the {@code Pod} objects of one process apart. It is 0 for a member with none. */
   public int pod;
 

@@ -57,8 +57,10 @@ final class Copies {
           Promise.PARTITION_HAS_ITS_BACKUPS_ON_OTHER_PODS.check(
               Set.copyOf(pods).size() == Math.min(setup.backups, world.pods().size() - 1)
                   && !pods.contains(owners.get(partition))
-                  && pods.stream()
-                      .allMatch(pod -> world.warming.serviceOf(pod).store.hasWarm(partition)));
+                  // A backup whose catch-ups fail may be reloading at any moment.
+                  && (world.warming.isFaulty
+                      || pods.stream()
+                          .allMatch(pod -> world.warming.serviceOf(pod).store.hasWarm(partition))));
           if (world.pods().stream().map(this::rackOf).distinct().count() > 1) {
             Promise.BACKUP_IS_IN_ANOTHER_RACK.check(
                 pods.stream().anyMatch(pod -> !rackOf(pod).equals(rackOf(owners.get(partition)))));
