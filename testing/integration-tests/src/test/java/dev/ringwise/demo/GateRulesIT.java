@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.ringwise.growth.GrowthGate;
+import dev.ringwise.growth.fence.Fences;
+import dev.ringwise.settings.Settings;
+import dev.ringwise.settings.growth.GrowthStep;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.time.Duration;
@@ -371,6 +374,26 @@ class GateRulesIT {
     template.setConsumerFactory(factory);
     assertThat(template.receive(topic, 1, 7).value()).isEqualTo("old");
     assertThat(committed()).isZero();
+  }
+
+  @Test
+  void passed_judgesEachOldPartitionByItsOwnCommit_onceTheStepIsDue() throws Exception {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    commit(50, 49, 50, 0, 50);
+    GrowthStep step = GrowthStep.byTopic(new Settings(gate())).get(topic).get(0);
+    List<TopicPartition> asked = List.of(partition(0), partition(1), partition(3));
+    Map<TopicPartition, Long> known = new HashMap<>();
+    try (Fences early = new Fences(connection, lane.group, Duration.ofHours(1));
+        Fences due = new Fences(connection, lane.group, Duration.ZERO)) {
+      assertThat(early.passed(step, asked, known)).isEmpty();
+      assertThat(known).isEmpty();
+      // The commit on a new partition is enough for the gate, but says nothing of an old partition.
+      assertThat(due.behind(step, known)).isEmpty();
+      assertThat(due.passed(step, asked, known)).containsOnly(partition(0));
+      commit(50, 50);
+      assertThat(due.passed(step, asked, known)).containsOnly(partition(0), partition(1));
+    }
   }
 
   private void sendAcrossTheGrowth() {
