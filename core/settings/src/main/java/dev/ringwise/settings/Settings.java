@@ -1,5 +1,6 @@
 package dev.ringwise.settings;
 
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -150,9 +151,17 @@ public final class Settings {
   private Object parse(String key, ConfigDef.Type type, Object fallback, String allowed) {
     Object value = values.get(key);
     try {
-      return value == null ? fallback : ConfigDef.parseType(key, value, type);
-    } catch (ConfigException e) {
+      return value == null ? fallback : ConfigDef.parseType(key, readable(value, type), type);
+    } catch (ConfigException | NumberFormatException e) {
       throw invalid(key, value, allowed);
     }
+  }
+
+  /** Kafka reads a whole number from only one or two classes of number, but always from text. */
+  private static Object readable(Object value, ConfigDef.Type type) {
+    if (value instanceof Number && (type == ConfigDef.Type.INT || type == ConfigDef.Type.LONG)) {
+      return new BigDecimal(value.toString()).stripTrailingZeros().toPlainString();
+    }
+    return value;
   }
 }

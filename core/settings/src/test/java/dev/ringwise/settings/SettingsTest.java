@@ -3,10 +3,14 @@ package dev.ringwise.settings;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.common.config.ConfigException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -67,6 +71,41 @@ class SettingsTest {
         .containsAllEntriesOf(shared)
         .containsEntry("default.api.timeout.ms", 7)
         .doesNotContainKey("group.id");
+  }
+
+  @Test
+  void wholeNumber_isReadFromAnyClassOfNumber() {
+    for (long whole : new long[] {0, 1, 100, 300_000, 20_000_000}) {
+      for (Number value :
+          List.<Number>of(
+              (int) whole,
+              whole,
+              (float) whole,
+              (double) whole,
+              BigInteger.valueOf(whole),
+              BigDecimal.valueOf(whole * 100, 2),
+              new AtomicLong(whole))) {
+        Settings settings = new Settings(Map.of("n", value));
+        assertThat(settings.integer("n", -1)).isEqualTo(whole);
+        assertThat(settings.millis("n", 0, Duration.ofDays(1))).hasMillis(whole);
+      }
+    }
+    Settings small = new Settings(Map.of("b", (byte) 2, "s", (short) 3));
+    assertThat(List.of(small.integer("b", 0), small.integer("s", 0))).containsExactly(2, 3);
+  }
+
+  @Test
+  void numberThatIsNotWhole_orTooLarge_isRefusedAndNotRounded() {
+    for (Number value :
+        List.<Number>of(1.5, Double.NaN, Float.POSITIVE_INFINITY, (1L << 40) + 1, 1e30)) {
+      Settings settings = new Settings(Map.of("k.n", value));
+      assertThatThrownBy(() -> settings.integer("k.n", 0))
+          .isInstanceOf(ConfigException.class)
+          .hasMessageContainingAll("k.n", "value " + value);
+      assertThatThrownBy(() -> settings.millis("k.n", 0, Duration.ZERO))
+          .isInstanceOf(ConfigException.class)
+          .hasMessageContainingAll("k.n", "value " + value);
+    }
   }
 
   @ParameterizedTest
