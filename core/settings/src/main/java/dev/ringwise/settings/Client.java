@@ -37,6 +37,7 @@ public enum Client {
       Settings.WARMUP_TIMEOUT,
       Settings.BACKUPS,
       Settings.REBALANCE_PAUSE,
+      LAYOUT,
       GROW,
       GROW_WAIT),
   BROKER(WEIGHTS);

@@ -75,6 +75,14 @@ class SettingWarningsTest {
   }
 
   @Test
+  void settingsThatAStoreNeedsToFollowItsKeys_passOnAConsumer() {
+    assertThat(
+            SettingWarnings.in(
+                Map.of(Settings.LAYOUT, "ketama", Settings.GROW, ""), Client.CONSUMER))
+        .isEmpty();
+  }
+
+  @Test
   void keysOfAnotherClient_sayWhereTheyBelong() {
     assertThat(
             SettingWarnings.in(
