@@ -20,6 +20,9 @@ groups:
         expr: increase(ringwise_member_handovers_total{kind="cold"}[15m]) > 0
         annotations:
           summary: A partition came to a pod that had not loaded its state.
+      # This counter rises only while a pod is terminating, so Prometheus must still scrape the pod
+      # then. Discover pods with `role: pod`, or a PodMonitor. Under `role: endpoints`, which a
+      # ServiceMonitor uses, a terminating pod is no longer a target and this alert cannot fire.
       - alert: RingwiseDrainCutShort
         expr: increase(ringwise_pod_drains_cut_short_total[15m]) > 0
         annotations:

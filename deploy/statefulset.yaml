@@ -24,6 +24,9 @@ spec:
     spec:
       # Spring's timeout in config.yaml, plus 30 seconds to stop after the drain.
       terminationGracePeriodSeconds: 180
+      securityContext:
+        # Lets a container that does not run as root write to its volume.
+        fsGroup: 1000
       topologySpreadConstraints:
         # A backup is of no use if it dies with its owner's node.
         - maxSkew: 1
