@@ -10,11 +10,13 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -61,9 +63,13 @@ final class GatedConsumer extends ConsumerWrapper {
       case "seekToEnd":
         call(method, arguments);
         starts.forget(targetsOfSeek(arguments[0]));
-        holds.sought(targetsOfSeek(arguments[0]));
+        targetsOfSeek(arguments[0]).forEach(p -> holds.sought(p, offsetOfSeek(method, arguments)));
         pause();
         return null;
+      case "commitSync":
+      case "commitAsync":
+        noteCommit(arguments);
+        return call(method, arguments);
       case "close":
         try {
           return call(method, arguments);
@@ -114,6 +120,28 @@ final class GatedConsumer extends ConsumerWrapper {
             topic);
       }
     }
+  }
+
+  private void noteCommit(Object[] arguments) {
+    if (arguments.length > 0 && arguments[0] instanceof Map) {
+      ((Map<?, ?>) arguments[0])
+          .forEach(
+              (partition, commit) -> holds.committed((TopicPartition) partition, offsetOf(commit)));
+    } else {
+      holds.committedAll();
+    }
+  }
+
+  /** Kafka looks a partition's ends up later, so these count as before and beyond all offsets. */
+  private static long offsetOfSeek(Method method, Object[] arguments) {
+    if (method.getName().equals("seek")) {
+      return offsetOf(arguments[1]);
+    }
+    return method.getName().equals("seekToEnd") ? Long.MAX_VALUE : -1;
+  }
+
+  private static long offsetOf(Object offset) {
+    return offset instanceof Long ? (Long) offset : ((OffsetAndMetadata) offset).offset();
   }
 
   /** To Kafka, an empty collection means all partitions. */

@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.KafkaException;
@@ -25,6 +26,9 @@ import org.slf4j.LoggerFactory;
  * consumer knows two things that commits do not show. An old partition that it skipped, as under
  * {@code auto.offset.reset=latest}, has passed. One on which the application has sought has not,
  * until its position is beyond the fence.
+ *
+ * <p>A <em>retry</em> is a seek to a record that the last poll returned and that is not committed.
+ * It changes nothing here, because the commits already show that the record is not done.
  */
 final class Holds {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
@@ -40,6 +44,9 @@ final class Holds {
 
   /** By step: the old partitions that were sought on, and may be before their fences. */
   private final Map<GrowthStep, Set<TopicPartition>> rewound = new HashMap<>();
+
+  /** The first offset that the last poll returned and that has not been committed since. */
+  private final Map<TopicPartition, Long> unfinished = new HashMap<>();
 
   private final Set<GrowthStep> open = new HashSet<>();
   private final Set<GrowthStep> warnedOf = new HashSet<>();
@@ -79,26 +86,44 @@ final class Holds {
   void forget(Collection<TopicPartition> partitions) {
     for (TopicPartition partition : partitions) {
       assigned.remove(partition);
+      unfinished.remove(partition);
 
       rewound.values().forEach(old -> old.remove(partition));
     }
   }
 
-  void sought(Collection<TopicPartition> partitions) {
-    steps.forEach(step -> partitions.stream().filter(step::isOld).forEach(rewoundIn(step)::add));
+  /** Notes a seek. A fence that is not known yet counts as lying beyond the offset. */
+  void sought(TopicPartition partition, long offset) {
+    if (offset >= unfinished.getOrDefault(partition, Long.MAX_VALUE)) {
+      return;
+    }
+    steps.stream()
+        .filter(step -> step.isOld(partition) && offset < watcher.fence(step, partition))
+        .forEach(step -> rewoundIn(step).add(partition));
+  }
+
+  void committed(TopicPartition partition, long offset) {
+    unfinished.computeIfPresent(partition, (any, first) -> Math.max(first, offset));
+  }
+
+  void committedAll() {
+    unfinished.clear();
   }
 
   void delivered(ConsumerRecords<?, ?> records) {
     for (TopicPartition partition : records.partitions()) {
       // An interceptor may leave a partition with no records.
       if (assigned.contains(partition) && !records.records(partition).isEmpty()) {
-        firstDelivered.merge(partition, records.records(partition).get(0).offset(), Math::min);
+        long first = records.records(partition).get(0).offset();
+        firstDelivered.merge(partition, first, Math::min);
+        unfinished.put(partition, first);
       }
     }
   }
 
   /** Runs before a poll, when the application is done with the records of the last one. */
   void review() {
+    unfinished.clear();
     for (GrowthStep step : steps) {
       rewoundIn(step).removeIf(partition -> isBeyondFence(step, partition));
       rewoundIn(step).forEach(partition -> warnIfShared(step, partition));
@@ -114,14 +139,20 @@ final class Holds {
     Set<TopicPartition> shut = new HashSet<>();
     Map<GrowthStep, Watcher.Need> needs = new HashMap<>();
     for (GrowthStep step : steps) {
-      if (isNear(step, wait) && (!open.contains(step) || !rewoundIn(step).isEmpty())) {
+      if (!isNear(step, wait)) {
+        continue;
+      }
+      if (!open.contains(step) || !rewoundIn(step).isEmpty()) {
         assigned.stream().filter(step::isNew).forEach(shut::add);
-        boolean needsCommits = !open.contains(step) && assigned.stream().anyMatch(step::isNew);
-        if (needsCommits || !rewoundIn(step).isEmpty()) {
-          needs.put(
-              step,
-              new Watcher.Need(needsCommits, !consumer.subscription().isEmpty(), rewoundIn(step)));
-        }
+      }
+      boolean needsCommits = !open.contains(step) && assigned.stream().anyMatch(step::isNew);
+      Set<TopicPartition> unfenced =
+          assigned.stream()
+              .filter(old -> step.isOld(old) && watcher.fence(step, old) == Fences.UNKNOWN)
+              .collect(Collectors.toSet());
+      if (needsCommits || !rewoundIn(step).isEmpty() || !unfenced.isEmpty()) {
+        boolean subscribes = !consumer.subscription().isEmpty();
+        needs.put(step, new Watcher.Need(needsCommits, subscribes, rewoundIn(step), unfenced));
       }
     }
     watcher.watch(needs, shut);

@@ -16,6 +16,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.management.ObjectName;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.GroupAuthorizationException;
@@ -24,7 +25,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Checks the {@link Fences} of the steps that a consumer is waiting at, and says what they wait
- * for. Its thread, its connections and its JMX bean exist only while there is such a step.
+ * for. Its thread, its connections and its JMX bean exist only while there is such a step, or a
+ * fence still to find.
  */
 final class Watcher implements GrowthGateMXBean {
   private static final Logger LOG = LoggerFactory.getLogger(GrowthGate.class);
@@ -40,10 +42,21 @@ final class Watcher implements GrowthGateMXBean {
     /** The old partitions that it has sought on, whose fences it needs whatever is committed. */
     final Set<TopicPartition> rewound;
 
-    Need(boolean commits, boolean subscribes, Set<TopicPartition> rewound) {
+    /**
+     * The old partitions that it holds, and whose fences are not known. They are found at once,
+     * because a fence that was first found after a seek would lie at that later time's end.
+     */
+    final Set<TopicPartition> unfenced;
+
+    Need(
+        boolean commits,
+        boolean subscribes,
+        Set<TopicPartition> rewound,
+        Set<TopicPartition> unfenced) {
       this.commits = commits;
       this.subscribes = subscribes;
       this.rewound = Set.copyOf(rewound);
+      this.unfenced = unfenced;
     }
   }
 
@@ -109,7 +122,8 @@ final class Watcher implements GrowthGateMXBean {
     boolean isDue = fences.containsKey(step);
     return !held.isEmpty()
         || !isDue
-        || need.rewound.stream().anyMatch(p -> fence(step, p) == Fences.UNKNOWN);
+        || Stream.concat(need.rewound.stream(), need.unfenced.stream())
+            .anyMatch(p -> fence(step, p) == Fences.UNKNOWN);
   }
 
   private void run() {
@@ -183,6 +197,7 @@ final class Watcher implements GrowthGateMXBean {
         behind.put(step, left.keySet());
         waiting.addAll(left.values());
       }
+      brokers.find(step, need.unfenced, known);
     } catch (ExecutionException | InterruptedException | RuntimeException e) {
       if (e.getCause() instanceof GroupAuthorizationException && !need.subscribes) {
         // A consumer that assigns itself partitions, and cannot commit, takes no part in the group.

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** The gate while it is shut, on Kafka's mock. Its opening needs a broker: see GrowthIT. */
+/** The gate while it is shut, on Kafka's mock. Its opening needs a broker: see GateIT. */
 class GrowthGateTest {
   private final Map<String, Object> configs =
       Map.of("ringwise.grow", "a:1:2:" + Instant.now().plusSeconds(120));

@@ -135,6 +135,67 @@ class GateRulesIT {
     assertThat(read).containsExactly("since");
   }
 
+  /** The consumer starts after the fence, and finds the failing record already in the log. */
+  @ParameterizedTest
+  @CsvSource({"0, true", "10, true", "10, false", "120, true"})
+  void retryOfARecordBeyondTheFence_neitherShutsTheGateNorWarns(
+      int minutesAgo, boolean holdsANewPartition) {
+    lane.createTopic("a", 8);
+    at = at.minus(Duration.ofMinutes(minutesAgo));
+    sendAcrossTheGrowth();
+    commit(50, 50, 50, 50, 50, 50, 50, 50);
+    TestBroker.send(TestBroker.CONNECTION, Stream.of(record(0, "fails", at)));
+    String log =
+        logOf(
+            () -> {
+              Consumer<String, String> consumer =
+                  gated(Protocol.CLASSIC, "enable.auto.commit", false);
+              consumer.assign(
+                  holdsANewPartition ? List.of(partition(0), partition(4)) : List.of(partition(0)));
+              pollUntil(() -> read.contains("fails"));
+              consumer.seek(partition(0), 50);
+              consumer.pause(List.of(partition(0)));
+              pollForAWhile();
+              TestBroker.send(TestBroker.CONNECTION, Stream.of(record(4, "since", Instant.now())));
+              pollUntil(() -> read.contains("since") == holdsANewPartition);
+            });
+    assertThat(log).doesNotContain("sought back");
+  }
+
+  /**
+   * The records are committed before the seek, so only this consumer knows that they are due again.
+   */
+  @ParameterizedTest
+  @CsvSource({"49, true", "50, false"})
+  void seekOverCommittedRecords_shutsTheGateAndWarns_onlyIfItIsToBeforeTheFence(
+      long offset, boolean isBefore) {
+    lane.createTopic("a", 8);
+    sendAcrossTheGrowth();
+    commit(50, 50, 50, 50, 50, 50, 50, 50);
+    String log =
+        logOf(
+            () -> {
+              Consumer<String, String> consumer =
+                  gated(Protocol.CLASSIC, "enable.auto.commit", false);
+              consumer.assign(List.of(partition(0), partition(4)));
+              pollForAWhile();
+              TestBroker.send(TestBroker.CONNECTION, Stream.of(record(0, "later", Instant.now())));
+              pollUntil(() -> read.contains("later"));
+              consumer.commitSync();
+              consumer.seek(partition(0), offset);
+              consumer.pause(List.of(partition(0)));
+              TestBroker.send(
+                  TestBroker.CONNECTION,
+                  Stream.of(record(4, isBefore ? "new" : "since", Instant.now())));
+              pollForAWhile();
+              if (isBefore) {
+                consumer.resume(List.of(partition(0)));
+              }
+              pollUntil(() -> read.contains(isBefore ? "new" : "since"));
+            });
+    assertThat(log.contains("sought back")).isEqualTo(isBefore);
+  }
+
   /** The bare consumer cannot learn its commits either, but it goes on polling. */
   @ParameterizedTest
   @EnumSource
@@ -394,6 +455,18 @@ class GateRulesIT {
       commit(50, 50);
       assertThat(due.passed(step, asked, known)).containsOnly(partition(0), partition(1));
     }
+  }
+
+  private static String logOf(Runnable work) {
+    PrintStream realErr = System.err;
+    ByteArrayOutputStream log = new ByteArrayOutputStream();
+    System.setErr(new PrintStream(log, true, UTF_8));
+    try {
+      work.run();
+    } finally {
+      System.setErr(realErr);
+    }
+    return log.toString(UTF_8);
   }
 
   private void sendAcrossTheGrowth() {
