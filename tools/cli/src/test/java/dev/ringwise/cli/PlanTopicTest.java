@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.ringwise.cli.producer.ProducerOptions;
 import java.io.IOException;
+import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PlanTopicTest {
   private static final String ON_RINGWISE =
@@ -54,6 +56,49 @@ class PlanTopicTest {
         .map(JsonNode::asText)
         .containsExactly("2127-03-01T09:50:00Z", "2127-03-01T10:00:00Z", "2127-03-01T10:04:00Z");
     assertThat(plan.get("movedByRingwise").asDouble()).isCloseTo(0.2, within(0.005));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, true", "9, true", "12, false"})
+  void instantTooNearToGrowBefore_isWarnedOf(int minutes, boolean isTooNear) {
+    Run run =
+        Run.of(
+            "plan --topic a --from 4 --partitions 5 --at",
+            Instant.now().plusSeconds(60L * minutes));
+    assertThat(run.exitCode()).isZero();
+    assertThat(run.err().contains("give a later --at")).isEqualTo(isTooNear);
+    assertThat(run.out().lines().filter(line -> line.contains("already past")))
+        .hasSize(isTooNear ? 1 : 0)
+        .allMatch(line -> line.startsWith("2. "));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "--wait-ms 9000",
+        "--producer-property ringwise.grow.wait.ms=9000",
+        "--wait-ms 9000 --producer-property ringwise.grow.wait.ms=1"
+      })
+  void waitThatIsGiven_isInTheSettingsAndTheTimetable(String option) {
+    assertThat(
+            Run.of("plan --topic a --from 4 --partitions 5 --at 2127-03-01T10:00Z " + option).out())
+        .contains(
+            " ringwise.grow.wait.ms=9000\n",
+            "the same ringwise.grow and ringwise.grow.wait.ms.",
+            "From 2127-03-01T10:00:09Z");
+  }
+
+  @Test
+  void steps_sayWhichStateFollowsItsKeys_andWhatTheStoreNeeds() {
+    String command = "plan --topic a --from 4 --partitions 5" + ON_RINGWISE;
+    assertThat(Run.of(command).out())
+        .contains(
+            "KeyedStore follows its keys",
+            "have ringwise.grow.",
+            "StateLoader of your own does not")
+        .doesNotContain("ringwise.layout", "ringwise.grow.wait.ms");
+    assertThat(Run.of(command + " --producer-property ringwise.layout=ketama").out())
+        .contains("have ringwise.grow and ringwise.layout.");
   }
 
   @Test

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.cli.common.Connection;
 import dev.ringwise.cli.common.Failure;
+import dev.ringwise.cli.common.Text;
 import dev.ringwise.cli.producer.KeyRouter;
 import dev.ringwise.cli.producer.LiveTopic;
 import dev.ringwise.cli.producer.ProducerOptions;
-import dev.ringwise.growth.GrowthGate;
 import dev.ringwise.growth.fence.Fences;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.growth.GrowthStep;
@@ -15,6 +15,7 @@ import java.io.PrintWriter;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +48,9 @@ final class TopicOptions {
   @Option(
       names = "--wait-ms",
       paramLabel = "MS",
-      description = "The consumers' ringwise.grow.wait.ms. Default: ${DEFAULT-VALUE}.")
-  private String waitMillis = String.valueOf(GrowthGate.DEFAULT_WAIT.toMillis());
+      description =
+          "The value of ringwise.grow.wait.ms. Default: the producer's, or else 4 minutes.")
+  private @Nullable String waitMillis;
 
   @Option(
       names = "--old-hash",
@@ -67,10 +69,11 @@ final class TopicOptions {
       throw Failure.usage(
           "Give --bootstrap-server to read the topic's partition count, or give it with --from");
     }
-    Duration wait =
-        new Settings(Map.of(Settings.GROW_WAIT, waitMillis))
-            .millis(Settings.GROW_WAIT, 0, GrowthGate.DEFAULT_WAIT);
-    Map<String, String> properties = producer.read(Map.of(), topic, err);
+    Map<String, String> properties = new HashMap<>(producer.read(Map.of(), topic, err));
+    if (waitMillis != null) {
+      properties.put(Settings.GROW_WAIT, waitMillis);
+    }
+    Duration wait = GrowthStep.waitOf(new Settings(properties));
     GrowthStep step = step(connection, topic, properties, group != null);
     // A growth that is past can only be looked back on: a group's gate, or a producer's own step.
     if (step.at.isBefore(Instant.now())
@@ -87,6 +90,16 @@ final class TopicOptions {
 
     if (connection.isGiven()) {
       LiveTopic.warnIfContradicted(connection, topic, plan.growSettings(), err);
+    }
+    if (TopicPlan.isPast(plan.timetable().growBy())
+        && !(connection.isGiven() && countOf(connection, topic) >= step.to)) {
+      Text.warn(
+          err,
+          "The topic had to be grown by "
+              + plan.timetable().growBy()
+              + ", which is past. A producer that has not seen the new partitions by "
+              + step.at
+              + " fails on the keys that move. Unless the topic has grown already, give a later --at.");
     }
     return plan;
   }

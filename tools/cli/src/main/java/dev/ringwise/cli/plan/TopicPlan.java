@@ -10,6 +10,7 @@ import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.growth.GrowthStep;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -95,6 +96,7 @@ record TopicPlan(
         growing,
         Settings.GROW,
         Stream.concat(otherSteps.stream(), steps.map(String::valueOf)).toList());
+    put(growing, Settings.GROW_WAIT, List.of(given.text(Settings.GROW_WAIT)));
 
     return new TopicPlan(
         Json.VERSION,
@@ -144,17 +146,26 @@ record TopicPlan(
     out.println();
     out.println("1. Give every producer of the topic these settings. No key moves.");
     growSettings.forEach((key, value) -> out.println("     " + Text.safe(key + "=" + value)));
-    out.println("   Give every consumer the same ringwise.grow, and wrap it with GrowthGate.");
+    out.println(
+        "   Wrap every consumer with GrowthGate, and give it the same "
+            + keysFor(Settings.GROW_WAIT)
+            + ".");
+    out.println(
+        "   State in a KeyedStore follows its keys, if the consumer's settings that the store is given");
+    out.println(
+        "   have "
+            + keysFor(Settings.LAYOUT)
+            + ". State behind a StateLoader of your own does not follow.");
     out.println(
         "2. Then, by "
-            + timetable.growBy()
+            + marked(timetable.growBy())
             + ", grow the topic to "
             + to
             + " partitions. Still no key moves.");
-    out.println("3. At " + timetable.keysMoveAt() + " the producers switch by themselves.");
+    out.println("3. At " + marked(timetable.keysMoveAt()) + " the producers switch by themselves.");
     out.println(
         "4. From "
-            + timetable.gateOpensFrom()
+            + marked(timetable.gateOpensFrom())
             + " each group reads the new partitions, once it has caught up on the old.");
     out.println();
     out.println(
@@ -178,6 +189,20 @@ record TopicPlan(
               + (gate.open() ? " is open." : " is shut. It waits for:"));
       gate.waitingFor().forEach(what -> out.println("  " + Text.safe(what)));
     }
+  }
+
+  /** Returns whether a time of the timetable has passed. */
+  static boolean isPast(String time) {
+    return Instant.parse(time).isBefore(Instant.now());
+  }
+
+  private static String marked(String time) {
+    return isPast(time) ? time + " (already past)" : time;
+  }
+
+  /** Names the step's setting, and another that a consumer must share if producers have it. */
+  private String keysFor(String other) {
+    return Settings.GROW + (growSettings.containsKey(other) ? " and " + other : "");
   }
 
   private static void put(Map<String, String> settings, String key, List<String> entries) {
