@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -26,6 +27,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  */
 class HistoriesTest {
   private static final int EPISODES = 6;
+  private static final int SOAK_HISTORIES = 5_000;
 
   private final PrintStream realErr = System.err;
   private final ByteArrayOutputStream errors = new ByteArrayOutputStream();
@@ -47,10 +49,8 @@ class HistoriesTest {
     Stream.of(Limit.values()).forEach(limit -> limit.tallies.clear());
     Long one = Long.getLong("seed");
     long from = Long.getLong("from", 0);
-    LongStream seeds =
-        one == null
-            ? LongStream.range(from, from + Long.getLong("histories", Sweep.runs(5_000)))
-            : LongStream.of(one);
+    long histories = Long.getLong("histories", Sweep.runs(SOAK_HISTORIES));
+    LongStream seeds = one == null ? LongStream.range(from, from + histories) : LongStream.of(one);
     List<String> failures =
         seeds
             .parallel()
@@ -63,25 +63,82 @@ class HistoriesTest {
             promise ->
                 System.out.printf(
                     Locale.ROOT, "%,12d checks: %s%n", promise.checks.sum(), promise));
-    Stream.of(Limit.values())
-        .forEach(
-            limit ->
-                limit.tallies.forEach(
-                    (promise, tally) ->
-                        System.out.printf(
-                            Locale.ROOT,
-                            "met %,d times in %,d: %s, for %s%n",
-                            tally.met().sum(),
-                            tally.chances().sum(),
-                            limit,
-                            promise)));
+    Stream.of(Limit.values()).forEach(Limit::printTallies);
     assertThat(failures.stream().limit(10)).as("%d histories failed", failures.size()).isEmpty();
     if (one == null) {
       assertThat(Promise.values())
           .as("checked at least once")
           .allMatch(promise -> promise.checks.sum() > 0);
-      assertThat(Limit.values()).as("as rare as the manual says").allMatch(Limit::isAsRareAsStated);
+      for (Limit limit : Limit.values()) {
+        long needed = limit.run == Limit.Run.SOAK ? SOAK_HISTORIES : SOAK_HISTORIES / 10;
+        if (limit.run != Limit.Run.STORY && histories >= needed) {
+          judge(limit);
+        }
+      }
     }
+  }
+
+  @Test
+  void weightedPods_thatScaleAtTheHighestNumber_seldomLeaveHome() {
+    playStory(
+        Limit.WEIGHTS_SHIFT_HOME,
+        Sweep.runs(2_000),
+        (setup, random) -> {
+          setup.naming = Naming.NUMBERED;
+          setup.weights = true;
+          new Episodes(new World(setup, random)).scaleUp();
+        });
+  }
+
+  @Test
+  void rollout_inWhichThreadsLeaveOneByOne_seldomMovesAPartitionTwice() {
+    playStory(
+        Limit.THREADS_LEFT_ONE_BY_ONE,
+        Sweep.runs(2_000),
+        (setup, random) -> {
+          setup.threads = 2 + random.nextInt(2);
+          setup.threadByThread = true;
+          setup.revisions = true;
+          World world = new World(setup, random);
+          Episodes episodes = new Episodes(world);
+          episodes.rest();
+          episodes.surge(true);
+        });
+  }
+
+  @Test
+  void roll_besideASlowMember_seldomGivesAPodOtherPartitions() {
+    playStory(
+        Limit.SLOW_MEMBER_MISSED_A_DRAIN,
+        Sweep.runs(300),
+        (setup, random) -> {
+          setup.pods++;
+          setup.warmth = Setup.Warmth.MANAGED;
+          setup.backups = random.nextInt(3);
+          setup.loadsAtOnce = 32;
+          setup.timing.batch.put(0, 1_500L);
+          new Episodes(new World(setup, random)).roll();
+        });
+  }
+
+  /** Plays a story with a limit's cause in it, on groups of many sizes, and judges the limit. */
+  private static void playStory(Limit limit, int runs, BiConsumer<Setup, Random> story) {
+    limit.tallies.clear();
+    for (int seed = 0; seed < runs; seed++) {
+      Random random = new Random(SectorRing.hash(seed, 0));
+      Setup setup = new Setup();
+      setup.pods = 1 + random.nextInt(7);
+      setup.listeners = List.of(Setup.topics(random));
+      story.accept(setup, random);
+    }
+    limit.printTallies();
+    judge(limit);
+  }
+
+  private static void judge(Limit limit) {
+    assertThat(limit)
+        .matches(Limit::hadEnoughChances, "had enough chances")
+        .matches(Limit::isAsRareAsStated, "as rare as the manual says");
   }
 
   @ParameterizedTest
