@@ -50,6 +50,10 @@ final class Backups {
   /** The pods that can back up some topics, each with its members that read them. */
   private static final class Audience {
     final Map<Site, List<Peer>> members = new LinkedHashMap<>();
+
+    /** The same pods by rack. Those that name no rack are together under the empty name. */
+    final Map<String, List<Site>> racks = new HashMap<>();
+
     int backups;
   }
 
@@ -101,14 +105,43 @@ final class Backups {
     /** Compares two pods that are not among the backups, by the three aims. */
     int compare(Site a, Site b) {
       int order = Integer.compare(copiesInRackOf(a), copiesInRackOf(b));
-      order = order != 0 ? order : Boolean.compare(a.isFull(), b.isFull());
+      return order != 0 ? order : compareLoads(a, b);
+    }
+
+    /**
+     * Returns whether any pod is better than one that has just been taken out of the backups. It
+     * judges a rack as a whole first, so that a settled group is not searched pod by pod.
+     */
+    boolean hasBetterThan(Site present) {
+      int copies = copiesInRackOf(present);
+      boolean hasNoneOfOwner = present.backupsOf(owner) == 0;
+      boolean isBestInItsRack = hasNoneOfOwner && !present.isFull();
+      if (copies == 0 && isBestInItsRack) {
+        return false;
+      }
+      for (List<Site> rack : audience.racks.values()) {
+        int there = copiesInRackOf(rack.get(0));
+        if (there > copies || (there == copies && isBestInItsRack)) {
+          continue;
+        }
+        for (Site site : rack) {
+          // No pod backs up less than none, so only one that has room can then be better.
+          boolean isBetter =
+              there < copies || (hasNoneOfOwner ? !site.isFull() : compareLoads(site, present) < 0);
+          if (isBetter && isCandidate(this, site)) {
+            return true;
+          }
+        }
+      }
+      return false;
+    }
+
+    /** Compares two pods by the second and third aims. */
+    private int compareLoads(Site a, Site b) {
+      int order = Boolean.compare(a.isFull(), b.isFull());
       return order != 0
           ? order
           : Double.compare(a.backupsOf(owner) / a.weight, b.backupsOf(owner) / b.weight);
-    }
-
-    boolean isIdeal(Site site) {
-      return copiesInRackOf(site) == 0 && !site.isFull() && site.backupsOf(owner) == 0;
     }
   }
 
@@ -199,10 +232,9 @@ final class Backups {
     boolean hasMoved = false;
     for (Site present : List.copyOf(unit.backups)) {
       unit.remove(present);
-      Site best = unit.isIdeal(present) ? present : best(unit);
-      boolean isBetter = unit.compare(best, present) < 0;
-      unit.add(isBetter ? best : present);
-      hasMoved |= isBetter;
+      boolean moves = unit.hasBetterThan(present);
+      unit.add(moves ? best(unit) : present);
+      hasMoved |= moves;
     }
     return hasMoved;
   }
@@ -279,6 +311,9 @@ final class Backups {
       if (peer.topics.names.contains(set.get(0).topic()) && !peer.stateful(set).isEmpty()) {
         audience.members.computeIfAbsent(siteOf(peer), site -> new ArrayList<>()).add(peer);
       }
+    }
+    for (Site site : audience.members.keySet()) {
+      audience.racks.computeIfAbsent(site.rack, rack -> new ArrayList<>()).add(site);
     }
     return audience;
   }

@@ -23,13 +23,15 @@ final class Site {
   /** Where its points lie on the ring. */
   final long node;
 
+  /** Empty if it names none. */
+  final String rack;
+
   /** How many backups it has been given in this round, and how many would be its share. */
   int backups;
 
   double share;
 
   private final Map<Site, Integer> backupsByOwner = new HashMap<>();
-  private final String rack;
 
   private Site(Peer first) {
     node = SectorRing.hash(first.identity());

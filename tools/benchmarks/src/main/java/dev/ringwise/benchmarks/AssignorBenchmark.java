@@ -31,7 +31,8 @@ import org.openjdk.jmh.annotations.Warmup;
 
 /**
  * The leader's {@code assign} for a fresh group, and for both cooperative rounds of a join. The
- * event {@code backups} is the first round of a join in a group that warms up and has backups.
+ * event {@code backups} is the first round of a join in a group that warms up and has backups, and
+ * {@code settled} is a round of such a group in which nothing changes.
  */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
@@ -76,7 +77,9 @@ public class AssignorBenchmark {
     if (!event.equals("fresh")) {
       String joiner = startAgain();
       round();
-      add(joiner);
+      if (!event.equals("settled")) {
+        add(joiner);
+      }
       requests = event.equals("join") ? List.of(round(), round()) : List.of(round());
     }
   }
@@ -118,7 +121,7 @@ public class AssignorBenchmark {
     Participant member =
         workload.participant(
             number, name, who.equals(Main.OURS) ? ours : new CooperativeStickyAssignor());
-    if (event.equals("backups") && who.equals(Main.OURS)) {
+    if (Set.of("backups", "settled").contains(event) && who.equals(Main.OURS)) {
       member.tamper = sent -> withWarmBackups(member, number, sent);
     }
     group.join(member);

@@ -93,6 +93,8 @@ final class Steady {
       Stream.of("fresh", "join", "aged")
           .forEach(event -> rows.add("broker 1000/1000/50 " + event + names));
     }
+    Stream.of("racks", "onerack")
+        .forEach(racks -> rows.add("classic 1000/10/1000/" + racks + " settled numbered"));
     rows.addAll(List.of("first call 12/6/48", "first call 450/10/300", "poll empty", "poll full"));
     return rows;
   }

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A group to place, written as {@code members/topics/partitions[/feature]}. The features are {@code
  * omit} (each member leaves out one topic), {@code racks} (three, with two replicas), {@code
- * weights} (1, 2 and 3 in turn), {@code copartition}, and {@code sizes} (topics all differ).
+ * onerack}, {@code weights} (1, 2 and 3 in turn), {@code copartition}, and {@code sizes} (topics
+ * all differ).
  */
 final class Workload {
   private static final int RACKS = 3;
@@ -71,7 +72,11 @@ final class Workload {
   }
 
   Optional<String> rackOf(int member) {
-    return feature.equals("racks") ? Optional.of(rack(member)) : Optional.empty();
+    return switch (feature) {
+      case "racks" -> Optional.of(rack(member));
+      case "onerack" -> Optional.of(rack(0));
+      default -> Optional.empty();
+    };
   }
 
   static Set<String> racksOf(int partition) {
