@@ -19,6 +19,7 @@
     <module>extensions/broker-assignor</module>
     <module>testing/simulator</module>
     <module>extensions/growth-gate</module>
+    <module>extensions/store</module>
     <module>extensions/streams</module>
     <module>extensions/spring-boot-starter</module>
     <module>tools/cli</module>

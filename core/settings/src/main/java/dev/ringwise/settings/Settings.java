@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Properties;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -47,6 +48,14 @@ public final class Settings {
   /** Wraps what Kafka passed to {@code configure}. */
   public Settings(Map<String, ?> values) {
     this.values = values;
+  }
+
+  /** Returns the entries of some properties, with their defaults. */
+  public static Map<String, Object> asMap(Properties properties) {
+    Map<String, Object> configs = new HashMap<>();
+    properties.stringPropertyNames().forEach(key -> configs.put(key, properties.getProperty(key)));
+    properties.forEach((key, value) -> configs.put(key.toString(), value));
+    return configs;
   }
 
   /** Returns a setting's trimmed text, which is empty if it is not set. */

@@ -71,9 +71,6 @@ public final class GrowthGate {
 
   /** Does what {@link #wrap(Consumer, Map)} does, with the properties and their defaults. */
   public static <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer, Properties properties) {
-    Map<String, Object> configs = new HashMap<>();
-    properties.stringPropertyNames().forEach(key -> configs.put(key, properties.getProperty(key)));
-    properties.forEach((key, value) -> configs.put(key.toString(), value));
-    return wrap(consumer, configs);
+    return wrap(consumer, Settings.asMap(properties));
   }
 }

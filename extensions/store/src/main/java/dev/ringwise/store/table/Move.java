@@ -1,0 +1,134 @@
+package dev.ringwise.store.table;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes the keys that one growth moves from an old partition's {@link Table} to their new
+ * partitions. Each stage waits for the acknowledgements of the one before. If the owner dies, its
+ * successor simply begins again: a key that is copied twice has the same stamp both times.
+ */
+final class Move {
+  private enum Stage {
+    /**
+     * It writes the marker "leaving", and waits to read it back. By then it has read all that
+     * earlier owners wrote. An expelled owner may get this far too, and would otherwise copy old
+     * values.
+     */
+    BEGIN,
+    /**
+     * It writes some of the moving keys, with their stamps, to the changelogs of their new
+     * partitions.
+     */
+    COPY,
+    /** It deletes those keys from its own changelog, and then copies the next ones. */
+    DELETE,
+    /** It writes the marker "arrived" to every new partition. */
+    ANNOUNCE,
+    /** It writes the marker "left", and waits to read it back. */
+    END
+  }
+
+  private final Table table;
+  private final Growth growth;
+  private Stage stage = Stage.BEGIN;
+  private Iterator<Map.Entry<Key, Entry>> unseen = Collections.emptyIterator();
+  private List<Key> copied = List.of();
+  private volatile Writes sent;
+  private volatile @Nullable Exception failure;
+
+  Move(Table table, Growth growth) {
+    this.table = table;
+    this.growth = growth;
+    sent =
+        send(
+            table.markers.hasBegun(growth)
+                ? List.of()
+                : List.of(marker(table.partition, Markers.leaving(growth))));
+  }
+
+  @Nullable Exception failure() {
+    return failure;
+  }
+
+  /** Goes on as far as it can without waiting. Returns false once the move is over. */
+  boolean advance() {
+    if (!sent.isOver()) {
+      return true;
+    }
+    failure = sent.lastingFailure;
+    if (!sent.failed.isEmpty()) {
+      // Another owner may have moved a key meanwhile, and this old copy must not follow it much
+      // later.
+      sent =
+          send(
+              sent.failed.stream()
+                  .filter(write -> write.key.isReserved() || table.get(write.key) != null)
+                  .collect(Collectors.toList()));
+    } else if (stage == Stage.BEGIN && table.markers.hasBegun(growth)) {
+      unseen = table.values.iterator();
+      copyOrAnnounce();
+    } else if (stage == Stage.COPY) {
+      copied.forEach(this::delete);
+      stage = Stage.DELETE;
+    } else if (stage == Stage.DELETE && areDeletionsWritten()) {
+      copyOrAnnounce();
+    } else if (stage == Stage.ANNOUNCE) {
+      sent = send(List.of(marker(table.partition, Markers.left(growth))));
+      stage = Stage.END;
+    }
+    return !table.markers.all().contains(Markers.left(growth));
+  }
+
+  private void copyOrAnnounce() {
+    List<Writes.Write> records = new ArrayList<>();
+    for (long bytes = 0;
+        unseen.hasNext() && records.size() < Writes.MOST_RECORDS && bytes < Writes.MOST_BYTES; ) {
+      Key key = unseen.next().getKey();
+      Entry entry = growth.moves(key) ? table.values.get(key) : null;
+      if (entry != null && entry.value != null) {
+        records.add(new Writes.Write(growth.target(key), key, entry));
+        bytes += key.bytes.length + entry.value.length;
+      }
+    }
+    copied = records.stream().map(write -> write.key).collect(Collectors.toList());
+    stage = records.isEmpty() ? Stage.ANNOUNCE : Stage.COPY;
+    if (stage == Stage.ANNOUNCE) {
+      Key arrived = Markers.arrived(growth, table.partition);
+      IntStream.range(growth.from, growth.to).forEach(added -> records.add(marker(added, arrived)));
+    }
+    sent = send(records);
+  }
+
+  private void delete(Key key) {
+    synchronized (table) {
+      Entry entry = table.values.get(key);
+      if (entry != null && entry.offset != Entry.DEPARTED) {
+        table.values.put(key, entry.departedFrom(table.partition));
+        table.outbox.add(key);
+        table.terms.moved.increment();
+      }
+    }
+  }
+
+  private boolean areDeletionsWritten() {
+    synchronized (table) {
+      table.outbox.settle();
+      return copied.stream().noneMatch(table.outbox::has);
+    }
+  }
+
+  private Writes send(List<Writes.Write> records) {
+    return new Writes(table.log, records, table.outbox.writer);
+  }
+
+  private static Writes.Write marker(int partition, Key key) {
+    return new Writes.Write(partition, key, Markers.ENTRY);
+  }
+}

@@ -1,0 +1,132 @@
+package dev.ringwise.store.table;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.assignor.handover.Journal;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys of one {@link Table} that must be written to its changelog. A key is sent with the entry
+ * that it has at that moment, so many changes make one record. The table's lock guards it.
+ */
+final class Outbox {
+  private final int partition;
+  private final Log log;
+  private final Function<Key, @Nullable Entry> entries;
+  private Set<Key> waiting = new LinkedHashSet<>();
+
+  /** The lowest offsets of the records whose changes are waiting, and are on their way. */
+  private long firstWaiting = Journal.NONE;
+
+  private long firstSent = Journal.NONE;
+  private Set<Key> sentKeys = Set.of();
+
+  /** Only one sending is on its way at a time. */
+  @Nullable Writes sent;
+
+  /** Tells this table's records from those of others. */
+  volatile long writer = ThreadLocalRandom.current().nextLong();
+
+  /** Whether a record of this table has gone to the changelog, or is about to. */
+  boolean isWriter;
+
+  Outbox(int partition, Log log, Function<Key, @Nullable Entry> entries) {
+    this.partition = partition;
+    this.log = log;
+    this.entries = entries;
+  }
+
+  /** Adds a key that the record with this offset has changed. */
+  void add(Key key, long offset) {
+    waiting.add(key);
+    firstWaiting = Math.min(firstWaiting, offset);
+    isWriter = true;
+  }
+
+  /** Adds a key for which no commit has to wait. Returns whether it was not waiting already. */
+  boolean add(Key key) {
+    return waiting.add(key);
+  }
+
+  void remove(Key key) {
+    if (!waiting.isEmpty()) {
+      waiting.remove(key);
+    }
+  }
+
+  boolean has(Key key) {
+    return waiting.contains(key) || sentKeys.contains(key);
+  }
+
+  int size() {
+    return waiting.size() + sentKeys.size();
+  }
+
+  boolean hasMoreThanOneSending() {
+    return sent != null && !waiting.isEmpty();
+  }
+
+  long firstUnwritten() {
+    return Math.min(firstWaiting, firstSent);
+  }
+
+  void clear() {
+    waiting = new LinkedHashSet<>();
+    sentKeys = Set.of();
+    firstWaiting = Journal.NONE;
+    firstSent = Journal.NONE;
+    sent = null;
+  }
+
+  /** Takes note of the last sending's outcome, if it has one yet. */
+  void settle() {
+    if (sent == null || !sent.isOver()) {
+      return;
+    }
+    if (!sent.failed.isEmpty()) {
+      sent.failed.forEach(write -> waiting.add(write.key));
+      firstWaiting = firstUnwritten();
+      // A failed write may yet land, after a newer one. Under a new id, it is then repaired like
+      // any other writer's.
+      writer = ThreadLocalRandom.current().nextLong();
+    }
+    sent = null;
+    sentKeys = Set.of();
+    firstSent = Journal.NONE;
+  }
+
+  /** Sends the first keys that are waiting, unless others are on their way. */
+  void send() {
+    if (sent != null || waiting.isEmpty()) {
+      return;
+    }
+    List<Writes.Write> records = new ArrayList<>();
+    Iterator<Key> keys = waiting.iterator();
+    for (long bytes = 0;
+        keys.hasNext() && records.size() < Writes.MOST_RECORDS && bytes < Writes.MOST_BYTES; ) {
+      Key key = keys.next();
+      Writes.Write write = new Writes.Write(partition, key, requireNonNull(entries.apply(key)));
+      records.add(write);
+      bytes += write.bytes();
+    }
+    firstSent = firstWaiting;
+    if (keys.hasNext()) {
+      sentKeys = records.stream().map(write -> write.key).collect(Collectors.toSet());
+      waiting.removeAll(sentKeys);
+    } else {
+      sentKeys = waiting;
+      waiting = new LinkedHashSet<>();
+      firstWaiting = Journal.NONE;
+    }
+    isWriter = true;
+    sent = new Writes(log, records, writer);
+  }
+}

@@ -1,0 +1,279 @@
+package dev.ringwise.store.table;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.assignor.handover.Journal;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One pod's copy of one partition of a store. The polling thread applies records to it and has its
+ * changes written. Meanwhile its {@link Follower} reads the changelog into it, and {@link Chores}
+ * does what no record asks for.
+ *
+ * <p>Its lock guards all these parts. The application's code never runs under that lock, and
+ * nothing waits under it. The class is not final, so that the simulation can take a rule away.
+ */
+public class Table implements Journal {
+  /** What has become of a record. */
+  public enum Result {
+    APPLIED,
+    SKIPPED,
+    /** A growth has put its key on another partition. */
+    STRAY
+  }
+
+  public final int partition;
+  public final Follower follower = new Follower(this);
+  public final Chores chores = new Chores(this);
+
+  final Log log;
+  final Terms terms;
+  final Values values = new Values();
+  final Markers markers = new Markers();
+  final Outbox outbox;
+
+  /** Whether the changelog was lost, and not all keys have been written again. */
+  boolean isRestoring;
+
+  /** The step of the settings that adds this partition, if there is one. */
+  private final @Nullable Growth addedBy;
+
+  private volatile Uuid input;
+  private volatile long lastOffset = Long.MAX_VALUE;
+  private volatile long polledAt;
+  private volatile boolean isTooOld;
+  private @Nullable Writes failureThrown;
+
+  public Table(int partition, Log log, Terms terms, Uuid input) {
+    this.input = input;
+    this.partition = partition;
+    this.log = log;
+    this.terms = terms;
+    outbox = new Outbox(partition, log, key -> key.isReserved() ? Markers.ENTRY : values.get(key));
+    addedBy = terms.steps.stream().filter(step -> step.adds(partition)).findAny().orElse(null);
+  }
+
+  /** Applies the record with this offset to its key. If the change throws, nothing has happened. */
+  public Result update(Key key, long offset, UnaryOperator<byte @Nullable []> change) {
+    if (markers.isElsewhere(key, partition)) {
+      terms.strays.increment();
+      return Result.STRAY;
+    }
+    Entry old = values.get(key);
+    if (offset <= lastOffset || hasApplied(old, offset)) {
+      // The input may have been made again, and then its offsets are new ones.
+      input = log.inputAfter(polledAt);
+    }
+    lastOffset = offset;
+    if (hasApplied(old, offset)) {
+      terms.skipped.increment();
+      return Result.SKIPPED;
+    }
+    long now = log.now();
+    byte[] value = change.apply(old == null || terms.hasExpired(old, now) ? null : old.value);
+    long size = (long) key.bytes.length + (value == null ? 0 : value.length);
+    if (size > log.room()) {
+      throw new RecordTooLargeException(
+          "The key "
+              + key
+              + " and its value have "
+              + size
+              + " bytes, but max.message.bytes of "
+              + terms.changelog
+              + " leaves room for "
+              + log.room()
+              + ". The value is unchanged");
+    }
+    // Entries of different inputs are ordered by time, which a slow clock must not upset.
+    long time = old != null && isOfAnEarlierInput(old) ? Math.max(now, old.time + 1) : now;
+    return put(key, new Entry(value, input, partition, offset, time));
+  }
+
+  /** Returns a key's entry if it has a value here, or else null. */
+  public @Nullable Entry get(Key key) {
+    Entry entry = values.get(key);
+    return entry != null && isLive(entry, log.now()) ? entry : null;
+  }
+
+  /** Visits each key that has a value, for as long as the visitor returns true. */
+  public void visit(BiPredicate<Key, byte[]> visitor) {
+    long now = log.now();
+    for (Iterator<Map.Entry<Key, Entry>> all = values.iterator(); all.hasNext(); ) {
+      Map.Entry<Key, Entry> next = all.next();
+      Entry entry = next.getValue();
+      if (isLive(entry, now) && !visitor.test(next.getKey(), requireNonNull(entry.value))) {
+        return;
+      }
+    }
+  }
+
+  public synchronized long keys() {
+    return values.keys;
+  }
+
+  public synchronized long bytes() {
+    return values.bytes;
+  }
+
+  /**
+   * Returns whether a growth that the settings do not name has added this partition, and its keys
+   * have yet to come.
+   */
+  public boolean lacksItsStep() {
+    return addedBy == null && !mayFlow();
+  }
+
+  /** Returns the old partitions whose keys this one is waiting for. */
+  public List<Integer> awaited() {
+    return IntStream.range(0, addedBy == null || mayFlow() ? 0 : addedBy.from)
+        .filter(old -> !markers.hasArrived(old))
+        .boxed()
+        .collect(Collectors.toList());
+  }
+
+  @Override
+  public boolean mayFlow() {
+    return markers.haveAllArrived() || (addedBy == null && !markers.sayItIsNew());
+  }
+
+  @Override
+  public synchronized void write() {
+    outbox.settle();
+    isRestoring &= outbox.size() > 0;
+    if (outbox.size() > 0 && !isTooOld()) {
+      outbox.send();
+    }
+  }
+
+  @Override
+  public boolean awaitWritten(long deadline) throws InterruptedException {
+    while (true) {
+      Writes sent;
+      synchronized (this) {
+        write();
+        if (outbox.firstUnwritten() == NONE && !isRestoring) {
+          return true;
+        }
+        sent = outbox.sent;
+        throwLastingFailure(sent);
+      }
+      long start = System.nanoTime();
+      if (deadline - start <= 0) {
+        return false;
+      } else if (sent == null) {
+        // The table is too old, so nothing is on its way.
+        TimeUnit.NANOSECONDS.sleep(deadline - start);
+      } else {
+        sent.await(deadline - start);
+      }
+      terms.waitedNanos.add(System.nanoTime() - start);
+    }
+  }
+
+  @Override
+  public synchronized long firstUnwritten() {
+    outbox.settle();
+    return outbox.firstUnwritten();
+  }
+
+  /**
+   * Once it is true it stays true, as the table may have missed a deletion that others have
+   * forgotten.
+   */
+  @Override
+  public boolean isTooOld() {
+    if (log.now() - polledAt > terms.batchMillis || follower.isOutOfTouch()) {
+      isTooOld = true;
+    }
+    return isTooOld;
+  }
+
+  @Override
+  public synchronized void abandon() {
+    outbox.clear();
+    isRestoring = false;
+  }
+
+  /** A catch-up counts as a poll too, because a table has no batch before it has been caught up. */
+  @Override
+  public void polled() {
+    polledAt = log.now();
+  }
+
+  @Override
+  public long patienceMillis() {
+    return terms.patienceMillis;
+  }
+
+  boolean hasApplied(@Nullable Entry entry, long offset) {
+    return entry != null && entry.includes(input, partition, offset);
+  }
+
+  boolean isNewer(Entry entry, Entry other) {
+    return entry.isNewerThan(other);
+  }
+
+  /** Has a key written again, because the changelog may end with an older record of it. */
+  void repair(Key key) {
+    if (outbox.add(key)) {
+      terms.repairs.increment();
+    }
+  }
+
+  /**
+   * The changelog ends with an older record of a key. The table writes the key if it takes over
+   * before the owner has repaired it.
+   */
+  void noteLate(Key key) {
+    outbox.add(key);
+  }
+
+  boolean isOfAnEarlierInput(Entry entry) {
+    return !entry.input.equals(input);
+  }
+
+  /**
+   * The changelog's reader may have brought a newer entry, or a marker, while the change was being
+   * made.
+   */
+  private synchronized Result put(Key key, Entry entry) {
+    if (markers.isElsewhere(key, partition)) {
+      terms.strays.increment();
+      return Result.STRAY;
+    }
+    Entry present = values.get(key);
+    if (present == null || !isNewer(present, entry)) {
+      values.put(key, entry);
+    }
+    outbox.add(key, entry.offset);
+    return Result.APPLIED;
+  }
+
+  private boolean isLive(Entry entry, long now) {
+    return entry.value != null && !terms.hasExpired(entry, now);
+  }
+
+  /** Each failed sending is thrown once. The write is tried again all the same. */
+  private void throwLastingFailure(@Nullable Writes sent) {
+    if (sent != null && sent.lastingFailure != null && !sent.equals(failureThrown)) {
+      failureThrown = sent;
+      throw new KafkaException(
+          "The store cannot write to "
+              + terms.changelog
+              + ", so nothing is committed: "
+              + sent.lastingFailure,
+          sent.lastingFailure);
+    }
+  }
+}
