@@ -6,6 +6,8 @@ import dev.ringwise.growth.GrowthGate;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
@@ -19,12 +21,18 @@ import org.springframework.kafka.core.ConsumerPostProcessor;
  * factory that is.
  */
 final class ConsumerWrapping implements BeanPostProcessor {
+  /** A container may turn auto-commit on for itself, which its factory's properties do not show. */
+  final Set<String> groupsWithAutoCommit = ConcurrentHashMap.newKeySet();
+
   private final @Nullable ObjectProvider<Pod> pod;
+  private final ObjectProvider<DeclaredStates> states;
   private final boolean isGated;
   private volatile boolean usesOurAssignor;
 
   /** The pod is null if consumers are to have none. */
-  ConsumerWrapping(@Nullable ObjectProvider<Pod> pod, boolean isGated) {
+  ConsumerWrapping(
+      @Nullable ObjectProvider<Pod> pod, ObjectProvider<DeclaredStates> states, boolean isGated) {
+    this.states = states;
     this.pod = pod;
     this.isGated = isGated;
   }
@@ -37,7 +45,9 @@ final class ConsumerWrapping implements BeanPostProcessor {
       boolean hasGate = owner.isGated && settings.containsKey(Settings.GROW);
       return hasGate || owner.pod != null
           ? SameType.as(
-              consumer, hasGate ? GrowthGate.wrap(consumer, settings) : consumer, owner::joinPod)
+              consumer,
+              hasGate ? GrowthGate.wrap(consumer, settings) : consumer,
+              gated -> owner.joinPod(gated, settings))
           : consumer;
     }
   }
@@ -64,11 +74,23 @@ final class ConsumerWrapping implements BeanPostProcessor {
     return usesOurAssignor;
   }
 
-  private <K, V> Consumer<K, V> joinPod(Consumer<K, V> consumer) {
+  static boolean isTrue(@Nullable Object setting) {
+    return Boolean.parseBoolean(String.valueOf(setting).trim());
+  }
+
+  private <K, V> Consumer<K, V> joinPod(Consumer<K, V> consumer, Map<String, Object> settings) {
+    String group = ConsumerWrapper.groupOf(consumer);
     // The factory's properties cannot tell, because a listener may override them.
-    if (Assignors.existFor(ConsumerWrapper.groupOf(consumer))) {
+    if (Assignors.existFor(group)) {
       usesOurAssignor = true;
     }
-    return pod == null ? consumer : pod.getObject().wrap(consumer);
+    if (pod == null || group == null) {
+      return consumer;
+    }
+    DeclaredStates declared = states.getObject();
+    return BatchRetries.guard(
+        pod.getObject().wrap(consumer),
+        isTrue(settings.get("enable.auto.commit")) || groupsWithAutoCommit.contains(group),
+        partition -> declared.isMissingFor(group, partition));
   }
 }

@@ -36,21 +36,33 @@ public final class RingwiseAutoConfiguration {
 
   @Bean
   static ConsumerWrapping ringwiseConsumerWrapping(
-      ObjectProvider<Pod> pod, Environment environment) {
+      ObjectProvider<Pod> pod, ObjectProvider<DeclaredStates> states, Environment environment) {
     return new ConsumerWrapping(
         environment.getProperty("ringwise.pod.enabled", Boolean.class, true) ? pod : null,
+        states,
         environment.getProperty("ringwise.gate.enabled", Boolean.class, true));
   }
 
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnBooleanProperty(name = "ringwise.pod.enabled", matchIfMissing = true)
   static final class OfThePod {
+    @Bean
+    DeclaredStates ringwiseStates(ListableBeanFactory beans) {
+      return new DeclaredStates(beans);
+    }
+
+    @Bean
+    ContainerChecks ringwiseContainerChecks(
+        ListableBeanFactory beans, DeclaredStates states, ConsumerWrapping consumers) {
+      return new ContainerChecks(beans, states, consumers);
+    }
+
     /** A WarmUp may need the pod itself, so the pod finds its WarmUp late. */
     @Bean
     @ConditionalOnMissingBean
-    Pod ringwisePod(ListableBeanFactory beans, ObjectProvider<PartitionStates<?>> states) {
+    Pod ringwisePod(ListableBeanFactory beans, DeclaredStates states) {
       List<String> names = List.of(beans.getBeanNamesForType(WarmUp.class, true, false));
-      PartitionStates<?>[] managed = states.stream().toArray(PartitionStates<?>[]::new);
+      PartitionStates<?>[] managed = states.all.toArray(PartitionStates<?>[]::new);
       if (managed.length > 0 && !names.isEmpty()) {
         throw new IllegalStateException(
             "A pod has either PartitionStates or a WarmUp. Remove the WarmUp bean " + names);
@@ -95,8 +107,8 @@ public final class RingwiseAutoConfiguration {
     @ConditionalOnMissingBean(ApplicationAvailability.class)
     @ConditionalOnBooleanProperty(name = "ringwise.readiness.enabled", matchIfMissing = true)
     ReadyWithThePod ringwiseAvailability(
-        Pod pod, ConsumerWrapping consumers, ObjectProvider<PartitionStates<?>> states) {
-      return new ReadyWithThePod(pod, consumers, states.stream().findAny().isPresent());
+        Pod pod, ConsumerWrapping consumers, DeclaredStates states) {
+      return new ReadyWithThePod(pod, consumers, !states.all.isEmpty());
     }
   }
 

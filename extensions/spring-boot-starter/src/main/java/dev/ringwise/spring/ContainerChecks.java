@@ -1,0 +1,142 @@
+package dev.ringwise.spring;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.ringwise.assignor.handover.Internals;
+import dev.ringwise.assignor.handover.ManagedStates;
+import dev.ringwise.settings.Settings;
+import java.util.List;
+import java.util.Properties;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
+import org.springframework.kafka.core.ConsumerFactory;
+import org.springframework.kafka.listener.AbstractMessageListenerContainer;
+import org.springframework.kafka.listener.ContainerProperties;
+import org.springframework.kafka.listener.DelegatingMessageListener;
+import org.springframework.kafka.listener.adapter.AsyncRepliesAware;
+import org.springframework.kafka.transaction.KafkaAwareTransactionManager;
+
+/**
+ * Looks at each listener container just before the first one starts. It gives a transactional
+ * container the setting that it needs, and objects to a container that would harm states. It sees
+ * the containers of {@code @KafkaListener} methods and those that are beans.
+ */
+final class ContainerChecks implements SmartLifecycle {
+  private static final Logger LOG = LoggerFactory.getLogger(RingwiseAutoConfiguration.class);
+
+  private final ListableBeanFactory beans;
+  private final DeclaredStates states;
+  private final ConsumerWrapping consumers;
+  private volatile boolean isRunning;
+
+  ContainerChecks(ListableBeanFactory beans, DeclaredStates states, ConsumerWrapping consumers) {
+    this.beans = beans;
+    this.states = states;
+    this.consumers = consumers;
+  }
+
+  @Override
+  public void start() {
+    Stream.<Object>concat(
+            beans.getBeansOfType(KafkaListenerEndpointRegistry.class).values().stream()
+                .flatMap(registry -> registry.getListenerContainers().stream()),
+            beans
+                .getBeansOfType(AbstractMessageListenerContainer.class, false, false)
+                .values()
+                .stream())
+        .forEach(
+            each -> {
+              if (each instanceof AbstractMessageListenerContainer<?, ?> container) {
+                check(container);
+              }
+            });
+    isRunning = true;
+  }
+
+  @Override
+  public void stop() {
+    isRunning = false;
+  }
+
+  @Override
+  public boolean isRunning() {
+    return isRunning;
+  }
+
+  @Override
+  public int getPhase() {
+    return Integer.MIN_VALUE;
+  }
+
+  private void check(AbstractMessageListenerContainer<?, ?> container) {
+    ContainerProperties properties = container.getContainerProperties();
+    Object transactions = transactionManager(properties);
+    for (var declared : states.of(container.getGroupId())) {
+      ManagedStates<?> managed = Internals.of(declared);
+      List<String> topics = topicsRead(properties, managed);
+      if (topics.isEmpty()) {
+        continue;
+      }
+      if (managed.areJournals && transactions != null) {
+        throw new IllegalStateException(
+            "The listener container %s is transactional, and reads %s, which is the topic of a KeyedStore. A record that the store has applied is skipped and its function is not run, so what the function sends cannot be part of a transaction, and an abort does not undo the change. Give this listener a container with no transaction manager"
+                .formatted(container.getListenerId(), topics));
+      }
+      if (properties.isAsyncAcks() || repliesLater(properties.getMessageListener())) {
+        LOG.warn(
+            "The listener container {} is asynchronous, and reads {}, whose partitions have states. A hand-over does not wait for work that goes on after the listener has returned, so the next owner may miss that work's changes. Use the states only before the listener returns",
+            container.getListenerId(),
+            topics);
+      }
+    }
+    if (transactions instanceof KafkaAwareTransactionManager
+        && setting(container, Settings.REBALANCE_PAUSE) == null) {
+      // Other containers may share these properties.
+      Properties own = (Properties) properties.getKafkaConsumerProperties().clone();
+      own.setProperty(Settings.REBALANCE_PAUSE, "always");
+      properties.setKafkaConsumerProperties(own);
+    }
+    String group = container.getGroupId();
+    if (group != null && ConsumerWrapping.isTrue(setting(container, "enable.auto.commit"))) {
+      consumers.groupsWithAutoCommit.add(group);
+    }
+  }
+
+  /** Returns those of the states' topics that a container subscribes to. */
+  private static List<String> topicsRead(ContainerProperties properties, ManagedStates<?> states) {
+    String[] named = properties.getTopics();
+    return named == null ? List.of() : Stream.of(named).filter(states::covers).toList();
+  }
+
+  @SuppressWarnings("removal") // A container still heeds the older property.
+  private static @Nullable Object transactionManager(ContainerProperties properties) {
+    Object ofKafka = properties.getKafkaAwareTransactionManager();
+    return ofKafka != null ? ofKafka : properties.getTransactionManager();
+  }
+
+  /** That is a method that returns a future or a Mono, or a suspending function of Kotlin. */
+  private static boolean repliesLater(@Nullable Object listener) {
+    return listener instanceof DelegatingMessageListener<?> outer
+        ? repliesLater(outer.getDelegate())
+        : listener instanceof AsyncRepliesAware aware && aware.isAsyncReplies();
+  }
+
+  /** Returns a setting of a container's consumers. The container's own overrides its factory's. */
+  private static @Nullable Object setting(
+      AbstractMessageListenerContainer<?, ?> container, String name) {
+    Properties overrides = container.getContainerProperties().getKafkaConsumerProperties();
+    Object own = overrides.getOrDefault(name, overrides.getProperty(name));
+    if (own != null) {
+      return own;
+    }
+    // A container shows its factory only to subclasses.
+    Object factory = new DirectFieldAccessor(container).getPropertyValue("consumerFactory");
+    return ((ConsumerFactory<?, ?>) requireNonNull(factory)).getConfigurationProperties().get(name);
+  }
+}
