@@ -42,8 +42,8 @@ class BackupRacksTest {
   })
   void podThatJoins_getsTheBackupsThatItIsBetterFor_andThenNothingMoves(
       String racks, char joiner, int backups) {
-    for (char rack : racks.toCharArray()) {
-      join(rack, backups);
+    for (int pod = 0; pod < racks.length(); pod++) {
+      join(racks.charAt(pod), backups);
     }
     settle();
     Participant last = join(joiner, backups);
