@@ -23,7 +23,7 @@
  * <em>Texts</em> are a varint count and that many texts. A time is an int64 of milliseconds since
  * 1970.
  *
- * <h3>Subscription user data, version 5</h3>
+ * <h3>Subscription user data, version 6</h3>
  *
  * <pre>
  * magic       4 bytes  RNGW
@@ -60,6 +60,8 @@
  * failing     list     their loads or catch-ups keep failing
  * backups     list     it was last told to be their backup
  * warm        list     its backups that are warm, retiring ones included
+ * -- version 6, in the same bits --
+ * overdue     list     held, and waiting for their states for a minute or more
  * </pre>
  *
  * <p>From version 4, a member leaves the new topics and the memory of version 2 empty. Under the

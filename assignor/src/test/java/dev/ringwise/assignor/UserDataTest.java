@@ -89,6 +89,9 @@ class UserDataTest {
    */
   private static final String VERSION_5 = inBits("05", "010 011 111 010010111 1");
 
+  /** Version 6 appends the overdue partition a-0 (010 1 1 1 1). */
+  private static final String VERSION_6 = inBits("06", "010 011 111 010010111 1" + "010 1 1 1 1");
+
   private static final List<String> TOPICS = List.of("a", "b");
 
   @Test
@@ -110,7 +113,7 @@ class UserDataTest {
         .ignoringFields("version", "leftAfter", "leftAt", "recountedAt")
         .isEqualTo(data);
     assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, true))))
-        .startsWith(VERSION_3.replaceFirst("0307", "0507"));
+        .startsWith(VERSION_3.replaceFirst("0307", "0607"));
 
     data.assigned = Map.of();
     data.status =
@@ -119,12 +122,15 @@ class UserDataTest {
     data.status.states.pod = 1;
     data.status.states.backupsWanted = 2;
     data.status.states.backups = List.of(new TopicPartition("b", 0));
+    data.status.states.overdue = List.of(new TopicPartition("a", 0));
     assertThat(HexFormat.of().formatHex(Utils.toArray(data.encode(TOPICS, false))))
-        .isEqualTo(VERSION_5);
+        .isEqualTo(VERSION_6);
+    assertThat(UserData.decode(hex(VERSION_6 + "cafe"), TOPICS).encode(TOPICS, false))
+        .isEqualTo(hex(VERSION_6));
     assertThat(UserData.decode(hex(VERSION_5 + "cafe"), TOPICS).encode(TOPICS, false))
-        .isEqualTo(hex(VERSION_5));
+        .isEqualTo(hex(inBits("06", "010 011 111 010010111 1" + "1")));
     assertThat(UserData.decode(hex(VERSION_4 + "cafe"), TOPICS).encode(TOPICS, false))
-        .isEqualTo(hex(inBits("05", "1111111")));
+        .isEqualTo(hex(inBits("06", "11111111")));
   }
 
   private static String inBits(String version, String appended) {
@@ -213,7 +219,7 @@ class UserDataTest {
   @Test
   void assign_withAnyByteOfTheExtrasChanged_assignsEveryPartition() {
     for (String whole :
-        List.of(VERSION_3.replaceFirst("0307", "0301"), VERSION_5.replaceFirst("0507", "0501"))) {
+        List.of(VERSION_3.replaceFirst("0307", "0301"), VERSION_6.replaceFirst("0607", "0601"))) {
       for (int at = 25; at < whole.length() / 2; at++) {
         for (int value : new int[] {0, 1, 2, 0x7f, 0x80, 0xff}) {
           assign_withAnyUserData_assignsEveryPartition(hex(whole).put(at, (byte) value).array());

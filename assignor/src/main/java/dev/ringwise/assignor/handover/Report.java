@@ -50,6 +50,12 @@ final class Report {
               ledger.entries.keySet().stream(),
               entry ->
                   entry.progress() == Progress.FAILING && topics.contains(entry.partition.topic()));
+      long now = ledger.workers.now();
+      states.overdue =
+          those(
+              ledger,
+              seat.held.keySet().stream(),
+              entry -> entry.isWaiting() && entry.overdueAt() <= now);
       ready.addAll(
           those(
               ledger,
@@ -72,8 +78,20 @@ final class Report {
   /** Returns whether the leader would learn something that it should know. */
   boolean isNewsAfter(StateReport sent) {
     return states.failing.isEmpty() != sent.failing.isEmpty()
+        || states.overdue.isEmpty() != sent.overdue.isEmpty()
+        || !sent.stuck().containsAll(states.stuck())
         || (new HashSet<>(states.warm).containsAll(states.backups)
             && !new HashSet<>(sent.warm).containsAll(states.backups));
+  }
+
+  /** Returns the reason for a round that is started only to send this report. */
+  String reason() {
+    if (!states.failing.isEmpty()) {
+      return "this member's loads keep failing";
+    }
+    return states.overdue.isEmpty()
+        ? "this member's states are warm"
+        : "this member's partitions have waited a minute for their states";
   }
 
   private static List<TopicPartition> those(

@@ -29,7 +29,9 @@ import org.apache.kafka.common.TopicPartition;
  * gets it.
  *
  * <p>A partition that nobody holds is handed out at once. If its intended owner is not ready and
- * another member is, as its backup would be, that member stands in as its holder.
+ * another member is, as its backup would be, that member stands in as its holder. A holder that is
+ * stuck, because its loads fail or have taken a minute, lets go so that such a member can stand in
+ * for it. That is so even for the intended owner, which gets the partition back once it is ready.
  */
 final class Pacing {
   private final Map<Peer, Part> parts = new LinkedHashMap<>();
@@ -38,12 +40,14 @@ final class Pacing {
   private static final class Part {
     final Site site;
     final Set<TopicPartition> unloaded;
+    final Set<TopicPartition> stuck;
     final List<TopicPartition> given = new ArrayList<>();
     final Notice notice = new Notice();
 
     Part(Peer peer, Site site) {
       this.site = site;
       unloaded = new HashSet<>(peer.states().unloaded);
+      stuck = peer.states().stuck();
     }
   }
 
@@ -85,12 +89,16 @@ final class Pacing {
     }
     // A member of release 0.4.0 cannot ask, so what it reports counts as asking.
     boolean isDue = isReady && (handsOver || owner.data.version < 5);
+    boolean givesWay = !isReady && isStuckBesideAStandIn(set);
     boolean waits =
-        needsALoad && !isDue && set.stream().allMatch(partition -> canBeKept(partition, owner));
+        needsALoad
+            && !isDue
+            && !givesWay
+            && set.stream().allMatch(partition -> canBeKept(partition, owner));
     Peer reader = owner;
     for (TopicPartition partition : set) {
       Peer holder = holders.remove(partition);
-      if (holder == null || holder.equals(owner)) {
+      if (holder == null || (holder.equals(owner) && !givesWay)) {
         to.given.add(partition);
         continue;
       }
@@ -146,6 +154,19 @@ final class Pacing {
 
   private boolean isReady(Peer peer, List<TopicPartition> set) {
     return partOf(peer).site.ready.containsAll(peer.stateful(set));
+  }
+
+  /** Returns whether a holder is stuck on some of a set, and another pod could read it at once. */
+  private boolean isStuckBesideAStandIn(List<TopicPartition> set) {
+    for (TopicPartition partition : set) {
+      Peer holder = holders.get(partition);
+      if (holder != null && partOf(holder).stuck.contains(partition)) {
+        return standIn(set)
+            .filter(peer -> !partOf(peer).site.equals(partOf(holder).site))
+            .isPresent();
+      }
+    }
+    return false;
   }
 
   /** Prefers a member that is staying, and then one that has little else to hand over. */

@@ -1,11 +1,13 @@
 package dev.ringwise.assignor.wire;
 
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * What a member says of its pod's states. It is the part of {@link UserData} that version 5 added.
+ * What a member says of its pod's states. It is the part of {@link UserData} that versions 5 and 6
+ * added.
  */
 public final class StateReport {
   /** The most that {@code ringwise.backups} may be. */
@@ -35,13 +37,29 @@ public final class StateReport {
   /** Those of its backups, retiring ones included, that are warm. */
   public List<TopicPartition> warm = List.of();
 
+  /** The partitions that it holds, and whose records have waited a minute for their states. */
+  public List<TopicPartition> overdue = List.of();
+
+  /** Returns the partitions that it holds and has not loaded, and that another pod should take. */
+  public Set<TopicPartition> stuck() {
+    if (failing.isEmpty() && overdue.isEmpty()) {
+      return Set.of();
+    }
+    Set<TopicPartition> stuck = new HashSet<>(failing);
+    stuck.addAll(overdue);
+    stuck.retainAll(new HashSet<>(unloaded));
+    return stuck;
+  }
+
   void write(Bits.Writer out, Packing packing) {
     out.number(pod);
     out.number(backupsWanted);
     packing.writeTopics(out, stateless);
-    List.of(unloaded, failing, backups, warm).forEach(list -> packing.writeList(out, list));
+    List.of(unloaded, failing, backups, warm, overdue)
+        .forEach(list -> packing.writeList(out, list));
   }
 
+  /** Reads the fields of version 5. */
   static StateReport read(Bits.Reader in, Packing packing) {
     StateReport report = new StateReport();
     report.pod = in.below(Integer.MAX_VALUE);

@@ -33,7 +33,7 @@ public final class UserData {
   /** "RNGW" in ASCII. */
   private static final int MAGIC = 0x524e4757;
 
-  private static final byte VERSION = 5;
+  private static final byte VERSION = 6;
   private static final int STABLE = 1;
   private static final int HOME = 2;
   private static final int COPARTITION = 4;
@@ -162,6 +162,10 @@ public final class UserData {
       if (written >= 5) {
         status = new Status(status.flags, status.ready, StateReport.read(bits, packing));
         version = 5;
+      }
+      if (written >= 6) {
+        status.states.overdue = packing.readList(bits);
+        version = 6;
       }
     }
   }

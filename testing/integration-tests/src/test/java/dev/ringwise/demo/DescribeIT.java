@@ -57,7 +57,7 @@ class DescribeIT {
     assertThat(
             Stream.of("identity", "release", "revision", "weight", "rack", "state")
                 .map(field -> group.at("/members/0/" + field).asText()))
-        .containsExactly("app-0", "0.5.0+", "v\u001b1", "2.0", "east", "active");
+        .containsExactly("app-0", "0.6.0+", "v\u001b1", "2.0", "east", "active");
     assertThat(group.get("handOvers"))
         .hasSize(4)
         .allMatch(

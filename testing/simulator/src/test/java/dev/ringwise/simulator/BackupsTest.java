@@ -154,7 +154,7 @@ class BackupsTest {
     assertThat(loads[1]).isLessThanOrEqualTo(3 * loads[0]);
   }
 
-  private static Setup backedUp(String shape, int pods, int backups) {
+  static Setup backedUp(String shape, int pods, int backups) {
     Setup setup = ManagedStatesTest.managed(shape, pods);
     setup.backups = backups;
     setup.loadsAtOnce = 16;

@@ -60,7 +60,7 @@ final class Copies {
                   // A backup whose catch-ups fail may be reloading at any moment.
                   && (world.warming.isFaulty
                       || pods.stream()
-                          .allMatch(pod -> world.warming.serviceOf(pod).store.hasWarm(partition))));
+                          .allMatch(pod -> world.warming.serviceOf(pod).hasWarm(partition))));
           if (world.pods().stream().map(this::rackOf).distinct().count() > 1) {
             Promise.BACKUP_IS_IN_ANOTHER_RACK.check(
                 pods.stream().anyMatch(pod -> !rackOf(pod).equals(rackOf(owners.get(partition)))));
@@ -120,7 +120,7 @@ final class Copies {
     Store store = world.warming.serviceOf(pod).store;
     Predicate<TopicPartition> isBackup = partition -> backups.get(partition).contains(pod);
     Promise.POD_KEEPS_ONLY_WHAT_IT_HOLDS_OR_BACKS_UP.check(
-        store.open.stream()
+        store.kept().stream()
                 .allMatch(
                     state -> owners.get(state.partition) == pod || isBackup.test(state.partition))
             && store.started.keySet().stream().allMatch(isBackup));

@@ -62,7 +62,11 @@ class ManagedStatesTest {
     world.consumersOf(world.newPod()).forEach(world::join);
     world.warming.schedule.run(10_000);
     world.consumersOf(world.newPod()).forEach(world::join);
-    world.warming.finish();
+    world.warming.schedule.runUntil(
+        100,
+        () ->
+            world.warming.running().stream()
+                .allMatch(service -> service.store.reading.size() == 3));
 
     // The second pod needs three loads, and two rounds before them.
     assertThat(world.warming.schedule.now() - start)
@@ -141,7 +145,7 @@ class ManagedStatesTest {
 
     assertThat(service.pod.isReady()).isTrue();
     assertThat(world.warming.loads).isOne();
-    assertThat(service.store.open).isEmpty();
+    assertThat(service.store.open()).isEmpty();
   }
 
   static Setup managed(String shape, int pods) {

@@ -56,6 +56,10 @@ final class Setup {
   final Timing timing = new Timing();
   int backups;
   int loadsAtOnce = 4;
+  long catchUpMillis = 20;
+
+  /** How many {@code PartitionStates} a managed pod has, all for the same topics. */
+  int stores = 1;
 
   /** The topics for which managed pods have no state. */
   Set<String> stateless = Set.of();

@@ -35,8 +35,9 @@ final class Warming {
   final Set<TopicPartition> hanging = new HashSet<>();
 
   final int loadsAtOnce;
+  long catchUpMillis;
 
-  /** Whether some loads and warm-ups fail, throw or take too long. */
+  /** Whether some calls fail, hang or ignore interrupts, and some transactions abort. */
   boolean isFaulty;
 
   /** Whether every load fails in the pods that start from now on. */
@@ -79,6 +80,7 @@ final class Warming {
     random = new Random(seed);
     group = new TimedGroup(schedule, setup.timing, world.topics::cluster, seed);
     loadsAtOnce = setup.loadsAtOnce;
+    catchUpMillis = setup.catchUpMillis;
     group.afterLastRound = this::checkThatAllIsAssigned;
   }
 
@@ -224,7 +226,7 @@ final class Warming {
   void arrived(Service service, TopicPartition partition) {
     Departure departure = departures.remove(partition);
     boolean isWarm =
-        service.store.hasWarm(partition)
+        service.hasWarm(partition)
             || !setup.hasState(partition.topic())
             || (departure != null && departure.from().equals(service));
     cold += isWarm ? 0 : 1;
@@ -258,7 +260,8 @@ final class Warming {
 
   private boolean hasFreedAll(Service service) {
     schedule.run(100);
-    Promise.EVERY_LOAD_GETS_ONE_CLOSE.check(service.store.open.isEmpty());
+    Promise.EVERY_LOAD_GETS_ONE_CLOSE.check(
+        service.stores.stream().allMatch(store -> store.kept().isEmpty()));
     Promise.EVERY_START_ENDS_IN_AN_ASSIGNMENT_OR_A_CANCEL.check(service.store.started.isEmpty());
     return true;
   }
@@ -276,9 +279,10 @@ final class Warming {
     return !notice.isPending()
         && notice.draining == draining.contains(service)
         && notice.retiring.isEmpty()
-        && sent.warm.containsAll(notice.backups)
+        && Set.copyOf(sent.warm).containsAll(notice.backups)
         && sent.failing.isEmpty()
-        && service.store.loading == 0
+        && sent.overdue.isEmpty()
+        && service.stores.stream().allMatch(store -> store.loading == 0)
         && service.pod.isReady()
         && service.store.reading.containsAll(group.members.get(client.slot()).owned);
   }

@@ -2,10 +2,14 @@ package dev.ringwise.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.wire.StateReport;
+import dev.ringwise.assignor.wire.Status;
+import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.cli.common.Connection;
 import dev.ringwise.cli.group.LiveGroup;
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Assignment;
 import org.apache.kafka.clients.consumer.ConsumerPartitionAssignor.Subscription;
 import org.apache.kafka.clients.consumer.internals.ConsumerProtocol;
@@ -76,6 +80,33 @@ class DescribeTest {
     assertThat(check(group("stream", subscription("t"))).out())
         .contains("Kafka Streams")
         .doesNotContain("partition.assignment.strategy");
+  }
+
+  @Test
+  void heldPartitionThatHasWaitedAMinute_failsTheCheck() throws IOException {
+    Run run = check(group("consistent-hash", subscriptionWithOverdue(0)));
+
+    assertThat(run.exitCode()).isEqualTo(1);
+    assertThat(run.out())
+        .containsPattern("0\\.6\\.0\\+ .* waiting")
+        .contains("The records of t-0 have waited for over a minute");
+  }
+
+  @Test
+  void partitionThatWaitedAndHasLeftItsMember_isNotBlamedOnIt() throws IOException {
+    assertThat(check(group("consistent-hash", subscriptionWithOverdue(1))).out())
+        .contains("active")
+        .doesNotContain("waited");
+  }
+
+  private static byte[] subscriptionWithOverdue(int partition) {
+    UserData data = new UserData();
+    data.status = new Status(Set.of(Status.Flag.WARMS_UP), List.of(), new StateReport());
+    data.status.states.overdue = List.of(new TopicPartition("t", partition));
+    List<String> topics = List.of("t");
+    return Utils.toArray(
+        ConsumerProtocol.serializeSubscription(
+            new Subscription(topics, data.encode(topics, false)), (short) 0));
   }
 
   private static Run check(DescribedGroup group) throws IOException {

@@ -64,6 +64,11 @@ public final class Schedule extends Clock {
     running.atItsEnd = atItsEnd;
   }
 
+  /** Lets the work that a worker is doing go on if it is interrupted, as a socket's read does. */
+  public void ignoreInterrupts(Runnable whenInterrupted) {
+    running.whenInterrupted = whenInterrupted;
+  }
+
   /** Returns the workers of a process. They stop when it dies. */
   public Workers workers(BooleanSupplier isAlive) {
     return new Workers() {
@@ -82,7 +87,7 @@ public final class Schedule extends Clock {
               work.run();
               after(job.millis, job::end);
             });
-        return () -> after(0, job::end);
+        return () -> after(0, job::interrupt);
       }
 
       @Override
@@ -125,10 +130,17 @@ public final class Schedule extends Clock {
     private final Runnable then;
     private long millis;
     private Runnable atItsEnd = () -> {};
+    private Runnable whenInterrupted = this::end;
     private boolean hasEnded;
 
     Job(Runnable then) {
       this.then = then;
+    }
+
+    void interrupt() {
+      if (!hasEnded) {
+        whenInterrupted.run();
+      }
     }
 
     void end() {

@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 final class Describer {
   /** By the version of its user data: the release that a member runs. */
   private static final List<String> RELEASES =
-      List.of("0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0+");
+      List.of("0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0", "0.6.0+");
 
   /** The record's fields beside its members, and the batch around it. */
   private static final int RECORD_OVERHEAD = 200;
@@ -155,12 +155,16 @@ final class Describer {
     coming.removeAll(held);
     coming.forEach(partition -> destinations.put(partition, spec.id()));
     boolean isKnown = data.version > 0;
-    String state =
-        live.noticeOf(spec.id()).draining
-            ? "draining"
-            : !coming.isEmpty() && data.status.is(Status.Flag.WARMS_UP)
-                ? "warming"
-                : held.isEmpty() && coming.isEmpty() ? "standing by" : "active";
+    String state;
+    if (live.noticeOf(spec.id()).draining) {
+      state = "draining";
+    } else if (!Health.overdueOn(live, member).isEmpty()) {
+      state = "waiting";
+    } else if (!coming.isEmpty() && data.status.is(Status.Flag.WARMS_UP)) {
+      state = "warming";
+    } else {
+      state = held.isEmpty() && coming.isEmpty() ? "standing by" : "active";
+    }
     return new GroupReport.MemberLine(
         pod,
         spec.identity(),

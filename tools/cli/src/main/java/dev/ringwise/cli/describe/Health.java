@@ -69,7 +69,7 @@ final class Health {
                   + listed(unowned)
                   + ". New partitions wait for the leader's metadata.max.age.ms. Any rebalance hands out the others."));
     }
-    found.addAll(failing(live));
+    found.addAll(troubledStates(live));
     List<TopicPartition> exposed = lackingBackups(live, backups);
     if (!exposed.isEmpty()) {
       found.add(
@@ -89,7 +89,14 @@ final class Health {
     return found;
   }
 
-  private static List<GroupReport.Problem> failing(LiveGroup live) {
+  /** Returns what a member last said had waited a minute for its state, and is still its own. */
+  static List<TopicPartition> overdueOn(LiveGroup live, MemberDescription member) {
+    return live.dataOf(member).status.states.overdue.stream()
+        .filter(member.assignment().topicPartitions()::contains)
+        .toList();
+  }
+
+  private static List<GroupReport.Problem> troubledStates(LiveGroup live) {
     List<GroupReport.Problem> found = new ArrayList<>();
     for (MemberDescription member : live.description().members()) {
       List<TopicPartition> failing = live.dataOf(member).status.states.failing;
@@ -102,6 +109,17 @@ final class Health {
                     + " keep failing on "
                     + live.identityOf(member)
                     + ". Its log says why."));
+      }
+      List<TopicPartition> overdue = overdueOn(live, member);
+      if (!overdue.isEmpty()) {
+        found.add(
+            new GroupReport.Problem(
+                "waiting",
+                "The records of "
+                    + listed(overdue)
+                    + " have waited for over a minute, because "
+                    + live.identityOf(member)
+                    + " does not have their states yet. Its loads or catch-ups are slow, queued or failing."));
       }
     }
     return found;
