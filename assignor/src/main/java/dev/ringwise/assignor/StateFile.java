@@ -15,12 +15,14 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.WeakHashMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.zip.CRC32;
@@ -64,6 +66,10 @@ final class StateFile {
     }
   }
 
+  /** By process: who last took each file. That map is also the lock for choosing one. */
+  private static final Map<Host, Map<Path, WeakReference<Object>>> TAKEN =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
   private final Map<Path, WeakReference<Object>> taken;
   private final Path directory;
   private final String group;
@@ -75,7 +81,7 @@ final class StateFile {
   private boolean failing;
 
   StateFile(Host host, Path directory, String group, String identity, Consumer<String> warn) {
-    taken = host.takenFiles;
+    taken = TAKEN.computeIfAbsent(host, any -> new HashMap<>());
     this.directory = directory.toAbsolutePath().normalize();
     this.group = group;
     this.identity = identity;

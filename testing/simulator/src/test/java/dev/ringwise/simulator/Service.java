@@ -45,9 +45,12 @@ final class Service {
     stores = Stream.generate(() -> new Store(warming, reading)).limit(setup.stores).toList();
     store = stores.get(0);
     store.isBroken = warming.isNextReleaseBroken;
-    Host host = first.host();
-    host.workers = () -> warming.schedule.workers(() -> isAlive);
-    host.removeMember = settings -> warming.group.remove(settings.get("group.instance.id"));
+    Host host =
+        first
+            .host()
+            .forPod(
+                () -> warming.schedule.workers(() -> isAlive),
+                settings -> warming.group.remove(settings.get("group.instance.id")));
     List<String> topics =
         IntStream.range(0, 30).mapToObj(t -> "t" + t).filter(setup::hasState).toList();
     states =

@@ -106,8 +106,9 @@ final class World {
 
   /** Returns the consumers of a new process, which have not joined yet. */
   List<Client> consumersOf(int pod) {
-    Host host = new Host(setup.oneProcess ? 0 : processes++, clock, files, topics::rates);
-    host.background = Runnable::run;
+    Host host =
+        new Host(setup.oneProcess ? 0 : processes++, clock, files, topics::rates)
+            .withBackground(Runnable::run);
     return IntStream.range(0, setup.membersOfAPod())
         .mapToObj(
             t -> new Client(setup, pod, t, revision, host, topics.names.get(t / setup.threads)))
