@@ -154,11 +154,18 @@ class UserDataTest {
 
     assertThat(old.coming).containsExactly(new TopicPartition("a", 0));
     assertThat(old.handsOver).isTrue();
-    old.handsOver = false;
-    old.backups.add(new TopicPartition("b", 0));
-    old.backupsWanted = 1;
-    assertThat(old.encode(TOPICS))
+    Notice draft = Notice.draft();
+    draft.coming.addAll(old.coming);
+    draft.backups.add(new TopicPartition("b", 0));
+    assertThat(draft.finished(false, false, false, 1).encode(TOPICS))
         .isEqualTo(hex(header.formatted("02") + bits("010 1 1 1 1 1" + "1 010010111 1 010")));
+  }
+
+  @Test
+  void noticeThatIsShared_cannotBeChanged() {
+    Notice none = Notice.NONE;
+    assertThat(List.of(none.coming, none.leaving, none.released, none.backups, none.retiring))
+        .allSatisfy(list -> assertThat(list).isUnmodifiable());
   }
 
   private static String bits(String digits) {

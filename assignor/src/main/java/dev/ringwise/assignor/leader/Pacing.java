@@ -42,7 +42,7 @@ final class Pacing {
     final Set<TopicPartition> unloaded;
     final Set<TopicPartition> stuck;
     final List<TopicPartition> given = new ArrayList<>();
-    final Notice notice = new Notice();
+    final Notice notice = Notice.draft();
 
     Part(Peer peer, Site site) {
       this.site = site;
@@ -137,15 +137,14 @@ final class Pacing {
     Map<String, Assignment> assignments = new HashMap<>();
     parts.forEach(
         (peer, part) -> {
-          Notice notice = part.notice;
-          notice.draining = peer.is(Status.Flag.DRAINING);
+          boolean draining = peer.is(Status.Flag.DRAINING);
           // A member that revokes something must stay for the next round, which hands that out.
-          notice.drained =
-              notice.draining
-                  && notice.leaving.isEmpty()
+          boolean drained =
+              draining
+                  && part.notice.leaving.isEmpty()
                   && part.given.size() == new HashSet<>(peer.held()).size();
-          notice.handsOver = handsOver;
-          notice.backupsWanted = peer.states().backupsWanted;
+          Notice notice =
+              part.notice.finished(draining, drained, handsOver, peer.states().backupsWanted);
           assignments.put(
               peer.memberId, new Assignment(part.given, notice.encode(peer.topics.sorted)));
         });

@@ -12,10 +12,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The user data of an assignment. <b>A stored format.</b> A settled group with no backups has none,
  * because that would block an online move to the consumer protocol.
+ *
+ * <p>The leader fills the lists of a {@link #draft}, and then calls {@link #finished}. No other
+ * notice can be changed.
  */
 public final class Notice {
-  /** It is shared, so it must never be changed. */
-  public static final Notice NONE = new Notice();
+  public static final Notice NONE = draft().finished(false, false, false, 0);
 
   /** "RNGA" in ASCII. */
   private static final int MAGIC = 0x524e4741;
@@ -26,31 +28,66 @@ public final class Notice {
   private static final int HANDS_OVER = 4;
 
   /** The partitions that the member is meant to have, but is not given yet. */
-  public final List<TopicPartition> coming = new ArrayList<>();
+  public final List<TopicPartition> coming;
 
   /** The partitions that it is given only until their next owner is ready. */
-  public final List<TopicPartition> leaving = new ArrayList<>();
+  public final List<TopicPartition> leaving;
 
   /** Those of the coming partitions that their holders let go of in this round. */
-  public final List<TopicPartition> released = new ArrayList<>();
+  public final List<TopicPartition> released;
 
   /** The partitions whose backup it is. */
-  public final List<TopicPartition> backups = new ArrayList<>();
+  public final List<TopicPartition> backups;
 
   /** Its former backups, which it keeps until their replacements are warm. */
-  public final List<TopicPartition> retiring = new ArrayList<>();
+  public final List<TopicPartition> retiring;
 
   /** Whether the leader has left the member out of the placement, as it asked. */
-  public boolean draining;
+  public final boolean draining;
 
   /** Whether others have taken over all that they can from a draining member. */
-  public boolean drained;
+  public final boolean drained;
 
   /** Whether this was a hand-over round. Under a leader of release 0.4.0, every round is. */
-  public boolean handsOver;
+  public final boolean handsOver;
 
   /** The member's {@code ringwise.backups}, as the leader read it. */
-  public int backupsWanted;
+  public final int backupsWanted;
+
+  private Notice() {
+    coming = new ArrayList<>();
+    leaving = new ArrayList<>();
+    released = new ArrayList<>();
+    backups = new ArrayList<>();
+    retiring = new ArrayList<>();
+    draining = false;
+    drained = false;
+    handsOver = false;
+    backupsWanted = 0;
+  }
+
+  private Notice(
+      Notice lists, boolean draining, boolean drained, boolean handsOver, int backupsWanted) {
+    coming = List.copyOf(lists.coming);
+    leaving = List.copyOf(lists.leaving);
+    released = List.copyOf(lists.released);
+    backups = List.copyOf(lists.backups);
+    retiring = List.copyOf(lists.retiring);
+    this.draining = draining;
+    this.drained = drained;
+    this.handsOver = handsOver;
+    this.backupsWanted = backupsWanted;
+  }
+
+  /** Returns a notice whose lists are empty, and can be added to. */
+  public static Notice draft() {
+    return new Notice();
+  }
+
+  /** Returns a notice with this one's lists and these other fields. */
+  public Notice finished(boolean draining, boolean drained, boolean handsOver, int backupsWanted) {
+    return new Notice(this, draining, drained, handsOver, backupsWanted);
+  }
 
   /** Returns whether what the member is meant to have differs from what it is given. */
   public boolean isPending() {
@@ -103,11 +140,9 @@ public final class Notice {
     if (version == 0) {
       return NONE;
     }
-    Notice notice = new Notice();
+    Notice notice = draft();
     int flags = in.get();
-    notice.draining = (flags & DRAINING) != 0;
-    notice.drained = (flags & DRAINED) != 0;
-    notice.handsOver = (flags & HANDS_OVER) != 0 || version == 1;
+    int wanted = 0;
     if (in.getInt() == topics.hashCode()) {
       Bits.Reader bits = new Bits.Reader(in);
       Packing packing = new Packing(topics);
@@ -117,9 +152,13 @@ public final class Notice {
         notice.released.addAll(packing.readList(bits));
         notice.backups.addAll(packing.readList(bits));
         notice.retiring.addAll(packing.readList(bits));
-        notice.backupsWanted = bits.below(Integer.MAX_VALUE);
+        wanted = bits.below(Integer.MAX_VALUE);
       }
     }
-    return notice;
+    return notice.finished(
+        (flags & DRAINING) != 0,
+        (flags & DRAINED) != 0,
+        (flags & HANDS_OVER) != 0 || version == 1,
+        wanted);
   }
 }
