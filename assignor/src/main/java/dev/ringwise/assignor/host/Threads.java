@@ -1,14 +1,18 @@
 package dev.ringwise.assignor.host;
 
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Real {@link Workers}. A thread starts when no other is free, and ends soon after its work. */
+/**
+ * Real {@link Workers}. A thread starts when no other is free, and ends soon after its work. All
+ * timers share one more thread, which hands each task to the others, as a task may block.
+ */
 final class Threads implements Workers {
   private static final long IDLE_MILLIS = 2_000;
 
@@ -21,6 +25,15 @@ final class Threads implements Workers {
           TimeUnit.MILLISECONDS,
           new SynchronousQueue<>(),
           this::newThread);
+
+  private final ScheduledThreadPoolExecutor timers =
+      new ScheduledThreadPoolExecutor(1, this::newThread);
+
+  Threads() {
+    keepIdleThreadsFor(IDLE_MILLIS);
+    timers.allowCoreThreadTimeOut(true);
+    timers.setRemoveOnCancelPolicy(true);
+  }
 
   /** An interrupt reaches the job's own work, and never what its thread does afterwards. */
   private static final class Job {
@@ -70,27 +83,14 @@ final class Threads implements Workers {
 
   @Override
   public Runnable after(long millis, Runnable task) {
-    CompletableFuture<Boolean> isDue = new CompletableFuture<>();
-    return start(
-        () -> {
-          try {
-            Thread.sleep(Math.max(0, millis));
-            isDue.complete(true);
-          } catch (InterruptedException cancelled) {
-            isDue.complete(false);
-          }
-        },
-        () -> {
-          if (isDue.join()) {
-            task.run();
-          }
-        });
+    Future<?> timer = timers.schedule(() -> pool.execute(task), millis, TimeUnit.MILLISECONDS);
+    return () -> timer.cancel(false);
   }
 
   @Override
   public void rest(long millis) {
     long deadline = now() + millis;
-    pool.setKeepAliveTime(1, TimeUnit.MILLISECONDS);
+    keepIdleThreadsFor(1);
     try {
       for (Thread next = anyOther(); next != null && now() < deadline; next = anyOther()) {
         next.join(Math.max(1, deadline - now()));
@@ -98,8 +98,13 @@ final class Threads implements Workers {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      pool.setKeepAliveTime(IDLE_MILLIS, TimeUnit.MILLISECONDS);
+      keepIdleThreadsFor(IDLE_MILLIS);
     }
+  }
+
+  private void keepIdleThreadsFor(long millis) {
+    pool.setKeepAliveTime(millis, TimeUnit.MILLISECONDS);
+    timers.setKeepAliveTime(millis, TimeUnit.MILLISECONDS);
   }
 
   private @Nullable Thread anyOther() {
