@@ -9,6 +9,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -29,6 +30,9 @@ final class ManagedPod implements AutoCloseable {
 
   /** What a consumer does before each poll. */
   volatile java.util.function.Consumer<Consumer<String, String>> beforePoll = consumer -> {};
+
+  /** The partitions that have been reloaded, and so may have no state when they are revoked. */
+  private final Set<TopicPartition> reloaded = ConcurrentHashMap.newKeySet();
 
   private final Lane lane;
   private final SharedStore store;
@@ -74,6 +78,11 @@ final class ManagedPod implements AutoCloseable {
     return this;
   }
 
+  void reload(TopicPartition partition) {
+    reloaded.add(partition);
+    states.reload(partition);
+  }
+
   int threads() {
     return threads.size();
   }
@@ -108,7 +117,9 @@ final class ManagedPod implements AutoCloseable {
             @Override
             public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
               partitions.stream()
-                  .filter(partition -> processed.remove(partition) != null)
+                  .filter(
+                      partition ->
+                          processed.remove(partition) != null && !reloaded.contains(partition))
                   .forEach(states::get);
             }
 

@@ -155,6 +155,74 @@ class ManagedStatesIT {
     assertThat(lane.drain()).isZero();
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"consistent-hash", "uniform"})
+  void reload_pausesOnlyItsPartition_andNoRecordIsLostOrRepeated(String assignor) throws Exception {
+    ManagedPod pod =
+        start(
+            "ant",
+            (assignor.equals("uniform") ? Protocol.CONSUMER : Protocol.CLASSIC).settings(assignor));
+    pod.awaitReading(12);
+    TopicPartition reloaded = new TopicPartition(lane.topic("a"), 0);
+    TopicPartition other = new TopicPartition(lane.topic("a"), 1);
+    SharedStore.State old = pod.states.get(reloaded);
+    assertThatThrownBy(() -> pod.states.reload(new TopicPartition("typo", 0)))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining("typo-0");
+
+    store.gate = new CompletableFuture<>();
+    int loads = store.loads.get();
+    pod.reload(reloaded);
+    Lane.waitFor("the new load").until(() -> store.loads.get() == loads + 1);
+    assertThat(store.open).hasSize(11).doesNotContain(old);
+    int stoppedAt = pod.processed.get(reloaded);
+    int before = pod.processed.get(other);
+    Lane.waitFor("other records").until(() -> pod.processed.get(other) > before + 3);
+    assertThat(pod.processed).containsEntry(reloaded, stoppedAt);
+    assertThatThrownBy(() -> pod.states.get(reloaded)).hasMessageContaining("still loading");
+
+    store.gate.complete(true);
+    Lane.waitFor("its records").until(() -> pod.processed.get(reloaded) > stoppedAt);
+    assertThat(jmx("pod", "ReloadsOnRequest")).isEqualTo(1L);
+    assertThat(lane.drain()).isZero();
+  }
+
+  @Test
+  void backups_standInForAnOwnerThatCannotLoad_andAreLoadedAgainIfTheyCannotCatchUp() {
+    Map<String, Object> settings = TestBroker.with(OURS, "ringwise.backups", 1);
+    ManagedPod owner = start("ant", settings);
+    ManagedPod backup = start("bee", settings);
+    List.of(backup, owner).forEach(pod -> pod.awaitReading(6));
+    Lane.waitFor("warm backups").until(() -> describe().exitCode() == 0);
+
+    TopicPartition stuck = owner.processed.keySet().iterator().next();
+    store.gate = CompletableFuture.failedFuture(new IOException("the disk is full"));
+    owner.reload(stuck);
+    backup.awaitReading(7);
+    assertThat(backup.processed).containsKey(stuck);
+
+    store.gate = CompletableFuture.completedFuture(true);
+    backup.awaitReading(6);
+    owner.awaitReading(6);
+
+    Lane.waitFor("all backups").until(() -> sumOverPods("WarmStates") == 24);
+    store.open.forEach(state -> state.isLeftBehind = true);
+    Lane.waitFor("new backups")
+        .until(() -> sumOverPods("ReloadsAfterFailures") == 12 && sumOverPods("WarmStates") == 24);
+    assertThat(lane.drain()).isZero();
+  }
+
+  private long sumOverPods(String attribute) throws JMException {
+    MBeanServer server = ManagementFactory.getPlatformMBeanServer();
+    long sum = 0;
+    for (ObjectName name :
+        server.queryNames(
+            new ObjectName("dev.ringwise:type=pod,group=\"" + lane.group + "\",*"), null)) {
+      sum += ((Number) server.getAttribute(name, attribute)).longValue();
+    }
+    return sum;
+  }
+
   private ManagedPod start(String name, Map<String, Object> settings) {
     pods.add(new ManagedPod(lane, store, name, settings).addThread());
     return pods.get(pods.size() - 1);

@@ -3,6 +3,7 @@ package dev.ringwise.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.assignor.StateLoader;
+import java.io.IOException;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
@@ -23,6 +24,10 @@ final class SharedStore implements StateLoader<SharedStore.State> {
   /** A state is the number of records that have been processed on its partition. */
   static final class State {
     long records;
+
+    /** Whether every catch-up throws. */
+    volatile boolean isLeftBehind;
+
     final AtomicBoolean isInUse = new AtomicBoolean();
   }
 
@@ -54,7 +59,10 @@ final class SharedStore implements StateLoader<SharedStore.State> {
   }
 
   @Override
-  public void catchUp(TopicPartition partition, State state) {
+  public void catchUp(TopicPartition partition, State state) throws IOException {
+    if (state.isLeftBehind) {
+      throw new IOException("its offset has left the log");
+    }
     use(state, () -> state.records = written.getOrDefault(partition, 0L));
   }
 
