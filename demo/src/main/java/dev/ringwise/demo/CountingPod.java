@@ -1,87 +1,90 @@
 package dev.ringwise.demo;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.Pod;
-import dev.ringwise.demo.example.Counts;
+import dev.ringwise.store.KeyedStore;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.CloseOptions.GroupMembershipOperation;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringDeserializer;
-import org.apache.kafka.common.serialization.StringSerializer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The example's service on a thread, standing in for one pod of a {@link Racer}. Under Kafka's
- * assignors its consumer is bare, and its listener loads the partitions that it is given side by
- * side.
+ * The example's service on a thread, standing in for one pod. It is the same under every assignor,
+ * and loads the partitions that it is given side by side.
  */
-final class CountingPod implements ConsumerRebalanceListener {
+final class CountingPod implements ConsumerRebalanceListener, AutoCloseable {
+  static final String INPUT = "clicks";
+  static final int PARTITIONS = 12;
+  private static final String STORE = "counts";
+
+  /** Called on the pod's polling thread. */
+  interface Listener {
+    /** Called once the store has been given the record. */
+    void received(ConsumerRecord<String, String> record);
+
+    default void assigned(int partitions) {}
+  }
+
+  final KeyedStore<String, Long> counts;
   final Set<TopicPartition> owns = ConcurrentHashMap.newKeySet();
 
   /** The generation of its last assignment, or 0 before the first. */
   volatile int generation;
 
-  private final Racer racer;
-  private final @Nullable Pod pod;
-  private final PartitionStates<Counts> managed;
-  private final Map<TopicPartition, Counts> loadedByListener = new ConcurrentHashMap<>();
+  private final Listener listener;
+  private final Pod pod;
   private final Consumer<String, String> consumer;
   private final CompletableFuture<Void> ended;
   private volatile @Nullable GroupMembershipOperation closing;
 
-  /** Starts polling. */
-  CountingPod(Racer racer, Map<String, Object> settings) {
-    this.racer = racer;
-    managed =
-        new PartitionStates<>(
-                racer.lane.group, List.of(racer.lane.topic(Racer.INPUT)), racer.loader)
-            .loadsAtOnce(Racer.PARTITIONS);
-    pod = racer.kind.isRingwise() ? new Pod(managed) : null;
-    Consumer<String, String> bare =
-        new KafkaConsumer<>(settings, new StringDeserializer(), new StringDeserializer());
-    consumer = pod == null ? bare : pod.wrap(bare);
-    ended = CompletableFuture.runAsync(this::poll, task -> new Thread(task, "counter").start());
+  /** Starts polling, in a lane that {@link #prepare} has been given. */
+  CountingPod(Lane lane, String name, Map<String, ?> settings, Listener listener) {
+    this.listener = listener;
+    Map<String, Object> all = new HashMap<>(lane.connection);
+    all.put("group.id", lane.group);
+    all.put("client.id", lane.group + "-" + name);
+    all.put("auto.offset.reset", "earliest");
+    all.put("allow.auto.create.topics", false);
+    all.putAll(settings);
+    String topic = lane.topic(INPUT);
+    counts = new KeyedStore<>(STORE, topic, Serdes.String(), Serdes.Long(), all);
+    pod = new Pod(counts.states().loadsAtOnce(PARTITIONS));
+    consumer =
+        pod.wrap(new KafkaConsumer<>(all, new StringDeserializer(), new StringDeserializer()));
+    ended =
+        CompletableFuture.runAsync(() -> poll(topic), task -> new Thread(task, "counter").start());
+  }
+
+  /** Creates the service's input, and has the lane delete its changelog too. */
+  static void prepare(Lane lane) {
+    lane.createTopic(INPUT, PARTITIONS);
+    lane.expectStore(STORE);
   }
 
   @Override
   public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-    racer.handOvers.addAndGet(partitions.size());
-    if (pod == null) {
-      Lane.inParallel(List.copyOf(partitions), this::load);
-    }
+    listener.assigned(partitions.size());
     owns.addAll(partitions);
     generation = consumer.groupMetadata().generationId();
   }
 
   @Override
   public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
-    for (TopicPartition partition : partitions) {
-      owns.remove(partition);
-      Optional.ofNullable(loadedByListener.remove(partition))
-          .ifPresent(counts -> racer.loader.close(partition, counts));
-    }
+    partitions.forEach(owns::remove);
   }
 
   /** Fails if the consumer has died. */
@@ -89,14 +92,12 @@ final class CountingPod implements ConsumerRebalanceListener {
     if (ended.isDone()) {
       ended.join();
     }
-    // Under the consumer protocol, a new member's first assignment is empty.
-    return pod == null ? !owns.isEmpty() : pod.isReady();
+    return pod.isReady();
   }
 
+  /** Under Kafka's assignors, this returns at once. */
   void drain() {
-    if (pod != null) {
-      pod.drain(Duration.ofMinutes(10)).toCompletableFuture().join();
-    }
+    pod.drain(Duration.ofMinutes(10)).toCompletableFuture().join();
   }
 
   void stop(GroupMembershipOperation operation) {
@@ -104,42 +105,24 @@ final class CountingPod implements ConsumerRebalanceListener {
     ended.join();
   }
 
-  private void load(TopicPartition partition) {
+  @Override
+  public void close() {
+    stop(GroupMembershipOperation.LEAVE_GROUP);
+  }
+
+  private void poll(String topic) {
     try {
-      loadedByListener.put(partition, racer.loader.load(partition));
-    } catch (InterruptedException e) {
-      throw new CompletionException(e);
-    }
-  }
-
-  private Counts countsOf(ConsumerRecord<String, String> record) {
-    return pod != null
-        ? managed.get(record)
-        : requireNonNull(
-            loadedByListener.get(new TopicPartition(record.topic(), record.partition())));
-  }
-
-  private void poll() {
-    try (Producer<String, String> writer =
-        new KafkaProducer<>(
-            racer.lane.connection, new StringSerializer(), new StringSerializer())) {
-      consumer.subscribe(List.of(racer.lane.topic(Racer.INPUT)), this);
+      consumer.subscribe(List.of(topic), this);
       while (closing == null) {
-        ConsumerRecords<String, String> records = consumer.poll(Duration.ofMillis(50));
-        List<Future<?>> writes = new ArrayList<>();
-        records.forEach(record -> writes.add(writer.send(countsOf(record).add(record))));
-        for (Future<?> write : writes) {
-          write.get();
+        for (ConsumerRecord<String, String> record : consumer.poll(Duration.ofMillis(50))) {
+          counts.update(record, n -> n == null ? 1 : n + 1);
+          listener.received(record);
         }
-        records.forEach(racer.lane.ledger::received);
       }
-    } catch (ExecutionException | InterruptedException e) {
-      throw new CompletionException(e);
     } finally {
       consumer.close(
           CloseOptions.groupMembershipOperation(
               Objects.requireNonNullElse(closing, GroupMembershipOperation.LEAVE_GROUP)));
-      onPartitionsRevoked(List.copyOf(owns));
     }
   }
 }

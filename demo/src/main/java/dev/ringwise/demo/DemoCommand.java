@@ -16,7 +16,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "demo",
     description = {
-      "Takes real consumers through joins, restarts and topic growth, under three assignors. Then shows how long records wait in a deploy.",
+      "Takes real consumers through joins, restarts and topic growth, under three assignors. Then shows how long records wait in a deploy, and how a store's state follows its keys when its topic grows.",
       "Starts its own broker on 127.0.0.1. On a cluster of yours it makes topics and groups named"
           + " ringwise-demo-*, touches no others, and deletes them afterwards."
     },
@@ -51,14 +51,15 @@ final class DemoCommand implements Runnable {
                 cleanup.open(() -> new Lane(cluster, "ringwise-demo")), protocol, assignor));
       }
       cleanup.expectNoLoss(new Tour(contenders, out)::run);
+      contenders.forEach(contender -> contender.lane.members().forEach(contender.lane::stop));
       if (protocol == Protocol.CLASSIC) {
-        contenders.forEach(contender -> contender.lane.members().forEach(contender.lane::stop));
         Race race = new Race(Race.EVENTS.subList(0, 4), Duration.ofSeconds(2), out);
         cleanup.expectNoLoss(
             () ->
                 race.run(
                     List.of(Racer.Kind.BACKUPS, Racer.Kind.COOPERATIVE_STICKY), cluster, cleanup));
       }
+      cleanup.expectNoLoss(() -> new Expansion(protocol, out).run(cluster, cleanup));
     }
   }
 

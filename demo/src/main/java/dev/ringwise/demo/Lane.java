@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -30,6 +31,7 @@ import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.GroupNotEmptyException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.awaitility.core.ConditionFactory;
 import org.awaitility.core.ConditionTimeoutException;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +48,7 @@ final class Lane implements AutoCloseable {
   private final Admin admin;
   private final Map<String, DemoConsumer> members = new ConcurrentSkipListMap<>();
   private final List<String> created = new ArrayList<>();
+  private final List<String> changelogs = new ArrayList<>();
   private final AtomicLong sent = new AtomicLong();
   private @Nullable Path stateDirectory;
   private @Nullable DemoProducer producer;
@@ -74,6 +77,11 @@ final class Lane implements AutoCloseable {
   /** Creates a compacted topic, which the lane's producer and members leave alone. */
   void createChangelog(String name, int partitions) {
     create(name, partitions, Map.of("cleanup.policy", "compact,delete"));
+  }
+
+  /** Has the lane delete the changelog of one of its group's stores, if the store makes one. */
+  synchronized void expectStore(String name) {
+    changelogs.add(topic(name + "-changelog"));
   }
 
   private synchronized void create(String name, int partitions, Map<String, String> configs) {
@@ -169,6 +177,7 @@ final class Lane implements AutoCloseable {
     steps.add(this::stopProducing);
     members.values().forEach(member -> steps.add(member::close));
     steps.add(() -> join(admin.deleteTopics(created).all()));
+    changelogs.forEach(changelog -> steps.add(() -> deleteIfItExists(changelog)));
     steps.add(this::deleteGroup);
     Optional.ofNullable(stateDirectory)
         .ifPresent(directory -> steps.add(() -> LocalBroker.delete(directory)));
@@ -229,6 +238,16 @@ final class Lane implements AutoCloseable {
       claimed.forEach((name, owned) -> owned.forEach(partition -> owners.put(partition, name)));
     }
     return owners;
+  }
+
+  private void deleteIfItExists(String topic) {
+    try {
+      join(admin.deleteTopics(List.of(topic)).all());
+    } catch (CompletionException e) {
+      if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
+        throw e;
+      }
+    }
   }
 
   private void deleteGroup() {

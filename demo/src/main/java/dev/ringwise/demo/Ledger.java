@@ -5,6 +5,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAccumulator;
+import java.util.function.IntPredicate;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 
@@ -12,10 +14,12 @@ import org.apache.kafka.common.TopicPartition;
 final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
   private record Id(String topic, long number) {}
 
+  private record Sent(String key, int partition) {}
+
   /** In milliseconds, from the sending of a record to its first receipt. */
   final LongAccumulator longestWait = new LongAccumulator(Math::max, 0);
 
-  private final Set<Id> acknowledged = ConcurrentHashMap.newKeySet();
+  private final Map<Id, Sent> acknowledged = new ConcurrentHashMap<>();
   private final Set<Id> received = ConcurrentHashMap.newKeySet();
   private final Map<String, Long> latest = new ConcurrentHashMap<>();
   private final AtomicLong outOfOrder = new AtomicLong();
@@ -23,7 +27,7 @@ final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
 
   @Override
   public void acknowledged(String key, long number, TopicPartition partition) {
-    acknowledged.add(new Id(partition.topic(), number));
+    acknowledged.put(new Id(partition.topic(), number), new Sent(key, partition.partition()));
     partitionOfKey
         .computeIfAbsent(partition.topic(), topic -> new ConcurrentHashMap<>())
         .put(key, partition.partition());
@@ -52,7 +56,22 @@ final class Ledger implements DemoProducer.Listener, DemoConsumer.Listener {
 
   /** Returns how many acknowledged records nobody has received. */
   long missing() {
-    return acknowledged.stream().filter(id -> !received.contains(id)).count();
+    return missingIn(partition -> true);
+  }
+
+  /** Does the same for the partitions with some numbers. */
+  long missingIn(IntPredicate partitions) {
+    return acknowledged.entrySet().stream()
+        .filter(
+            each ->
+                partitions.test(each.getValue().partition()) && !received.contains(each.getKey()))
+        .count();
+  }
+
+  /** Returns how many records of each key were acknowledged. */
+  Map<String, Long> counts() {
+    return acknowledged.values().stream()
+        .collect(Collectors.groupingBy(Sent::key, Collectors.counting()));
   }
 
   /** Returns where each key of a topic last went. */

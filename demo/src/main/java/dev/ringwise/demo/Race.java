@@ -54,7 +54,9 @@ final class Race {
       Lane.inParallel(racers, racer -> racer.measure(event.action()));
     }
     print("The longest wait of a record", cost -> seconds(cost.waitMillis()));
-    return racers.stream().mapToLong(racer -> racer.lane.drain()).sum();
+    long lost = racers.stream().mapToLong(racer -> racer.lane.drain()).sum();
+    Lane.inParallel(racers, Racer::close);
+    return lost;
   }
 
   void printCosts() {
@@ -78,7 +80,7 @@ final class Race {
     Text.table(out, 1, rows);
   }
 
-  private static String seconds(long millis) {
+  static String seconds(long millis) {
     return Text.format("%.1f s", millis / 1000.0);
   }
 }

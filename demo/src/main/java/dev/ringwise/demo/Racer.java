@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.cli.common.Failure;
-import dev.ringwise.demo.example.CountsLoader;
 import dev.ringwise.settings.Settings;
+import dev.ringwise.store.kafka.LoaderHook;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,12 +18,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.CloseOptions.GroupMembershipOperation;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 
 /** One way to run the counting service, taken through a {@link Race}. */
-final class Racer implements AutoCloseable {
-  static final String INPUT = "clicks";
-  static final String CHANGELOG = "counts";
-  static final int PARTITIONS = 12;
+final class Racer implements AutoCloseable, CountingPod.Listener {
+  static final int PARTITIONS = CountingPod.PARTITIONS;
   static final int PODS = 3;
   static final int HEARTBEAT_MILLIS = 300;
   static final int SESSION_MILLIS = 6_000;
@@ -62,9 +61,9 @@ final class Racer implements AutoCloseable {
   final Kind kind;
   final Lane lane;
   final List<Cost> costs = new ArrayList<>();
-  final SlowLoader loader;
-  final AtomicInteger handOvers = new AtomicInteger();
 
+  private final SlowLoader loader;
+  private final AtomicInteger handOvers = new AtomicInteger();
   private final Duration loadTime;
   private final Map<String, CountingPod> pods = new ConcurrentSkipListMap<>();
   private int revision;
@@ -75,12 +74,11 @@ final class Racer implements AutoCloseable {
     this.kind = kind;
     this.lane = lane;
     this.loadTime = loadTime;
-    loader = new SlowLoader(new CountsLoader(lane.connection, lane.topic(CHANGELOG)), loadTime);
+    loader = new SlowLoader(loadTime);
   }
 
   void begin() {
-    lane.createTopic(INPUT, PARTITIONS);
-    lane.createChangelog(CHANGELOG, PARTITIONS);
+    CountingPod.prepare(lane);
     IntStream.range(0, PODS).forEach(i -> start(nameOf(i)));
     settle();
     lane.produce(Map.of(), 100, 1_000);
@@ -161,9 +159,19 @@ final class Racer implements AutoCloseable {
   }
 
   @Override
+  public void received(ConsumerRecord<String, String> record) {
+    lane.ledger.received(record);
+  }
+
+  @Override
+  public void assigned(int partitions) {
+    handOvers.addAndGet(partitions);
+  }
+
+  @Override
   public synchronized void close() {
     closed = true;
-    pods.values().forEach(pod -> pod.stop(GroupMembershipOperation.LEAVE_GROUP));
+    Lane.inParallel(List.copyOf(pods.values()), CountingPod::close);
   }
 
   private void lose(GroupMembershipOperation operation) {
@@ -177,15 +185,7 @@ final class Racer implements AutoCloseable {
 
   private synchronized void start(String name) {
     checkOpen();
-    Map<String, Object> settings = new HashMap<>(lane.connection);
-    settings.putAll(
-        Map.of(
-            "group.id",
-            lane.group,
-            "client.id",
-            lane.group + "-" + name,
-            "auto.offset.reset",
-            "earliest"));
+    Map<String, Object> settings = new HashMap<>(Map.of(LoaderHook.KEY, loader));
     if (kind == Kind.UNIFORM) {
       settings.putAll(Protocol.CONSUMER.settings("uniform"));
     } else {
@@ -202,7 +202,7 @@ final class Racer implements AutoCloseable {
       settings.put(Settings.REVISION, "v" + revision);
       settings.put(Settings.BACKUPS, kind == Kind.BACKUPS ? 1 : 0);
     }
-    pods.put(name, new CountingPod(this, settings));
+    pods.put(name, new CountingPod(lane, name, settings, this));
   }
 
   private void stop(String name, GroupMembershipOperation operation) {
@@ -223,12 +223,17 @@ final class Racer implements AutoCloseable {
         .until(
             () -> {
               checkOpen();
-              return pods.values().stream().allMatch(CountingPod::isReady)
+              return pods.values().stream().allMatch(this::isReady)
                   && loader.loading.get() == 0
                   && loader.states.get() == PARTITIONS * (kind == Kind.BACKUPS ? 2 : 1)
                   && isSharedEvenly()
                   && lane.ledger.missing() < 50;
             });
+  }
+
+  /** Kafka's assignors give every pod a share, though not always in its first assignment. */
+  private boolean isReady(CountingPod pod) {
+    return pod.isReady() && (kind.isRingwise() || !pod.owns.isEmpty());
   }
 
   /** A pod that holds nothing is standing by, and does not count. */

@@ -1,17 +1,16 @@
 package dev.ringwise.demo;
 
 import dev.ringwise.assignor.StateLoader;
-import dev.ringwise.demo.example.Counts;
-import dev.ringwise.demo.example.CountsLoader;
+import dev.ringwise.store.kafka.LoaderHook;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * The example's loader for one {@link Racer}. The real changelog is small, so a delay stands in for
- * a large one.
+ * Delays and counts the loads of one {@link Racer}'s stores. The real changelog is small, so a
+ * delay stands in for a large one.
  */
-final class SlowLoader implements StateLoader<Counts> {
+final class SlowLoader implements LoaderHook {
   /** The states that are in memory or are being loaded, and those that are being loaded. */
   final AtomicInteger states = new AtomicInteger();
 
@@ -22,11 +21,9 @@ final class SlowLoader implements StateLoader<Counts> {
 
   final AtomicInteger loads = new AtomicInteger();
 
-  private final CountsLoader loader;
   private final Duration delay;
 
-  SlowLoader(CountsLoader loader, Duration delay) {
-    this.loader = loader;
+  SlowLoader(Duration delay) {
     this.delay = delay;
   }
 
@@ -36,29 +33,34 @@ final class SlowLoader implements StateLoader<Counts> {
   }
 
   @Override
-  public Counts load(TopicPartition partition) throws InterruptedException {
-    loads.incrementAndGet();
-    loading.incrementAndGet();
-    mostStates.accumulateAndGet(states.incrementAndGet(), Math::max);
-    try {
-      Thread.sleep(delay.toMillis());
-      return loader.load(partition);
-    } catch (InterruptedException | RuntimeException e) {
-      states.decrementAndGet();
-      throw e;
-    } finally {
-      loading.decrementAndGet();
-    }
-  }
+  public <S> StateLoader<S> around(StateLoader<S> loader) {
+    return new StateLoader<>() {
+      @Override
+      public S load(TopicPartition partition) throws Exception {
+        loads.incrementAndGet();
+        loading.incrementAndGet();
+        mostStates.accumulateAndGet(states.incrementAndGet(), Math::max);
+        try {
+          Thread.sleep(delay.toMillis());
+          return loader.load(partition);
+        } catch (Exception e) {
+          states.decrementAndGet();
+          throw e;
+        } finally {
+          loading.decrementAndGet();
+        }
+      }
 
-  @Override
-  public void catchUp(TopicPartition partition, Counts counts) {
-    loader.catchUp(partition, counts);
-  }
+      @Override
+      public void catchUp(TopicPartition partition, S state) throws Exception {
+        loader.catchUp(partition, state);
+      }
 
-  @Override
-  public void close(TopicPartition partition, Counts counts) {
-    states.decrementAndGet();
-    loader.close(partition, counts);
+      @Override
+      public void close(TopicPartition partition, S state) throws Exception {
+        states.decrementAndGet();
+        loader.close(partition, state);
+      }
+    };
   }
 }

@@ -1,16 +1,14 @@
 package dev.ringwise.demo.example;
 
-import dev.ringwise.assignor.PartitionStates;
-import java.util.List;
-import java.util.Map;
-import java.util.concurrent.CompletableFuture;
+import dev.ringwise.store.KeyedStore;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.common.serialization.Serdes;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.kafka.annotation.KafkaListener;
-import org.springframework.kafka.core.KafkaTemplate;
+import org.springframework.kafka.core.ConsumerFactory;
 import org.springframework.stereotype.Component;
 
 /**
@@ -24,23 +22,16 @@ public class CountingApplication {
   }
 
   @Bean
-  PartitionStates<Counts> counts(
-      @Value("${spring.kafka.bootstrap-servers}") String bootstrap,
-      @Value("${spring.kafka.consumer.group-id}") String group,
-      @Value("${topic}") String topic,
-      @Value("${changelog}") String changelog) {
-    CountsLoader loader = new CountsLoader(Map.of("bootstrap.servers", bootstrap), changelog);
-    return new PartitionStates<>(group, List.of(topic), loader);
+  KeyedStore<String, Long> counts(@Value("${topic}") String topic, ConsumerFactory<?, ?> factory) {
+    return new KeyedStore<>(
+        "counts", topic, Serdes.String(), Serdes.Long(), factory.getConfigurationProperties());
   }
 
   @Component
-  record Counter(PartitionStates<Counts> counts, KafkaTemplate<String, String> kafka) {
-    @KafkaListener(topics = "${topic}", batch = "true")
-    void count(List<ConsumerRecord<String, String>> records) {
-      records.stream()
-          .map(record -> kafka.send(counts.get(record).add(record)))
-          .toList()
-          .forEach(CompletableFuture::join);
+  record Counter(KeyedStore<String, Long> counts) {
+    @KafkaListener(topics = "${topic}")
+    void count(ConsumerRecord<String, String> record) {
+      counts.update(record, n -> n == null ? 1 : n + 1);
     }
   }
 }

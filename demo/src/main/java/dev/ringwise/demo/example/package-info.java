@@ -1,8 +1,6 @@
 /**
- * An example to copy: a service that keeps a count for each key. {@code Counts} is the state of one
- * partition, and {@code CountsLoader} is all that Ringwise needs to manage it. {@code
- * CountingService} runs them with a plain consumer, and {@code CountingApplication} under Spring
- * Boot.
+ * An example to copy: a service that keeps a count for each key in a {@code KeyedStore}. {@code
+ * CountingService} has a plain consumer, and {@code CountingApplication} runs under Spring Boot.
  */
 @NullMarked
 package dev.ringwise.demo.example;

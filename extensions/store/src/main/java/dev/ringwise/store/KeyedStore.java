@@ -6,6 +6,7 @@ import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.handover.Internals;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.store.kafka.Loader;
+import dev.ringwise.store.kafka.LoaderHook;
 import dev.ringwise.store.kafka.StoreSettings;
 import dev.ringwise.store.table.Entry;
 import dev.ringwise.store.table.Key;
@@ -96,7 +97,9 @@ public final class KeyedStore<K, V> {
     terms = settings.terms;
     states =
         new PartitionStates<>(
-                settings.group, List.of(topic), new Loader(settings, keys, values, this::held))
+                settings.group,
+                List.of(topic),
+                LoaderHook.apply(consumerSettings, new Loader(settings, keys, values, this::held)))
             .catchUpEvery(CATCH_UP);
     Internals.of(states).areJournals = true;
     if (settings.maySkipNewRecords()) {

@@ -12,6 +12,8 @@ import java.util.function.Function;
 import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The packaged tool, run as a user runs it. */
 class DemoIT {
@@ -40,13 +42,21 @@ class DemoIT {
         .containsPattern(
             // A load takes two seconds. Kafka's assignor makes records wait for it, and ours must
             // not.
-            "(?m)^The longest wait of a record:\\R.*\\Rconsistent-hash, backups( +[01]\\.\\d s){4}\\Rcooperative-sticky( +([2-9]|\\d\\d)\\.\\d s){4}\\s*\\z")
+            "(?m)^The longest wait of a record:\\R.*\\Rconsistent-hash, backups( +[01]\\.\\d s){4}\\Rcooperative-sticky( +([2-9]|\\d\\d)\\.\\d s){4}$")
+        .containsPattern(
+            // The state that moves is that of the keys that move, and only those keys wait.
+            "(?m)^Ringwise's +([78]\\.\\d%) +\\1 +0 +0 +([2-9]|\\d\\d)\\.\\d s +[01]\\.\\d s$")
+        .containsPattern(
+            "(?m)^Kafka's default +9\\d\\.\\d% +0\\.0% +9\\d{3} +[1-9]\\d* +still waiting ")
+        .contains("ringwise.grow.wait.ms, which is 2000 here and 240000 by default")
         .doesNotContain("INFO", "WARN", "ERROR", "Exception");
     assertThat(directory).isDirectoryNotContaining("glob:**/ringwise-{broker,state}-*");
   }
 
-  @Test
-  void demo_onAnotherCluster_leavesNoTraceWhenInterrupted() {
+  /** It is interrupted once a topic with such a name exists. */
+  @ParameterizedTest
+  @ValueSource(strings = {"payments", "counts-changelog"})
+  void demo_onAnotherCluster_leavesNoTraceWhenInterrupted(String topic) {
     Soak.only();
     try (Admin admin = Admin.create(TestBroker.CONNECTION);
         Lane bystander = TestBroker.busyLane(1);
@@ -59,9 +69,12 @@ class DemoIT {
                 "60",
                 "--bootstrap-server",
                 TestBroker.BOOTSTRAP)) {
-      demo.awaitOutput("[3/6]");
-      assertThat(Lane.join(admin.listTopics().names()))
-          .anyMatch(name -> name.startsWith("ringwise-demo"));
+      demo.awaitOutput(topic.equals("payments") ? "[3/6]" : "pods count");
+      Lane.waitFor(topic)
+          .untilAsserted(
+              () ->
+                  assertThat(Lane.join(admin.listTopics().names()))
+                      .anyMatch(name -> name.startsWith("ringwise-demo") && name.endsWith(topic)));
 
       // The JVM treats this as it does Ctrl-C, which a process in the background would ignore.
       demo.signal("TERM");

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.ringwise.demo.example.CountingApplication;
 import dev.ringwise.demo.example.CountingService;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -16,20 +17,23 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The example as a user would run it: each pod is a process, and is stopped with SIGTERM. */
 class ExampleIT {
+  private static final String CHANGELOG = "counts-changelog";
+
   private final Lane lane = new Lane(TestBroker.CONNECTION, "example");
   private final List<Jvm> started = new ArrayList<>();
   @TempDir private Path directory;
@@ -45,11 +49,11 @@ class ExampleIT {
   /** Under Spring each pod has two threads. */
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void counts_areExactThroughJoinsDrainsARolloutAFailingStoreAndACrash(boolean underSpring)
+  void counts_areExactThroughJoinsDrainsARolloutAFailingLoadAndACrash(boolean underSpring)
       throws IOException {
     isSpring = underSpring;
     lane.createTopic("clicks", 12);
-    lane.createChangelog("counts", 12);
+    lane.expectStore("counts");
     lane.produce(Map.of(), 200, 50);
     Jvm first = start("v1");
     awaitLoads(12);
@@ -58,7 +62,7 @@ class ExampleIT {
     stop(first);
     awaitLoads(12);
 
-    Runnable repair = corruptTheChangelog();
+    writeToEachPartitionOfTheChangelog("not a count");
     Jvm crashing = start("v2");
     Lane.waitFor("a load that fails")
         .until(() -> Run.live("describe", "--group", lane.group).out().contains("keep failing"));
@@ -66,7 +70,7 @@ class ExampleIT {
     Lane.waitFor("the drain")
         .until(() -> Run.live("describe", "--group", lane.group).out().contains("draining"));
     awaitLoads(12, 0);
-    repair.run();
+    writeToEachPartitionOfTheChangelog(null);
     assertThat(second.exitCode()).isEqualTo(143);
     Jvm last = start("v2");
     awaitLoads(6, 6);
@@ -74,24 +78,11 @@ class ExampleIT {
     awaitLoads(12);
     lane.stopProducing();
 
-    Map<String, String> expected = new HashMap<>();
-    read("clicks").stream()
-        .collect(Collectors.groupingBy(ConsumerRecord::key))
-        .forEach(
-            (key, records) ->
-                expected.put(key, records.size() + " " + records.get(records.size() - 1).offset()));
+    Map<String, Long> expected =
+        read("clicks").stream()
+            .collect(Collectors.groupingBy(ConsumerRecord::key, Collectors.counting()));
     assertThat(expected).hasSize(50);
-    Lane.waitFor("the last counts")
-        .untilAsserted(
-            () ->
-                assertThat(
-                        read("counts").stream()
-                            .collect(
-                                Collectors.toMap(
-                                    ConsumerRecord::key,
-                                    ConsumerRecord::value,
-                                    (earlier, later) -> later)))
-                    .isEqualTo(expected));
+    Lane.waitFor("the last counts").untilAsserted(() -> assertThat(counts()).isEqualTo(expected));
     last.signal("TERM");
     assertThat(started)
         .allSatisfy(
@@ -102,40 +93,44 @@ class ExampleIT {
             });
   }
 
-  /** Puts a record that no load can read into each partition. Returns what deletes it again. */
-  private Runnable corruptTheChangelog() {
+  @Test
+  void service_whenAnUpdateThrows_endsAndCommitsNothingThatItHasNotCounted() throws IOException {
+    lane.createTopic("clicks", 12);
+    lane.expectStore("counts");
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.of("before", null, "after")
+            .map(key -> new ProducerRecord<>(lane.topic("clicks"), 0, key, "")));
+
+    Jvm service = start("v1");
+
+    assertThat(service.exitCode()).isEqualTo(1);
+    assertThat(service.output()).contains("because it has no key");
+    try (Admin admin = Admin.create(TestBroker.CONNECTION)) {
+      assertThat(
+              Lane.join(admin.listConsumerGroupOffsets(lane.group).partitionsToOffsetAndMetadata())
+                  .values())
+          .allMatch(commit -> commit.offset() == 0);
+    }
+  }
+
+  /** A record that the store did not write makes loads fail, until a tombstone follows it. */
+  private void writeToEachPartitionOfTheChangelog(String value) {
     TestBroker.send(
         TestBroker.CONNECTION,
         IntStream.range(0, 12)
-            .mapToObj(p -> new ProducerRecord<>(lane.topic("counts"), p, "corrupt", "corrupt")));
-    Map<TopicPartition, RecordsToDelete> corrupt =
-        read("counts").stream()
-            .filter(record -> record.key().equals("corrupt"))
-            .collect(
-                Collectors.toMap(
-                    record -> new TopicPartition(record.topic(), record.partition()),
-                    record -> RecordsToDelete.beforeOffset(record.offset() + 1)));
-    return () -> {
-      Lane.waitFor("a later count of every key")
-          .until(
-              () ->
-                  read("counts").stream()
-                          .filter(
-                              record ->
-                                  record.offset()
-                                      >= corrupt
-                                          .get(
-                                              new TopicPartition(
-                                                  record.topic(), record.partition()))
-                                          .beforeOffset())
-                          .map(ConsumerRecord::key)
-                          .distinct()
-                          .count()
-                      == 50);
-      try (Admin admin = Admin.create(TestBroker.CONNECTION)) {
-        Lane.join(admin.deleteRecords(corrupt).all());
-      }
-    };
+            .mapToObj(p -> new ProducerRecord<>(lane.topic(CHANGELOG), p, "foreign", value)));
+  }
+
+  /** Returns what compaction would leave of the changelog. */
+  private Map<String, Long> counts() {
+    Map<String, byte[]> last = new HashMap<>();
+    read(CHANGELOG).forEach(record -> last.put(record.key(), record.value()));
+    return last.entrySet().stream()
+        .filter(each -> each.getKey().startsWith("customer-"))
+        .collect(
+            Collectors.toMap(
+                Map.Entry::getKey, each -> ByteBuffer.wrap(each.getValue()).getLong()));
   }
 
   /** Only the cluster, the group and a short session are not the manual's settings. */
@@ -145,7 +140,10 @@ class ExampleIT {
       Files.writeString(file, Manual.block("docs/deploying.md", "properties", "spring.kafka"));
       started.add(
           Jvm.main(
-              List.of(Jvm.classpath("ringwise-demo.*").get(0), Jvm.classpathOf("boot-4")),
+              List.of(
+                  Jvm.classpath("ringwise-demo.*").get(0),
+                  Jvm.classpath("ringwise-store.*").get(0),
+                  Jvm.classpathOf("boot-4")),
               CountingApplication.class.getName(),
               "--spring.config.location=" + file.toUri(),
               "--spring.main.web-application-type=none",
@@ -154,7 +152,6 @@ class ExampleIT {
               "--spring.kafka.consumer.auto-offset-reset=earliest",
               "--spring.kafka.consumer.properties.session.timeout.ms=4000",
               "--topic=" + lane.topic("clicks"),
-              "--changelog=" + lane.topic("counts"),
               "--POD_NAME=pod" + started.size() + "x",
               "--POD_TEMPLATE_HASH=" + revision));
     } else {
@@ -172,8 +169,7 @@ class ExampleIT {
               Jvm.classpath(".*"),
               CountingService.class.getName(),
               file.toString(),
-              lane.topic("clicks"),
-              lane.topic("counts")));
+              lane.topic("clicks")));
     }
     return started.get(started.size() - 1);
   }
@@ -197,16 +193,16 @@ class ExampleIT {
                             .toList()));
   }
 
-  private List<ConsumerRecord<String, String>> read(String topic) {
-    try (Consumer<String, String> reader =
+  private List<ConsumerRecord<String, byte[]>> read(String topic) {
+    try (Consumer<String, byte[]> reader =
         new KafkaConsumer<>(
             TestBroker.with(TestBroker.CONNECTION, "auto.offset.reset", "earliest"),
             new StringDeserializer(),
-            new StringDeserializer())) {
+            new ByteArrayDeserializer())) {
       reader.assign(
           IntStream.range(0, 12).mapToObj(p -> new TopicPartition(lane.topic(topic), p)).toList());
       Map<TopicPartition, Long> ends = reader.endOffsets(reader.assignment());
-      List<ConsumerRecord<String, String>> records = new ArrayList<>();
+      List<ConsumerRecord<String, byte[]>> records = new ArrayList<>();
       while (ends.keySet().stream().anyMatch(p -> reader.position(p) < ends.get(p))) {
         reader.poll(Duration.ofMillis(100)).forEach(records::add);
       }
