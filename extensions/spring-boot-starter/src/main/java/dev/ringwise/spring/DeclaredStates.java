@@ -2,21 +2,26 @@ package dev.ringwise.spring;
 
 import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.assignor.handover.Internals;
+import dev.ringwise.store.KeyedStore;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.util.ClassUtils;
 
-/** The states that the application has declared as beans. */
+/** The states that the application has declared, as beans of their own or in stores that are. */
 final class DeclaredStates {
   final List<PartitionStates<?>> all;
 
   DeclaredStates(ListableBeanFactory beans) {
-    all =
-        beans.getBeanProvider(PartitionStates.class).stream()
-            .<PartitionStates<?>>map(each -> each)
-            .distinct()
-            .toList();
+    Set<PartitionStates<?>> found = new LinkedHashSet<>();
+    beans.getBeanProvider(PartitionStates.class).forEach(found::add);
+    if (ClassUtils.isPresent("dev.ringwise.store.KeyedStore", getClass().getClassLoader())) {
+      Stores.addTo(found, beans);
+    }
+    all = List.copyOf(found);
   }
 
   List<PartitionStates<?>> of(@Nullable String group) {
@@ -33,6 +38,19 @@ final class DeclaredStates {
       return false;
     } catch (IllegalStateException e) {
       return true;
+    }
+  }
+
+  /** The store is an optional dependency, so only this class names it. */
+  private static final class Stores {
+    static void addTo(Set<PartitionStates<?>> found, ListableBeanFactory beans) {
+      for (KeyedStore<?, ?> store : beans.getBeanProvider(KeyedStore.class)) {
+        try {
+          found.add(store.states());
+        } catch (IllegalStateException e) {
+          // A store from forTest has no states, and needs no pod.
+        }
+      }
     }
   }
 }

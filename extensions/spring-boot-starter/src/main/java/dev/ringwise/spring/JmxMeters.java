@@ -101,6 +101,8 @@ final class JmxMeters implements MeterBinder, NotificationListener, AutoCloseabl
           }
           gauge("member.partitions.held", "HeldPartitions");
           gauge("member.partitions.warming", "WarmingPartitions");
+          gauge("member.partitions.paused", "PausedPartitions");
+          counter("member.rebalance.pause.millis", "RebalancePauseMillis");
           counter("member.handovers", "WarmHandOvers", "kind", "warm");
           counter("member.handovers", "ColdHandOvers", "kind", "cold");
         }
@@ -115,7 +117,23 @@ final class JmxMeters implements MeterBinder, NotificationListener, AutoCloseabl
           gauge("pod.waiting.millis", "WaitingMillis");
           counter("pod.loads", "Loads");
           counter("pod.load.millis", "LoadMillis");
+          counter("pod.reloads", "ReloadsOnRequest", "cause", "request");
+          counter("pod.reloads", "ReloadsAfterFailures", "cause", "failures");
+          counter("pod.reloads", "ReloadsAfterTimeout", "cause", "timeout");
           counter("pod.drains.cut.short", "DrainsCutShort");
+        }
+        case "store" -> {
+          gauge("store.keys", "Keys");
+          gauge("store.bytes", "Bytes");
+          gauge("store.bytes.in.memory", "BytesInMemory");
+          gauge("store.partitions.waiting", "WaitingPartitions");
+          gauge("store.partitions.waited.for", "WaitingFor");
+          gauge("store.problems", "Problems");
+          counter("store.records.skipped", "SkippedRecords");
+          counter("store.records.stray", "StrayRecords");
+          counter("store.repairs", "Repairs");
+          counter("store.moved.keys", "MovedKeys");
+          counter("store.write.wait.millis", "WriteWaitMillis");
         }
         case "assignor" -> {
           gauge("leader.missing.backups", "MissingBackups");

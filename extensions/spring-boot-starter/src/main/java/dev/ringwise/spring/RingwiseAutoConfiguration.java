@@ -26,8 +26,9 @@ import org.springframework.core.env.Environment;
 import org.springframework.kafka.core.ConsumerFactory;
 
 /**
- * Gives a service managed states, warm hand-over, the growth gate, a drain on shutdown, readiness
- * and metrics. It does not set the assignor, because a running group has to switch in two steps.
+ * Gives a service managed states and stores, warm hand-over, the growth gate, a drain on shutdown,
+ * readiness and metrics. It does not set the assignor, because a running group has to switch in two
+ * steps.
  */
 @AutoConfiguration(before = ApplicationAvailabilityAutoConfiguration.class)
 @ConditionalOnClass(ConsumerFactory.class)
@@ -65,7 +66,8 @@ public final class RingwiseAutoConfiguration {
       PartitionStates<?>[] managed = states.all.toArray(PartitionStates<?>[]::new);
       if (managed.length > 0 && !names.isEmpty()) {
         throw new IllegalStateException(
-            "A pod has either PartitionStates or a WarmUp. Remove the WarmUp bean " + names);
+            "A pod has either states, from PartitionStates or a KeyedStore, or a WarmUp. Remove the WarmUp bean "
+                + names);
       }
       ObjectProvider<WarmUp> warmUp = beans.getBeanProvider(WarmUp.class);
       return names.isEmpty()

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.assignor.PartitionStates;
+import dev.ringwise.store.KeyedStore;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.util.List;
@@ -120,6 +121,32 @@ class ContainerChecksTest {
         .map(line -> line.replaceAll(".*WARN.* container (\\S+) .* reads \\[t].*", "$1"))
         .containsExactlyInAnyOrderElementsOf(
             with.equals("asyncAcks") ? List.of("plain", "own", "future") : List.of("future"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"g,t,true", "g,elsewhere,false", "another,t,false"})
+  void transactionalContainer_isRefused_onlyOnAStoresTopic(
+      String group, String topic, boolean isRefused) {
+    withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
+        .withBean(KeyedStore.class, () -> DeclaredStatesTest.store(group, topic))
+        .run(
+            context -> {
+              if (isRefused) {
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContainingAll("is transactional", "[t]", "does not undo the change");
+              } else {
+                assertThat(context).hasNotFailed();
+              }
+            });
+  }
+
+  @Test
+  void transactionalContainer_isAllowedOnOtherStates() {
+    withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
+        .withBean(PartitionStates.class, () -> new PartitionStates<>("g", List.of("t"), p -> p))
+        .run(context -> assertThat(context).hasNotFailed());
   }
 
   private ApplicationContextRunner withListeners(
