@@ -89,10 +89,8 @@ final class Dispatcher {
       if (copy.call == null || !copy.call.isRunning) {
         queueNextCall(copy, now);
       }
-      if (copy.isFinished()) {
-        copies.remove(copy);
-      }
     }
+    copies.removeIf(StateCopy::isFinished);
   }
 
   /** Has a copy closed and loaded again. The application must not be using it. */
