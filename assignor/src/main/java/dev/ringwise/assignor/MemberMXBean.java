@@ -20,10 +20,14 @@ public interface MemberMXBean {
   List<String> getWarmingPartitions();
 
   /** Returns the partitions that it holds and that its {@link Pod} keeps paused, for any reason. */
-  List<String> getPausedPartitions();
+  default List<String> getPausedPartitions() {
+    return List.of();
+  }
 
   /** Returns for how long {@code ringwise.rebalance.pause} has kept its records waiting, in all. */
-  long getRebalancePauseMillis();
+  default long getRebalancePauseMillis() {
+    return 0;
+  }
 
   /** Returns how many partitions it has been given after their warm-up had completed. */
   long getWarmHandOvers();

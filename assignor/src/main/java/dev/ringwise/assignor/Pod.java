@@ -61,7 +61,8 @@ public final class Pod {
   }
 
   /**
-   * Returns a consumer to use in place of the given one. That is the same one if it has no group.
+   * Returns a consumer to use in place of the given one. That is the same one if it has no group,
+   * or if this pod has wrapped it already.
    *
    * <p>Closing the pod's last consumer waits at most five seconds more than Kafka does, for states
    * to be closed and for static members that have drained to leave.

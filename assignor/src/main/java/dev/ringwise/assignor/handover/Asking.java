@@ -28,6 +28,9 @@ final class Asking {
   /** Those that were ready in the last hand-over round, and for which asking again is of no use. */
   private final Set<TopicPartition> answered = new HashSet<>();
 
+  /** In how many rounds in a row the member was told that holders are letting go for it. */
+  private int roundsOfReleases;
+
   private boolean hasHadAHandOver;
   private long warmingSince;
   private long quietSince;
@@ -45,6 +48,7 @@ final class Asking {
    */
   void told(Notice notice, Status sent, boolean hasGained, long now) {
     lastRoundAt = now;
+    roundsOfReleases = notice.released.isEmpty() ? 0 : roundsOfReleases + 1;
     lastGainAt = hasGained ? now : lastGainAt;
     if (awaited.isEmpty()) {
       warmingSince = now;
@@ -66,6 +70,18 @@ final class Asking {
 
   boolean isWaiting() {
     return !awaited.isEmpty();
+  }
+
+  /**
+   * Returns whether partitions that were revoked for this member are overdue. Their holder starts
+   * the round that brings them, but a static one may restart first, and then no round follows. The
+   * wait doubles each time, because a round that comes before a slow holder has heard undoes the
+   * revocation.
+   */
+  boolean hasWaitedTooLong(long now) {
+    return roundsOfReleases > 0
+        && now - lastRoundAt
+            >= Math.max(QUIET_MILLIS, leastQuietMillis) << Math.min(roundsOfReleases - 1, 5);
   }
 
   /** Returns whether to ask for a hand-over round, now that these partitions are ready. */

@@ -100,7 +100,7 @@ public final class Drain {
     return pod.consumers.stream()
         .filter(
             consumer ->
-                consumer.seat.isInGroup()
+                consumer.membership.mayHoldPartitions()
                     && consumer.whyCold() == null
                     && consumer.answer != Answer.DRAINED)
         .collect(Collectors.toList());

@@ -118,7 +118,7 @@ public final class Handover {
       added.forEach(partition -> metrics.countHandOver(false));
     } else {
       asking.told(news, sent, hasGained, wrapper.ledger.workers.now());
-      wrapper.told(held, added, news, round).forEach(metrics::countHandOver);
+      wrapper.membership.told(held, added, news, round).forEach(metrics::countHandOver);
     }
     metrics.show(held, sent.is(Flag.WARMS_UP) ? news.coming : List.of(), sent.is(Flag.DRAINING));
     if (areBackupsIgnored && !isAnswerStale && !hasWarnedOfBackups) {
@@ -147,6 +147,9 @@ public final class Handover {
     }
     if (asking.isWaiting() && asking.wantsAHandOver(report.ready, consumer.ledger.workers.now())) {
       return "this member has warmed up";
+    }
+    if (asking.hasWaitedTooLong(consumer.ledger.workers.now())) {
+      return "partitions that were revoked for this member have not come";
     }
     if (newsSince.isPresent()
         && asking.mayReport(newsSince.getAsLong(), consumer.ledger.workers.now())) {

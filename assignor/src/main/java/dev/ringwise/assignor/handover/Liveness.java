@@ -62,6 +62,18 @@ final class Liveness {
     return wasPolled && !isOverdue(time.now());
   }
 
+  /**
+   * Returns whether the consumer has gone unpolled for long enough to be expelled. One that is
+   * being polled hears of an expulsion by itself. If its timeouts are not known, they may be short.
+   */
+  boolean isAway() {
+    long shortest =
+        knowsTheSettings()
+            ? Math.min(settings.sessionMillis, settings.maxPollMillis) - settings.heartbeatMillis
+            : MARGIN_MILLIS;
+    return time.now() - polledAt >= shortest;
+  }
+
   /** Returns whether polls have been too far apart since the last rebalance. */
   boolean wasOverdue() {
     return wasOverdue;

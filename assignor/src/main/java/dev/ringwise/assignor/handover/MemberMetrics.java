@@ -53,7 +53,7 @@ final class MemberMetrics implements MemberMXBean {
   @Override
   public List<String> getPausedPartitions() {
     PodConsumer its = wrapper;
-    return its == null ? List.of() : named(its.paused());
+    return its == null ? List.of() : named(its.seat.paused.get());
   }
 
   @Override

@@ -3,21 +3,14 @@ package dev.ringwise.assignor.handover;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.Pod;
-import dev.ringwise.assignor.wire.Notice;
-import dev.ringwise.assignor.wire.UserData;
 import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.ConcurrentModificationException;
-import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RebalanceInProgressException;
 import org.jspecify.annotations.Nullable;
@@ -25,8 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One consumer of a pod. It tells the {@link Ledger} what happens to the consumer, pauses what is
- * not ready, and between polls starts the rebalances that its {@link Handover} asks for.
+ * One consumer of a pod. It passes the application's calls and Kafka's callbacks to the parts that
+ * act on them, in the right order. {@link Membership} keeps the ledger, {@link Arrivals} and {@link
+ * RoundPause} say what to pause, and {@link Handover} says when to start a rebalance.
  *
  * <p>Kafka makes the assignor, and offers no way to reach it. But it asks the assignor for user
  * data inside {@code poll}, so the assignor finds this wrapper through a thread-local.
@@ -38,6 +32,7 @@ final class PodConsumer extends ConsumerWrapper {
   final PodCore pod;
   final Ledger ledger;
   final Seat seat;
+  final Membership membership;
   final RoundPause roundPause;
 
   /** What the last round says of a drain. Other threads read it. */
@@ -45,6 +40,7 @@ final class PodConsumer extends ConsumerWrapper {
 
   private final Arrivals arrivals;
   private final CommitGuard commits;
+  private final RoundCommits roundCommits;
 
   /** Null unless the consumer lists Ringwise's assignor. */
   private @Nullable Handover handover;
@@ -54,20 +50,20 @@ final class PodConsumer extends ConsumerWrapper {
   /** Why this consumer's hand-overs cannot be warm, or null if they can. */
   private volatile @Nullable String whyCold;
 
-  /** False if the consumer had subscribed before it was wrapped. */
+  /** Whether the consumer has subscribed through this wrapper, which then hears its callbacks. */
   private boolean hasListener;
-
-  /** Whether no record has been returned, and no seek made, since all positions were committed. */
-  private boolean isAllCommitted = true;
 
   PodConsumer(Consumer<?, ?> consumer, PodCore pod, Ledger ledger) {
     super(consumer);
     this.pod = pod;
     this.ledger = ledger;
-    seat = new Seat(ledger.workers);
-    roundPause = new RoundPause(ledger.workers);
+    seat = new Seat(ledger.workers, pauses::held);
     arrivals = new Arrivals(ledger, seat);
+    membership =
+        new Membership(consumer, ledger, seat, new Holdings(ledger, seat, arrivals, pod.isManaged));
+    roundPause = new RoundPause(ledger.workers);
     commits = new CommitGuard(consumer, ledger, seat);
+    roundCommits = new RoundCommits(consumer, ledger.group);
   }
 
   /** Returns the wrapper of the consumer that this thread is polling, and ties the two together. */
@@ -88,89 +84,27 @@ final class PodConsumer extends ConsumerWrapper {
     return whyCold;
   }
 
-  /** Returns what the pod keeps paused. Any thread may call it. */
-  Set<TopicPartition> paused() {
-    return pauses.held();
-  }
-
   Report report(Set<String> topics) {
     return new Report(ledger, seat, topics, pod.isManaged);
   }
 
   /** The consumer is sending a join request. Returns the generation that it is still in. */
   int rejoining() {
-    if (seat.liveness.wasOverdue()
-        || (!seat.isRejoining && !seat.isInGroup())
-        || seat.stage == Seat.Stage.NEW) {
-      seat.stage = Seat.Stage.JOINING;
-    }
-    seat.isRejoining = true;
+    membership.rejoining();
     // The poll that is sending the request has not collected its records yet.
     pause();
     return consumer.groupMetadata().generationId();
   }
 
-  /**
-   * Ringwise's assignor has the result of a round. Returns, for each added partition that has a
-   * state, whether it came warm.
-   */
-  List<Boolean> told(
-      Set<TopicPartition> all,
-      Set<TopicPartition> added,
-      Notice notice,
-      ConsumerGroupMetadata round) {
-    List<Boolean> wereWarm = new ArrayList<>();
-    seat.liveness.assigned(consumer);
-    ledger.change(
-        () -> {
-          ledger.heard(seat, round);
-          // A consumer that took part in this round has either heard its result, or is waiting to.
-          ledger.seats.stream()
-              .filter(
-                  other ->
-                      other.liveness.knowsTheSettings()
-                          && !other.isRejoining
-                          && other.generation < round.generationId()
-                          && other.stage == Seat.Stage.MEMBER)
-              .forEach(ledger::expelUnawares);
-          for (TopicPartition partition : added) {
-            Entry entry =
-                seat.held.containsKey(partition)
-                    ? null
-                    : ledger.usableEntry(partition, round.generationId());
-            if (ledger.keepers.isEmpty()
-                || ledger.keepers.stream().anyMatch(keeper -> keeper.covers(partition.topic()))) {
-              wereWarm.add(
-                  entry != null
-                      && !entry.states.isEmpty()
-                      && entry.progress().isAtLeast(Progress.WARM));
-            }
-          }
-          // These are revoked already, unless the consumer was wrapped after it had subscribed.
-          ledger.release(
-              seat,
-              seat.held.keySet().stream()
-                  .filter(partition -> !all.contains(partition))
-                  .collect(Collectors.toList()),
-              round.generationId());
-          ledger.hold(seat, all, round);
-          ledger.warmUpMillis =
-              notice.coming.isEmpty() ? ledger.warmUpMillis : seat.liveness.settings.warmUpMillis;
-          seat.notice = notice;
-          seat.isRejoining = false;
-        });
-    return wereWarm;
-  }
-
   @Override
   protected ConsumerRecords<?, ?> pollSlice(long deadline, RealPoll real) throws Throwable {
-    seat.thread = Thread.currentThread();
     if (!commits.letsPoll(deadline)) {
       return ConsumerRecords.empty();
     }
     seat.liveness.polled();
     roundPause.polled();
     ledger.polled();
+    membership.polled();
     pause();
     askForARound();
     PodConsumer outer = POLLING.get();
@@ -191,28 +125,17 @@ final class PodConsumer extends ConsumerWrapper {
     }
     if (!records.isEmpty()) {
       roundPause.batchBegins();
-      isAllCommitted = false;
+      roundCommits.recordsReturned();
     }
     return records;
   }
 
   @Override
   protected void assigned(Collection<TopicPartition> partitions) {
-    ConsumerGroupMetadata round = consumer.groupMetadata();
-    seat.liveness.assigned(consumer);
-    ledger.change(
-        () -> {
-          ledger.hold(seat, partitions, round);
-          seat.isRejoining = false;
-        });
-    arrivals.add(partitions);
+    membership.assigned();
     pause();
   }
 
-  /**
-   * Auto-commit commits before a consumer rejoins, but not when it then revokes. The records that
-   * it has read in between would be read again.
-   */
   @Override
   protected void revoking() {
     if (handover != null
@@ -220,32 +143,30 @@ final class PodConsumer extends ConsumerWrapper {
         && handover.settings.isCooperative
         && seat.isRejoining
         && equals(POLLING.get())) {
-      try {
-        consumer.commitAsync(
-            (offsets, failure) ->
-                LOG.debug("Group {}: committed {} on revocation", ledger.group, offsets, failure));
-      } catch (KafkaException e) {
-        LOG.debug("Group {}: could not commit on revocation", ledger.group, e);
-      }
+      roundCommits.autoCommitOnRevocation();
     }
   }
 
   @Override
   protected void released(Collection<TopicPartition> partitions, boolean lost) {
-    if (!lost) {
+    if (lost) {
+      membership.lost();
+    } else {
       // The application's listener may have made changes.
       commits.beforeLeaving();
+      membership.revoked(partitions);
     }
-    arrivals.forget(partitions);
-    int generation = consumer.groupMetadata().generationId();
-    ledger.change(
-        () -> {
-          if (lost) {
-            ledger.expel(seat);
-          } else {
-            ledger.release(seat, partitions, generation);
-          }
-        });
+  }
+
+  @Override
+  protected void subscribe(Method method, Object... arguments) throws Throwable {
+    PodCore outer = Nesting.SUBSCRIBING.get();
+    Nesting.SUBSCRIBING.set(pod);
+    try {
+      super.subscribe(method, arguments);
+    } finally {
+      Nesting.SUBSCRIBING.set(outer);
+    }
   }
 
   @Override
@@ -255,15 +176,14 @@ final class PodConsumer extends ConsumerWrapper {
 
   @Override
   protected void roleChanged(boolean wantsGroup, Set<TopicPartition> added) {
+    hasListener = wantsGroup;
     if (!wantsGroup) {
       leave();
       pause();
       lastRound = consumer.groupMetadata();
-    } else if (seat.stage == Seat.Stage.NEW || seat.stage == Seat.Stage.OUTSIDE) {
-      seat.stage = Seat.Stage.JOINING;
+    } else if (membership.subscribed()) {
       ledger.metrics.update(pod.number);
     }
-    hasListener = wantsGroup;
     pod.drain.review();
   }
 
@@ -271,21 +191,28 @@ final class PodConsumer extends ConsumerWrapper {
   protected @Nullable Object intercept(Method method, Object[] arguments) throws Throwable {
     if (!commits.lets(method, arguments)) {
       return null;
-    }
-    String name = method.getName();
-    if (name.equals("commitSync") && (arguments.length == 0 || arguments[0] instanceof Duration)) {
-      commitPositions(method, arguments);
+    } else if (method.getName().equals("close")) {
+      close(method, arguments);
       return null;
+    } else if (method.getName().equals("subscription")) {
+      Nesting.passing(pod);
     }
-    if (name.startsWith("seek")) {
-      isAllCommitted = false;
+    try {
+      Object result = call(method, arguments);
+      roundCommits.called(method, arguments);
+      return result;
+    } catch (RebalanceInProgressException e) {
+      if (roundCommits.isNeedless(method, arguments)) {
+        return null;
+      }
+      throw e;
     }
-    if (!name.equals("close")) {
-      return call(method, arguments);
-    }
+  }
+
+  private void close(Method method, Object[] arguments) throws Throwable {
     boolean isClosed = true;
     try {
-      return call(method, arguments);
+      call(method, arguments);
     } catch (ConcurrentModificationException e) {
       // Another thread is using the consumer, so Kafka has left it open.
       isClosed = false;
@@ -293,21 +220,6 @@ final class PodConsumer extends ConsumerWrapper {
     } finally {
       if (isClosed) {
         closed();
-      }
-    }
-  }
-
-  /**
-   * Many applications commit after every poll, even an empty one. Kafka refuses that during a
-   * round, which is no failure if there is nothing new to commit.
-   */
-  private void commitPositions(Method commitSync, Object[] arguments) throws Throwable {
-    try {
-      call(commitSync, arguments);
-      isAllCommitted = true;
-    } catch (RebalanceInProgressException e) {
-      if (!isAllCommitted) {
-        throw e;
       }
     }
   }
@@ -329,10 +241,10 @@ final class PodConsumer extends ConsumerWrapper {
     // With no listener, only Ringwise's assignor can tell that a round has ended.
     boolean isInARound =
         seat.isRejoining && (hasListener || whyCold == null) && !consumer.assignment().isEmpty();
-    pauses.holdOnly(
-        roundPause.applies(isInARound, seat.liveness.settings.pause)
-            ? consumer.assignment()
-            : waiting);
+    boolean sitsOut = roundPause.applies(isInARound, seat.liveness.settings.pause);
+    // Kafka keeps lost partitions if a wakeup reaches the listener, but their states have gone.
+    boolean hasNoStates = pod.isManaged && handover != null && !membership.isMember();
+    pauses.holdOnly(sitsOut || hasNoStates ? consumer.assignment() : waiting);
   }
 
   private void askForARound() {
@@ -343,7 +255,7 @@ final class PodConsumer extends ConsumerWrapper {
       String reason = handover.reasonToRebalance(this);
       if (reason != null) {
         LOG.info("Group {}: starting a rebalance, as {}", ledger.group, reason);
-        seat.isRejoining = true;
+        membership.askedToRejoin();
         consumer.enforceRebalance(reason);
       }
     }
@@ -367,20 +279,7 @@ final class PodConsumer extends ConsumerWrapper {
       whyCold = "the group has chosen another assignor";
       handover.left();
     }
-    seat.liveness.assigned(consumer);
-    ledger.change(
-        () -> {
-          ledger.heard(seat, round);
-          if (!isOurs && !isSkipped) {
-            seat.notice = Notice.NONE;
-            seat.isRejoining = false;
-          }
-          // Under the consumer protocol, and for a consumer that was wrapped late, no callback may
-          // have run.
-          if (seat.stage == Seat.Stage.ARRIVING || (!isOurs && !isSkipped)) {
-            seat.stage = Seat.Stage.MEMBER;
-          }
-        });
+    membership.roundEnded(round, !isOurs && !isSkipped);
     ledger.metrics.update(pod.number);
     pod.warnIfCold(this);
     pod.drain.review();
@@ -391,13 +290,6 @@ final class PodConsumer extends ConsumerWrapper {
     if (handover != null) {
       handover.left();
     }
-    ledger.change(
-        () -> {
-          ledger.expel(seat);
-          seat.stage = Seat.Stage.OUTSIDE;
-          seat.isRejoining = false;
-          seat.memberId = "";
-          seat.generation = UserData.NO_GENERATION;
-        });
+    membership.left();
   }
 }

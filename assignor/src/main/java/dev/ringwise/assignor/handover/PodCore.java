@@ -57,7 +57,7 @@ public final class PodCore {
   }
 
   public <K, V> Consumer<K, V> wrap(Consumer<K, V> consumer) {
-    String group = ConsumerWrapper.groupOf(consumer);
+    String group = Nesting.isWrapped(consumer, this) ? null : ConsumerWrapper.groupOf(consumer);
     if (group == null) {
       return consumer;
     }

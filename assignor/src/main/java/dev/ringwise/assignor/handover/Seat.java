@@ -5,10 +5,15 @@ import dev.ringwise.assignor.wire.Notice;
 import dev.ringwise.assignor.wire.UserData;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
-/** One consumer's place in a {@link Ledger}, which changes it under its lock. */
+/**
+ * One consumer's place in a {@link Ledger}. It is changed only under the ledger's lock, and its
+ * volatile fields may be read without that.
+ */
 final class Seat {
   /** Where a consumer stands with its group. */
   enum Stage {
@@ -26,6 +31,9 @@ final class Seat {
   final Liveness liveness;
   final Map<TopicPartition, Entry> held = new HashMap<>();
 
+  /** What the pod keeps paused for the consumer, for any reason. Any thread may ask. */
+  final Supplier<Set<TopicPartition>> paused;
+
   volatile Stage stage = Stage.NEW;
 
   /** From a join request until its answer. It is known only under Ringwise's assignor. */
@@ -40,7 +48,8 @@ final class Seat {
   String memberId = "";
   Notice notice = Notice.NONE;
 
-  Seat(Workers time) {
+  Seat(Workers time, Supplier<Set<TopicPartition>> paused) {
+    this.paused = paused;
     liveness = new Liveness(time);
   }
 
@@ -55,8 +64,16 @@ final class Seat {
     return stage == Stage.MEMBER && isInGroup();
   }
 
-  /** Returns whether the consumer may yet be told the result of a generation. */
+  /**
+   * Returns whether the consumer may yet be told the result of a generation. A member that is
+   * further behind than one round, and is not rejoining, counts its generations apart.
+   */
   boolean awaits(int round) {
-    return generation < round && (isInGroup() || (stage == Stage.JOINING && liveness.isPolled()));
+    if (generation >= round) {
+      return false;
+    }
+    return stage == Stage.JOINING
+        ? liveness.isPolled()
+        : isInGroup() && (isRejoining || generation + 1 == round);
   }
 }

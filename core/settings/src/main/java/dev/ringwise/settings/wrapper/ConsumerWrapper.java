@@ -16,7 +16,9 @@ import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.InvalidGroupIdException;
+import org.apache.kafka.common.errors.WakeupException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,9 @@ public abstract class ConsumerWrapper implements InvocationHandler {
 
   protected final Consumer<?, ?> consumer;
   protected final Pauses pauses;
+
+  /** The partitions whose revocation a wakeup or an interrupt has cut short. */
+  private final Set<TopicPartition> halfRevoked = new HashSet<>();
 
   protected ConsumerWrapper(Consumer<?, ?> consumer) {
     this.consumer = consumer;
@@ -107,6 +112,11 @@ public abstract class ConsumerWrapper implements InvocationHandler {
    */
   protected abstract void roleChanged(boolean wantsGroup, Set<TopicPartition> added);
 
+  /** Passes on a call of {@code subscribe}, whose last argument is the wrapper's own listener. */
+  protected void subscribe(Method method, Object... arguments) throws Throwable {
+    call(method, arguments);
+  }
+
   /** The application is about to unsubscribe, or to assign partitions to itself. */
   protected void unsubscribing() {}
 
@@ -143,7 +153,7 @@ public abstract class ConsumerWrapper implements InvocationHandler {
             && !(arguments[0] instanceof Collection && ((Collection<?>) arguments[0]).isEmpty());
     if (subscribes) {
       Object application = arguments.length > 1 ? arguments[1] : null;
-      call(
+      subscribe(
           Consumer.class.getMethod(
               "subscribe", method.getParameterTypes()[0], ConsumerRebalanceListener.class),
           arguments[0],
@@ -171,6 +181,7 @@ public abstract class ConsumerWrapper implements InvocationHandler {
   }
 
   private void release(Collection<TopicPartition> partitions, boolean lost) {
+    partitions.forEach(halfRevoked::remove);
     pauses.forget(partitions);
     released(partitions, lost);
   }
@@ -214,6 +225,12 @@ public abstract class ConsumerWrapper implements InvocationHandler {
 
     @Override
     public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+      // In an eager round Kafka does not repeat a revocation, and has just dropped the partitions.
+      Set<TopicPartition> dropped = Pauses.without(halfRevoked, consumer.assignment());
+      halfRevoked.clear();
+      if (!dropped.isEmpty()) {
+        release(dropped, true);
+      }
       assigned(partitions);
       application.ifPresent(listener -> listener.onPartitionsAssigned(partitions));
     }
@@ -221,11 +238,19 @@ public abstract class ConsumerWrapper implements InvocationHandler {
     @Override
     public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
       List<TopicPartition> leaving = List.copyOf(partitions);
+      boolean areKept = false;
       try {
         revoking();
         application.ifPresent(listener -> listener.onPartitionsRevoked(partitions));
+      } catch (WakeupException | InterruptException e) {
+        // Kafka keeps the partitions, and calls the listener again in the next poll or in close.
+        areKept = true;
+        halfRevoked.addAll(leaving);
+        throw e;
       } finally {
-        release(leaving, false);
+        if (!areKept) {
+          release(leaving, false);
+        }
       }
     }
 
