@@ -123,6 +123,7 @@ final class PodConsumer extends ConsumerWrapper {
       lastRound = round;
       roundEnded(round);
     }
+    records = arrivals.unlessReloading(records, consumer);
     if (!records.isEmpty()) {
       roundPause.batchBegins();
       roundCommits.recordsReturned();
