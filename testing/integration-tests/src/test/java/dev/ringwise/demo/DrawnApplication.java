@@ -50,6 +50,18 @@ public final class DrawnApplication implements AutoCloseable {
     ASSIGNS
   }
 
+  /** What reads the topic. All but the last are controls. */
+  enum Variant {
+    /** A bare consumer, with Kafka's assignor for the drawn way of joining. */
+    BARE,
+    /** A bare consumer with Kafka's default assignor, from which most users come. */
+    KAFKAS_DEFAULT,
+    GATED
+  }
+
+  /** A slow batch outlasts this session. */
+  private static final int SHORT_SESSION_MILLIS = 3_000;
+
   /** What happens to the connections that the gate makes for itself. */
   enum Connections {
     WORK,
@@ -59,6 +71,8 @@ public final class DrawnApplication implements AutoCloseable {
 
   /**
    * @param rebuilds whether it seeks to the beginning of whatever it is assigned
+   * @param roundPause its {@code ringwise.rebalance.pause}
+   * @param isSlow whether its batches outlast a session, once the topic is about to grow
    */
   record Habits(
       Joins joins,
@@ -73,13 +87,16 @@ public final class DrawnApplication implements AutoCloseable {
       int pollMillis,
       int commitMillis,
       Connections connections,
-      boolean isManaged) {
+      boolean isManaged,
+      String roundPause,
+      boolean isSlow) {
     @SuppressWarnings("EnumOrdinal") // The ways of committing by hand come last.
     static Habits drawn(Random random) {
       Commits commits = Commits.values()[random.nextInt(Commits.values().length)];
       boolean rebuilds = commits != Commits.BUFFERED && random.nextInt(5) == 0;
+      Joins joins = Joins.values()[random.nextInt(Joins.values().length)];
       return new Habits(
-          Joins.values()[random.nextInt(Joins.values().length)],
+          joins,
           // The manual promises order after a seek back only within one consumer.
           rebuilds || commits == Commits.BUFFERED ? 1 : 1 + random.nextInt(2),
           commits,
@@ -92,7 +109,16 @@ public final class DrawnApplication implements AutoCloseable {
           List.of(0, 20, 400).get(random.nextInt(3)),
           List.of(1, 50, 100).get(random.nextInt(3)),
           Connections.values()[random.nextInt(Connections.values().length)],
-          random.nextBoolean());
+          random.nextBoolean(),
+          random.nextInt(3) == 0 ? "slow" : "always",
+          joins == Joins.COOPERATIVE && random.nextInt(4) == 0);
+    }
+
+    /** Returns whether it commits straight after each batch, and has asked that this never fail. */
+    boolean isShieldedFromRounds() {
+      return joins == Joins.COOPERATIVE
+          && roundPause.equals("always")
+          && commits != Commits.BUFFERED;
     }
   }
 
@@ -131,6 +157,11 @@ public final class DrawnApplication implements AutoCloseable {
   final List<String> received = new ArrayList<>();
   volatile boolean hasPositions;
 
+  /** They are read once it has closed. A refusal is a failed commit or an aborted transaction. */
+  int expulsions;
+
+  int refusals;
+
   private final Habits habits;
   private final Random random;
   private final Consumer<String, String> consumer;
@@ -144,10 +175,13 @@ public final class DrawnApplication implements AutoCloseable {
   private final List<ConsumerRecord<String, String>> buffer = new ArrayList<>();
   private final Map<TopicPartition, OffsetAndMetadata> uncommitted = new HashMap<>();
   private final CompletableFuture<Void> ended;
-  private volatile boolean closing;
+  private final CompletableFuture<Boolean> closing = new CompletableFuture<>();
+  private final boolean isSlow;
 
   DrawnApplication(
       Habits habits,
+      Variant variant,
+      boolean isSlow,
       long seed,
       Map<String, Object> given,
       String gateBootstrap,
@@ -158,7 +192,8 @@ public final class DrawnApplication implements AutoCloseable {
     this.habits = habits;
     this.processed = processed;
     random = new Random(seed);
-    boolean isBare = given.get("ringwise.grow").equals("");
+    this.isSlow = isSlow;
+    boolean isBare = variant != Variant.GATED;
     Map<String, Object> settings =
         TestBroker.with(
             given,
@@ -173,7 +208,9 @@ public final class DrawnApplication implements AutoCloseable {
             "interceptor.classes",
             Filter.class.getName(),
             "max.poll.records",
-            3,
+            isSlow ? 500 : 3,
+            "ringwise.rebalance.pause",
+            habits.roundPause,
             "metadata.max.age.ms",
             500,
             "fetch.max.wait.ms",
@@ -185,6 +222,13 @@ public final class DrawnApplication implements AutoCloseable {
                 habits.joins == Joins.EAGER
                     ? "range"
                     : isBare ? "cooperative-sticky" : "consistent-hash"));
+    if (variant == Variant.KAFKAS_DEFAULT) {
+      settings.remove("partition.assignment.strategy");
+    }
+    // A bare cooperative consumer would be expelled again and again.
+    if (isSlow && variant != Variant.BARE) {
+      settings.put("session.timeout.ms", SHORT_SESSION_MILLIS);
+    }
     Consumer<String, String> real =
         noting(
             received,
@@ -229,7 +273,7 @@ public final class DrawnApplication implements AutoCloseable {
 
   @Override
   public void close() {
-    closing = true;
+    closing.complete(true);
     ended.join();
   }
 
@@ -253,9 +297,14 @@ public final class DrawnApplication implements AutoCloseable {
 
               @Override
               public void onPartitionsRevoked(Collection<TopicPartition> revoked) {}
+
+              @Override
+              public void onPartitionsLost(Collection<TopicPartition> lost) {
+                expulsions += closing.isDone() ? 0 : 1;
+              }
             });
       }
-      for (int polls = 0; !closing; polls++) {
+      for (int polls = 0; !closing.isDone(); polls++) {
         // Polls that never wait would starve the other applications, so only some do not.
         step(Duration.ofMillis(habits.pollMillis == 0 && polls % 4 == 3 ? 80 : habits.pollMillis));
       }
@@ -296,6 +345,12 @@ public final class DrawnApplication implements AutoCloseable {
         buffer.add(record);
       }
     }
+    if (isSlow && !records.isEmpty()) {
+      closing
+          .copy()
+          .completeOnTimeout(false, SHORT_SESSION_MILLIS + 500, TimeUnit.MILLISECONDS)
+          .join();
+    }
     if (habits.commits != Commits.BUFFERED || records.partitions().isEmpty()) {
       flush();
     } else if (habits.joins == Joins.EAGER && random.nextInt(10) == 0) {
@@ -328,6 +383,7 @@ public final class DrawnApplication implements AutoCloseable {
         uncommitted.clear();
       }
     } catch (RebalanceInProgressException | CommitFailedException e) {
+      refusals++;
       if (producer != null) {
         producer.abortTransaction();
       }

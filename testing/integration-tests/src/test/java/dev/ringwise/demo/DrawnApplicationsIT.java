@@ -2,6 +2,7 @@ package dev.ringwise.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.demo.DrawnApplication.Variant;
 import dev.ringwise.ring.SectorRing;
 import java.time.Duration;
 import java.time.Instant;
@@ -30,8 +31,9 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Draws applications, and runs each bare and gated while a topic grows from 3 partitions to 6. A
- * gated one is also in a pod that warms up or manages states, inside or outside the gate. {@code
- * -Dapplications=N} runs more, and {@code -Dfrom=N} starts at that seed.
+ * gated one is also in a pod that warms up or manages states, inside or outside the gate. A
+ * cooperative one must also suffer no more from rounds than it does under Kafka's default assignor.
+ * {@code -Dapplications=N} runs more, and {@code -Dfrom=N} starts at that seed.
  */
 class DrawnApplicationsIT {
   static final int OLD = 3;
@@ -55,9 +57,18 @@ class DrawnApplicationsIT {
     Random random = new Random(SectorRing.hash(seed, 0));
     DrawnApplication.Habits habits = DrawnApplication.Habits.drawn(random);
     try (Lane lane = new Lane(TestBroker.CONNECTION, "drawn");
-        Deployment bare = new Deployment(lane, habits, false);
-        Deployment gated = new Deployment(lane, habits, true)) {
-      play(lane, habits, random, bare, gated);
+        Deployment bare = new Deployment(lane, habits, Variant.BARE);
+        Deployment byDefault = new Deployment(lane, habits, Variant.KAFKAS_DEFAULT);
+        Deployment gated = new Deployment(lane, habits, Variant.GATED)) {
+      // Only an application that moves to the cooperative protocol meets other rounds than before.
+      boolean isCooperative = habits.joins() == DrawnApplication.Joins.COOPERATIVE;
+      play(lane, habits, random, isCooperative ? List.of(bare, byDefault) : List.of(bare), gated);
+      if (isCooperative) {
+        assertThat(gated.expulsions).as("expulsions").isLessThanOrEqualTo(byDefault.expulsions);
+      }
+      if (habits.isShieldedFromRounds()) {
+        assertThat(gated.refusals).as("refused commits").isLessThanOrEqualTo(byDefault.refusals);
+      }
       return "";
     } catch (AssertionError | RuntimeException e) {
       return "-Dfrom=" + seed + " " + habits + ": " + e + "\n";
@@ -65,15 +76,20 @@ class DrawnApplicationsIT {
   }
 
   private static void play(
-      Lane lane, DrawnApplication.Habits habits, Random random, Deployment bare, Deployment gated) {
-    List<Deployment> both = List.of(bare, gated);
+      Lane lane,
+      DrawnApplication.Habits habits,
+      Random random,
+      List<Deployment> controls,
+      Deployment gated) {
+    List<Deployment> all = new ArrayList<>(controls);
+    all.add(gated);
     boolean transactional = random.nextBoolean();
     lane.createTopic("a", OLD);
     send(lane, 0, false, transactional);
 
     // The group's first run, with a step that is a year away.
-    both.forEach(each -> each.start(Instant.now().plus(Duration.ofDays(365))));
-    both.forEach(
+    all.forEach(each -> each.start(Instant.now().plus(Duration.ofDays(365))));
+    all.forEach(
         each ->
             each.await(
                 "positions", () -> each.members.stream().allMatch(member -> member.hasPositions)));
@@ -83,11 +99,11 @@ class DrawnApplicationsIT {
         .pollInterval(Duration.ofSeconds(1))
         .until(
             () -> {
-              both.forEach(each -> each.members.forEach(DrawnApplication::check));
-              return both.stream().allMatch(Deployment::hasCommitted)
+              all.forEach(each -> each.members.forEach(DrawnApplication::check));
+              return all.stream().allMatch(Deployment::hasCommitted)
                   || send(lane, round.incrementAndGet(), false, transactional).isEmpty();
             });
-    both.forEach(Deployment::stop);
+    all.forEach(Deployment::stop);
 
     // It is deployed again with the real step, before the growth or after it, and has a backlog.
     List<String> due = new ArrayList<>();
@@ -97,28 +113,30 @@ class DrawnApplicationsIT {
     Instant at = Instant.now().plusMillis(isDown ? 0 : random.nextInt(3_000));
     gated.processed.clear();
     if (!isDown) {
-      both.forEach(each -> each.start(at));
+      all.forEach(each -> each.start(at));
     }
     lane.grow("a", 2 * OLD);
     Lane.waitFor("the instant").until(() -> Instant.now().isAfter(at));
     due.addAll(send(lane, round.incrementAndGet(), true, transactional));
     if (isDown) {
-      both.forEach(each -> each.start(at));
+      all.forEach(each -> each.start(at));
     }
     if (habits.crashes()) {
       int after = random.nextInt(due.size());
       gated.await("some records", () -> gated.processed.size() >= after);
-      both.forEach(Deployment::stop);
-      both.forEach(each -> each.start(at));
+      all.forEach(Deployment::stop);
+      all.forEach(each -> each.start(at));
     }
     due.addAll(send(lane, round.incrementAndGet(), true, transactional));
 
     gated.await("every record", () -> gated.processed.containsAll(due));
-    bare.await("the old partitions", () -> bare.processed.containsAll(due.subList(0, 4 * KEYS)));
-    bare.stop();
-    List<String> ofBare =
-        bare.processed.stream().filter(value -> roundOf(value) > round.get() - 6).toList();
-    gated.await("all that the bare application read", () -> gated.processed.containsAll(ofBare));
+    for (Deployment bare : controls) {
+      bare.await("the old partitions", () -> bare.processed.containsAll(due.subList(0, 4 * KEYS)));
+      bare.stop();
+      List<String> ofBare =
+          bare.processed.stream().filter(value -> roundOf(value) > round.get() - 6).toList();
+      gated.await("all that the bare application read", () -> gated.processed.containsAll(ofBare));
+    }
     gated.stop();
     for (int key = 0; key < KEYS; key++) {
       String prefix = "k" + key + " ";
@@ -175,23 +193,25 @@ class DrawnApplicationsIT {
   private static final class Deployment implements AutoCloseable {
     final List<DrawnApplication> members = new ArrayList<>();
     final List<String> processed = new CopyOnWriteArrayList<>();
+    int expulsions;
+    int refusals;
     private final Admin admin = Admin.create(TestBroker.CONNECTION);
     private final DrawnApplication.Habits habits;
     private final String topic;
     private final String group;
-    private final boolean isGated;
+    private final Variant variant;
     private final Relay relay;
     private final SharedStore store = new SharedStore();
 
-    Deployment(Lane lane, DrawnApplication.Habits habits, boolean isGated) {
+    Deployment(Lane lane, DrawnApplication.Habits habits, Variant variant) {
       this.habits = habits;
-      this.isGated = isGated;
+      this.variant = variant;
       relay =
           new Relay(
               Duration.ofMillis(
                   habits.connections() == DrawnApplication.Connections.ARE_SLOW ? 300 : 0));
       topic = lane.topic("a");
-      group = lane.group + (isGated ? "-gated" : "-bare");
+      group = lane.group + "-" + variant;
     }
 
     void start(Instant at) {
@@ -201,7 +221,7 @@ class DrawnApplicationsIT {
               "group.id",
               group,
               "ringwise.grow",
-              isGated ? topic + ":3:6:" + at : "",
+              variant == Variant.GATED ? topic + ":3:6:" + at : "",
               "ringwise.grow.wait.ms",
               0);
       if (habits.connections() == DrawnApplication.Connections.ARE_DROPPED_AT_FIRST) {
@@ -214,6 +234,8 @@ class DrawnApplicationsIT {
         members.add(
             new DrawnApplication(
                 habits,
+                variant,
+                habits.isSlow() && count > OLD,
                 m,
                 settings,
                 relay.address(),
@@ -233,7 +255,7 @@ class DrawnApplicationsIT {
 
     void await(String what, Callable<Boolean> done) {
       Lane.waitFor(group + ": " + what)
-          .atMost(Duration.ofSeconds(60))
+          .atMost(Duration.ofSeconds(habits.isSlow() ? 180 : 60))
           .until(
               () -> {
                 members.forEach(DrawnApplication::check);
@@ -245,6 +267,8 @@ class DrawnApplicationsIT {
       List<DrawnApplication> stopping = List.copyOf(members);
       members.clear();
       stopping.forEach(DrawnApplication::close);
+      expulsions += stopping.stream().mapToInt(member -> member.expulsions).sum();
+      refusals += stopping.stream().mapToInt(member -> member.refusals).sum();
       stopping.forEach(member -> assertThat(member.received).isEqualTo(member.asked));
       assertThat(store.faults).isEmpty();
       assertThat(store.open).isEmpty();
