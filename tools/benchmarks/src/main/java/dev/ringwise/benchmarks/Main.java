@@ -2,6 +2,7 @@ package dev.ringwise.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.ringwise.benchmarks.store.StoreRows;
 import dev.ringwise.cli.common.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.StringJoiner;
+import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.infra.BenchmarkParams;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -29,13 +31,20 @@ public final class Main {
   private Main() {}
 
   /**
-   * Takes JMH's own arguments, such as {@code Lookup -p shape=36/48}; or {@code Steady}, and a
-   * pattern for its rows.
+   * Takes JMH's own arguments, such as {@code Lookup -p shape=36/48}; or {@code Steady} or {@code
+   * Store}, and a pattern for its rows.
    */
   public static void main(String[] args)
-      throws CommandLineOptionException, RunnerException, IOException {
+      throws CommandLineOptionException,
+          RunnerException,
+          IOException,
+          ExecutionException,
+          InterruptedException {
     if (args.length > 0 && args[0].equals("Steady")) {
       Steady.run(args.length > 1 ? args[1] : "");
+      return;
+    } else if (args.length > 0 && args[0].equals("Store")) {
+      StoreRows.run(args.length > 1 ? args[1] : "");
       return;
     }
     CommandLineOptions options = new CommandLineOptions(args);

@@ -3,13 +3,9 @@ package dev.ringwise.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.ringwise.cli.common.Text;
-import java.io.BufferedReader;
-import java.io.IOException;
 import java.io.PrintWriter;
-import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -140,22 +136,8 @@ final class Steady {
 
   /** Runs {@link #main}, and returns what it prints. */
   private static String inANewJvm(String row, String... options) {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of(options));
-    command.add("-Dseconds=" + EACH_ROW.toSeconds());
-    command.addAll(
-        List.of("-cp", System.getProperty("java.class.path"), Steady.class.getName(), row));
-    try (BufferedReader out =
-        new ProcessBuilder(command)
-            .redirectError(ProcessBuilder.Redirect.INHERIT)
-            .start()
-            .inputReader(UTF_8)) {
-      return out.lines()
-          .reduce((earlier, last) -> last)
-          .orElseThrow(() -> new IllegalStateException("The row " + row + " failed"));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    List<String> all = new ArrayList<>(List.of(options));
+    all.add("-Dseconds=" + EACH_ROW.toSeconds());
+    return Jvm.run(all, Steady.class, row);
   }
 }
