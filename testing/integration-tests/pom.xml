@@ -65,6 +65,12 @@
       <artifactId>jackson-dataformat-yaml</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <version>2.3.232</version>
+      <scope>test</scope>
+    </dependency>
     <!-- These only make Maven resolve the class paths first. -->
     <dependency>
       <groupId>dev.ringwise</groupId>
