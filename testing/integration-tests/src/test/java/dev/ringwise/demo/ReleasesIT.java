@@ -45,7 +45,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ReleasesIT {
   /** The packages that docs/compatibility.md calls public. */
   private static final String PUBLIC =
-      "dev\\.ringwise\\.(ring|placement|assignor|partitioner|broker|growth|streams|spring)\\.[^.]+";
+      "dev\\.ringwise\\.(ring|placement|assignor|partitioner|broker|growth|streams|spring|store)\\.[^.]+";
 
   private static final int PARTITIONS = 24;
   private static final Cluster CLUSTER =

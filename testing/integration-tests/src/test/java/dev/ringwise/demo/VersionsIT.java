@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.lang.module.ModuleFinder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -50,6 +51,35 @@ class VersionsIT {
               "consumed 121 on 6+6",
               open.replace("weighed=false", "weighed=true"),
               "closed []");
+    }
+  }
+
+  /** The store has no -all jar, so this takes the plain ones. */
+  @ParameterizedTest
+  @ValueSource(strings = {"3.4.0", "3.9.1", "4.0.2"})
+  void store_countsThroughAGrowth(String version) {
+    Soak.onlyIf(!version.equals("3.4.0"));
+    List<Path> classpath =
+        new ArrayList<>(Jvm.classpath("test-classes|(slf4j-api|hash4j|ringwise).*"));
+    classpath.add(Path.of("target/clients/kafka-clients-" + version + ".jar"));
+
+    try (Orders orders = new Orders(TestBroker.CONNECTION, 2)) {
+      orders.send(50);
+      orders.grow(3);
+      String step = orders.topic + ":2:3:" + Instant.now();
+      orders.produceWith("ringwise.grow", step);
+      orders.send(50);
+
+      assertThat(
+              Jvm.main(
+                      classpath,
+                      StoreProbe.class.getName(),
+                      TestBroker.BOOTSTRAP,
+                      orders.topic,
+                      step,
+                      "100")
+                  .succeeds())
+          .contains("50 keys with the counts [2]");
     }
   }
 

@@ -1,0 +1,213 @@
+package dev.ringwise.store.table;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.ringwise.assignor.handover.Journal;
+import dev.ringwise.partitioner.hash.Layout;
+import dev.ringwise.ring.PartitionRing;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.common.Uuid;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * The stored format, and the rules whose right answer depends on the time. {@link SimulationTest}
+ * has the rest.
+ */
+class TableTest implements Log {
+  private static final HexFormat HEX = HexFormat.of();
+  private static final Uuid INPUT = new Uuid(0x0102030405060708L, 0x090a0b0c0d0e0f10L);
+  private static final long MINUTE = 60_000;
+
+  private final Terms terms = new Terms("changelog", List.of(), 5 * MINUTE, MINUTE);
+  private final List<SimulatedLog> changelog =
+      List.of(new SimulatedLog(), new SimulatedLog(), new SimulatedLog());
+  private final List<String> written = new ArrayList<>();
+  private long now = 1_800_000_000_000L;
+
+  @Override
+  public long now() {
+    return now;
+  }
+
+  @Override
+  public void send(int partition, byte[] key, byte[] value, byte[] header, Outcome outcome) {
+    changelog.get(partition).append(new SimulatedLog.Stored(now, key, value, header));
+    written.add(
+        String.join(
+            ",",
+            "" + partition,
+            HEX.formatHex(key),
+            value == null ? "null" : HEX.formatHex(value),
+            HEX.formatHex(header)));
+    outcome.ended(null);
+  }
+
+  @Override
+  public Uuid inputAfter(long time) {
+    return INPUT;
+  }
+
+  @Override
+  public int room() {
+    return 100;
+  }
+
+  @Test
+  void sampleOfVersion1_isReadAsItWasMeant() throws IOException {
+    for (String line : sample()) {
+      String[] fields = line.split(",", -1);
+      changelog
+          .get(Integer.parseInt(fields[0]))
+          .append(
+              new SimulatedLog.Stored(
+                  now,
+                  HEX.parseHex(fields[1]),
+                  fields[2].equals("null") ? null : HEX.parseHex(fields[2]),
+                  HEX.parseHex(fields[3])));
+    }
+    Table old = loaded(0, terms);
+    Table added = loaded(1, terms);
+
+    assertThat(Stream.of(old, added).map(table -> table.follower.unreadable())).containsOnlyNulls();
+    assertThat(valuesOf(old).keySet())
+        .isNotEmpty()
+        .allMatch(name -> PartitionRing.balanced(2).partitionFor(key(name).bytes) == 0);
+    assertThat(valuesOf(added).keySet())
+        .isNotEmpty()
+        .allMatch(name -> PartitionRing.balanced(2).partitionFor(key(name).bytes) == 1);
+    assertThat(Stream.of(old, added).flatMap(table -> valuesOf(table).values().stream()))
+        .containsExactlyInAnyOrder("ALICE", "BOB", "CAROL", "DAVE");
+    assertThat(added.mayFlow()).isTrue();
+    assertThat(old.update(key(valuesOf(old).keySet().iterator().next()), 0, value -> value))
+        .isEqualTo(Table.Result.SKIPPED);
+    assertThat(old.update(key(valuesOf(added).keySet().iterator().next()), 9, value -> value))
+        .isEqualTo(Table.Result.STRAY);
+  }
+
+  @Test
+  void whatIsWrittenToday_isTheSample() throws IOException {
+    Growth growth = new Growth(1, 2, Layout.BALANCED);
+    Table table = loaded(0, terms);
+    table.outbox.writer = 42;
+    List<String> names = List.of("alice", "bob", "carol", "dave", "erin");
+    names.forEach(
+        name ->
+            table.update(
+                key(name),
+                names.indexOf(name),
+                old -> name.toUpperCase(Locale.ROOT).getBytes(UTF_8)));
+    table.update(key("erin"), 5, old -> null);
+    work(table, 0);
+    Markers.announce(this, 1, failure -> {});
+    table.chores.begin(growth);
+    IntStream.range(0, 10).forEach(any -> work(table, 0));
+
+    assertThat(written).containsExactlyInAnyOrderElementsOf(sample());
+  }
+
+  @Test
+  void laterVersionOfTheFormat_isNamedAndNotRead() {
+    Table table = loaded(0, terms);
+
+    table.follower.read(17, now, key("a").bytes, new byte[1], new byte[] {2});
+
+    assertThat(table.follower.unreadable())
+        .contains("offset 17 of changelog-0", "\"a\"", "version 2");
+    assertThat(table.keys()).isZero();
+  }
+
+  @Test
+  void keyThatExpires_isDeleted_keepsItsStampUntilItIsCommitted_andIsThenForgotten() {
+    terms.expiryMillis = 10 * MINUTE;
+    Table table = loaded(0, terms);
+    table.update(key("idle"), 0, old -> new byte[1]);
+    table.update(key("busy"), 1, old -> new byte[1]);
+    work(table, 9);
+    table.update(key("busy"), 2, old -> old);
+    work(table, 1);
+
+    assertThat(valuesOf(table)).containsOnlyKeys("busy");
+    assertThat(loaded(0, new Terms("changelog", List.of(), 0, 0)).keys()).isOne();
+    work(table, 120);
+    assertThat(table.update(key("idle"), 0, old -> new byte[1])).isEqualTo(Table.Result.SKIPPED);
+    table.follower.noteCommit(3);
+    work(table, 1);
+    assertThat(table.values.iterator()).isExhausted();
+  }
+
+  @Test
+  void expiredValue_isNotGivenToTheFunction_evenBeforeItIsDeleted() {
+    terms.expiryMillis = MINUTE;
+    Table table = loaded(0, terms);
+    table.update(key("a"), 0, old -> "first".getBytes(UTF_8));
+    now += MINUTE;
+
+    table.update(key("a"), 1, old -> (old == null ? "none" : "some").getBytes(UTF_8));
+
+    assertThat(valuesOf(table)).containsEntry("a", "none");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"5, 29, true", "5, 31, false", "90, 89, true", "90, 91, false"})
+  void batch_isWrittenUnlessItIsOlderThanBothHalfAnHourAndTheMaxPollInterval(
+      int maxPollMinutes, int minutes, boolean isWritten) {
+    Table table = loaded(0, new Terms("changelog", List.of(), maxPollMinutes * MINUTE, MINUTE));
+    table.update(key("a"), 7, old -> new byte[1]);
+    for (int minute = 0; minute < minutes; minute++) {
+      now += MINUTE;
+      changelog.get(0).readInto(table, 100, now, 0);
+    }
+
+    table.write();
+
+    assertThat(written).hasSize(isWritten ? 1 : 0);
+    assertThat(table.firstUnwritten()).isEqualTo(isWritten ? Journal.NONE : 7);
+  }
+
+  private Table loaded(int partition, Terms its) {
+    Table table = new Table(partition, this, its, INPUT);
+    changelog.get(partition).readInto(table, Integer.MAX_VALUE, now, 0);
+    table.polled();
+    return table;
+  }
+
+  /** Lets the owner work now, and after each of so many minutes. */
+  private void work(Table table, int minutes) {
+    for (int minute = 0; minute <= minutes; minute++) {
+      now += minute == 0 ? 0 : MINUTE;
+      table.polled();
+      table.chores.advance();
+      changelog.get(table.partition).readInto(table, Integer.MAX_VALUE, now, 0);
+    }
+  }
+
+  private static Map<String, String> valuesOf(Table table) {
+    Map<String, String> values = new TreeMap<>();
+    table.visit(
+        (key, value) -> values.put(new String(key.bytes, UTF_8), new String(value, UTF_8)) == null);
+    return values;
+  }
+
+  private static Key key(String name) {
+    return new Key(name.getBytes(UTF_8));
+  }
+
+  private static List<String> sample() throws IOException {
+    return Files.readAllLines(Path.of("../../docs/vectors/changelog-1.csv")).stream()
+        .skip(1)
+        .toList();
+  }
+}

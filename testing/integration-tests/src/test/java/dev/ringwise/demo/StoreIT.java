@@ -1,0 +1,292 @@
+package dev.ringwise.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.ringwise.assignor.Pod;
+import dev.ringwise.store.KeyedStore;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import javax.management.JMException;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.apache.kafka.common.serialization.LongSerializer;
+import org.apache.kafka.common.serialization.Serde;
+import org.apache.kafka.common.serialization.Serdes;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The store on a real broker, through what can happen to its group and its topics. */
+class StoreIT {
+  private final Orders orders = new Orders(TestBroker.CONNECTION, 3);
+  private final CapturedLog log = new CapturedLog();
+
+  @AfterEach
+  void close() {
+    log.close();
+    orders.close();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "CLASSIC, consistent-hash, true",
+    "CLASSIC, range, false",
+    "CONSUMER, uniform, true",
+    "CLASSIC, cooperative-sticky, false"
+  })
+  void values_areExactUnderAnyAssignor_withSeveralThreadsAndStores_andNothingOutlivesThePods(
+      Protocol protocol, String assignor, boolean autoCommit) {
+    Soak.onlyIf(assignor.equals("cooperative-sticky"));
+    orders.settings.keySet().removeAll(Protocol.CLASSIC.settings("range").keySet());
+    orders.settings.putAll(protocol.settings(assignor));
+    orders.settings.put("enable.auto.commit", autoCommit);
+    Supplier<StorePod> start =
+        () ->
+            new StorePod(
+                    orders.topic,
+                    orders.settings,
+                    2,
+                    Stream.of("totals", "more")
+                        .map(name -> StorePod.store(name, orders.topic, orders.settings))
+                        .toList(),
+                    same -> same,
+                    same -> same)
+                .ready();
+
+    orders.startTraffic(100);
+    try (StorePod first = start.get();
+        StorePod second = start.get()) {
+      first.drainAndClose();
+      try (StorePod third = start.get()) {
+        orders.stopTraffic();
+        StorePod.awaitExact(orders, second, third);
+      }
+      StorePod.awaitExact(orders, second);
+      assertThat(first.stores.get(0).get("key-1")).isNull();
+      orders
+          .truth()
+          .forEach((key, value) -> assertThat(second.stores.get(0).get(key)).isEqualTo(value));
+    }
+
+    assertThat(orders.lastChanges()).isEqualTo(orders.truth());
+    assertThat(Thread.getAllStackTraces().keySet())
+        .noneMatch(thread -> thread.getName().contains("ringwise-store"));
+  }
+
+  @Test
+  void recordsThatComeAgain_areSkipped_andCounted() throws JMException {
+    orders.send(50);
+    orders.send(50);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+      assertThat(StorePod.sum(orders, "Keys")).isEqualTo(orders.truth().size());
+      assertThat(StorePod.sum(orders, "Bytes"))
+          .isEqualTo(
+              orders.truth().keySet().stream().mapToLong(key -> key.length() + Long.BYTES).sum());
+    }
+    Lane.join(orders.admin.deleteConsumerGroups(List.of(orders.lane.group)).all());
+
+    try (StorePod pod = new StorePod(orders)) {
+      orders.awaitCommits();
+      StorePod.awaitExact(orders, pod);
+      assertThat(StorePod.sum(orders, "SkippedRecords")).isEqualTo(100);
+    }
+  }
+
+  @Test
+  void valueThatJustFits_isWritten_andOneByteMoreIsRefused() {
+    createChangelog(
+        Map.of(
+            "cleanup.policy",
+            "compact",
+            "min.compaction.lag.ms",
+            "3600000",
+            "max.message.bytes",
+            "2000"));
+    KeyedStore<String, byte[]> store =
+        new KeyedStore<>(
+            "totals", orders.topic, Serdes.String(), Serdes.ByteArray(), orders.settings);
+    orders.send(1);
+
+    try (Consumer<String, String> consumer =
+        new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(List.of(orders.topic));
+      ConsumerRecord<String, String> record =
+          Lane.waitFor("a record")
+              .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty())
+              .iterator()
+              .next();
+      int room = 2_000 - 160 - record.key().length();
+
+      assertThatThrownBy(() -> store.update(record, old -> new byte[room + 1]))
+          .isInstanceOf(RecordTooLargeException.class)
+          .hasMessageContaining("max.message.bytes");
+      assertThat(store.get(record.key())).isNull();
+      assertThat(store.update(record, old -> new byte[room])).isTrue();
+      consumer.commitSync();
+    }
+
+    assertThat(orders.changes()).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "delete, 3600000, cleanup.policy=compact",
+    "'compact,delete', 3600000, cleanup.policy=compact",
+    "compact, 0, min.compaction.lag.ms=3600000"
+  })
+  void changelogThatWouldLoseData_isRefusedUntilTheNamedChangeIsMade(
+      String policy, String lag, String cure) {
+    createChangelog(Map.of("cleanup.policy", policy, "min.compaction.lag.ms", lag));
+    orders.send(20);
+
+    try (StorePod pod = new StorePod(orders)) {
+      log.await("could lose data", "--add-config " + cure);
+      assertThat(pod.pod.isReady()).isFalse();
+      orders.set(orders.changelog, cure.split("=", -1)[0], cure.split("=", -1)[1]);
+      StorePod.awaitExact(orders, pod);
+    }
+  }
+
+  @Test
+  void inputThatIsMadeAgain_hasItsNewRecordsApplied() {
+    IntStream.range(0, 5).forEach(round -> orders.send(30));
+    try (StorePod pod = new StorePod(orders)) {
+      orders.awaitCommits();
+      Lane.join(orders.admin.deleteTopics(List.of(orders.topic)).all());
+      Lane.waitFor("the new topic")
+          .ignoreExceptions()
+          .untilAsserted(
+              () ->
+                  Lane.join(
+                      orders
+                          .admin
+                          .createTopics(List.of(new NewTopic(orders.topic, 3, (short) 1)))
+                          .all()));
+      orders.produceWith();
+      orders.send(30);
+      StorePod.awaitExact(orders, pod);
+    }
+
+    orders.send(30);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void changelogThatIsDeleted_isWrittenAgain_evenIfTheBrokerMakesItByItself(boolean brokerCreates) {
+    try (LocalBroker own =
+            brokerCreates ? new LocalBroker(0, Map.of("auto.create.topics.enable", "true")) : null;
+        Orders busy =
+            new Orders(
+                own == null ? TestBroker.CONNECTION : Map.of("bootstrap.servers", own.bootstrap()),
+                3)) {
+      busy.send(300);
+      try (StorePod pod = new StorePod(busy)) {
+        StorePod.awaitExact(busy, pod);
+        busy.startTraffic(10);
+        Lane.join(busy.admin.deleteTopics(List.of(busy.changelog)).all());
+        log.await("has been deleted and made again");
+        busy.stopTraffic();
+        Lane.waitFor("every key")
+            .ignoreExceptions()
+            .untilAsserted(() -> assertThat(busy.lastChanges()).isEqualTo(busy.truth()));
+      }
+      try (StorePod pod = new StorePod(busy)) {
+        StorePod.awaitExact(busy, pod);
+      }
+    }
+  }
+
+  @Test
+  void changelogThatIsDeletedUnderAStoppedGroup_isWarnedOf() {
+    orders.send(30);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+    assertThat(log.text()).doesNotContain("start from nothing");
+    Lane.join(orders.admin.deleteTopics(List.of(orders.changelog)).all());
+
+    new StorePod(orders).ready().close();
+
+    assertThat(log.text()).contains("Its values start from nothing");
+  }
+
+  @Test
+  void recordThatCannotBeRead_failsTheLoadAndIsNamed_untilItIsDeleted() {
+    orders.send(30);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+    long offset = orders.changes().stream().filter(record -> record.partition() == 1).count();
+    TestBroker.send(
+        TestBroker.CONNECTION,
+        Stream.of(new ProducerRecord<>(orders.changelog, 1, "junk", "by hand")));
+
+    try (StorePod pod = new StorePod(orders)) {
+      log.await("offset " + offset + " of " + orders.changelog + "-1, with the key \"junk\"");
+      assertThat(pod.pod.isReady()).isFalse();
+      TestBroker.send(
+          TestBroker.CONNECTION,
+          Stream.of(new ProducerRecord<>(orders.changelog, 1, "junk", null)));
+      StorePod.awaitExact(orders, pod);
+    }
+  }
+
+  @Test
+  void releaseWhoseSerdeCannotReadTheValues_doesNotLoad() {
+    orders.send(30);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+    Serde<Long> other =
+        Serdes.serdeFrom(
+            new LongSerializer(),
+            (topic, bytes) -> (long) Serdes.Integer().deserializer().deserialize(topic, bytes));
+
+    try (StorePod pod =
+        new StorePod(
+            orders,
+            new KeyedStore<>("totals", orders.topic, Serdes.String(), other, orders.settings))) {
+      log.await("serde cannot read the value of the key \"key-");
+      assertThat(pod.pod.isReady()).isFalse();
+    }
+  }
+
+  @Test
+  void expiredKeys_leaveMemoryAndTheChangelog_onIdlePartitionsToo() {
+    orders.send(30);
+
+    try (StorePod pod =
+        new StorePod(
+            orders,
+            StorePod.store("totals", orders.topic, orders.settings)
+                .expireAfter(Duration.ofSeconds(2)))) {
+      orders.awaitCommits();
+      Lane.waitFor("the deletions")
+          .until(() -> orders.lastChanges().isEmpty() && StorePod.sum(orders, "Keys") == 0);
+      assertThat(orders.changes()).hasSize(30 + orders.truth().size());
+      assertThat(pod.stores.get(0).get("key-1")).isNull();
+    }
+  }
+
+  private void createChangelog(Map<String, String> settings) {
+    Lane.join(
+        orders
+            .admin
+            .createTopics(List.of(new NewTopic(orders.changelog, 3, (short) 1).configs(settings)))
+            .all());
+  }
+}
