@@ -151,7 +151,7 @@ class StoreFaultsIT {
    * load.
    */
   private void compact() {
-    Map.of("min.compaction.lag.ms", 0, "segment.ms", 100, "min.cleanable.dirty.ratio", 0)
+    Map.of("min.compaction.lag.ms", 0, "segment.ms", 100, "min.cleanable.dirty.ratio", 0.001)
         .forEach((key, value) -> orders.set(orders.changelog, key, value));
     Lane.waitFor("compaction")
         .pollInterval(Duration.ofMillis(300))
