@@ -3,17 +3,21 @@ package dev.ringwise.demo;
 import dev.ringwise.assignor.ConsistentHashAssignor;
 import dev.ringwise.assignor.PartitionStates;
 import dev.ringwise.spring.RingwiseAutoConfiguration;
+import dev.ringwise.store.KeyedStore;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.core.env.MapPropertySource;
@@ -39,9 +43,11 @@ final class RetryPod implements AutoCloseable {
     BATCH_FOR_EACH_PARTITION,
     AUTO_COMMIT,
     EAGER,
+    FUTURE,
     NO_SEEK_AFTER_ERROR,
     PAUSED,
     RELOAD,
+    STORE,
     TRANSACTIONS
   }
 
@@ -51,6 +57,10 @@ final class RetryPod implements AutoCloseable {
 
   private final Map<String, Long> counts = new ConcurrentHashMap<>();
   private final PartitionStates<String> states;
+
+  /** With the trait for it, this has the counts, and it is declared in place of the states. */
+  private final @Nullable KeyedStore<String, Long> store;
+
   private volatile CountDownLatch loads = new CountDownLatch(0);
   private final AnnotationConfigApplicationContext context =
       new AnnotationConfigApplicationContext();
@@ -72,6 +82,17 @@ final class RetryPod implements AutoCloseable {
     @KafkaListener(id = "listener", idIsGroup = false, topics = "${topic}", batch = "true")
     void receive(List<ConsumerRecord<String, String>> records) {
       pod.process(records);
+    }
+  }
+
+  @EnableKafka
+  static class OfFutures {
+    @Autowired private RetryPod pod;
+
+    @KafkaListener(id = "listener", idIsGroup = false, topics = "${topic}")
+    CompletableFuture<Void> receive(ConsumerRecord<String, String> record) {
+      pod.process(List.of(record));
+      return CompletableFuture.completedFuture(null);
     }
   }
 
@@ -118,7 +139,11 @@ final class RetryPod implements AutoCloseable {
     }
 
     states = new PartitionStates<>(group, List.of(topic), this::load);
-    context.getBeanFactory().registerSingleton("states", states);
+    store =
+        traits.contains(Trait.STORE)
+            ? new KeyedStore<>("counts", topic, Serdes.String(), Serdes.Long(), settings)
+            : null;
+    context.getBeanFactory().registerSingleton("counts", store == null ? states : store);
     context.getBeanFactory().registerSingleton("application", this);
     context
         .getEnvironment()
@@ -130,7 +155,9 @@ final class RetryPod implements AutoCloseable {
     context.registerBean("kafkaListenerContainerFactory", Object.class, () -> containers);
     context.register(
         RingwiseAutoConfiguration.class,
-        traits.contains(Trait.BATCH) ? OfBatches.class : OfRecords.class);
+        traits.contains(Trait.BATCH)
+            ? OfBatches.class
+            : traits.contains(Trait.FUTURE) ? OfFutures.class : OfRecords.class);
     context.refresh();
   }
 
@@ -148,6 +175,9 @@ final class RetryPod implements AutoCloseable {
   /** Adds this pod's count of each key to the sums. */
   void addCountsTo(Map<String, Long> sums) {
     counts.forEach((key, count) -> sums.merge(key, count, Long::sum));
+    if (store != null) {
+      store.forEach((key, count) -> sums.merge(key, count, Long::sum));
+    }
   }
 
   /** Drains the pod, and stops it. */
@@ -161,14 +191,27 @@ final class RetryPod implements AutoCloseable {
     return "state of " + partition;
   }
 
-  /** All of the records are counted or none is, as in a transaction of the database. */
   private void process(List<ConsumerRecord<String, String>> records) {
+    if (store == null) {
+      countInTheDatabase(records);
+    } else {
+      for (ConsumerRecord<String, String> record : records) {
+        store.update(
+            record,
+            count -> {
+              useDatabase(record);
+              return count == null ? 1 : count + 1;
+            });
+      }
+    }
+    records.forEach(record -> partitionsRead.add(record.partition()));
+  }
+
+  /** All of the records are counted or none is, as in a transaction of the database. */
+  private void countInTheDatabase(List<ConsumerRecord<String, String>> records) {
     records.forEach(states::get);
     records.forEach(this::useDatabase);
-    for (ConsumerRecord<String, String> record : records) {
-      counts.merge(record.key(), 1L, Long::sum);
-      partitionsRead.add(record.partition());
-    }
+    records.forEach(record -> counts.merge(record.key(), 1L, Long::sum));
   }
 
   private void useDatabase(ConsumerRecord<String, String> record) {

@@ -25,6 +25,7 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.awaitility.core.ConditionFactory;
 import org.springframework.boot.logging.LogLevel;
 import org.springframework.boot.logging.LoggingSystem;
+import org.springframework.core.NestedExceptionUtils;
 
 /**
  * Spring retries while partitions move, mostly because one pod's database is down as another joins.
@@ -70,8 +71,8 @@ final class RetryProbe {
     try {
       play();
       return "exact";
-    } catch (Exception | AssertionError e) {
-      return e.toString().replace('\n', ' ');
+    } catch (Throwable e) {
+      return NestedExceptionUtils.getMostSpecificCause(e).toString().replace('\n', ' ');
     }
   }
 
@@ -84,7 +85,7 @@ final class RetryProbe {
       joinDuringTransactions(first);
     } else if (traits.contains(Trait.RELOAD)) {
       reloadDuringRetries(first);
-    } else {
+    } else if (!traits.contains(Trait.FUTURE)) {
       joinDuringRetries(first);
     }
   }
