@@ -40,6 +40,9 @@ class ContainerChecksTest {
     @KafkaListener(id = "plain", groupId = "g", topics = "t")
     void plain(String value) {}
 
+    @KafkaListener(id = "pattern", groupId = "g", topicPattern = "match.*")
+    void withAPattern(String value) {}
+
     @KafkaListener(id = "own", groupId = "g", topics = "t", properties = PAUSE + "=slow")
     void withItsOwnSetting(String value) {}
 
@@ -124,7 +127,7 @@ class ContainerChecksTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"g,t,true", "g,elsewhere,false", "another,t,false"})
+  @CsvSource({"g,t,true", "g,matched,true", "g,elsewhere,false", "another,t,false"})
   void transactionalContainer_isRefused_onlyOnAStoresTopic(
       String group, String topic, boolean isRefused) {
     withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
@@ -135,7 +138,8 @@ class ContainerChecksTest {
                 assertThat(context)
                     .getFailure()
                     .rootCause()
-                    .hasMessageContainingAll("is transactional", "[t]", "does not undo the change");
+                    .hasMessageContainingAll(
+                        "is transactional", "[" + topic + "]", "does not undo the change");
               } else {
                 assertThat(context).hasNotFailed();
               }
