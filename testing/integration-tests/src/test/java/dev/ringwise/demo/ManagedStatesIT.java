@@ -10,9 +10,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import javax.management.JMException;
 import javax.management.MBeanServer;
 import javax.management.ObjectName;
+import org.apache.kafka.clients.consumer.ConsumerInterceptor;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -184,6 +189,46 @@ class ManagedStatesIT {
     store.gate.complete(true);
     Lane.waitFor("its records").until(() -> pod.processed.get(reloaded) > stoppedAt);
     assertThat(jmx("pod", "ReloadsOnRequest")).isEqualTo(1L);
+    assertThat(lane.drain()).isZero();
+  }
+
+  /** Runs a task inside the real consumer's poll, once that has collected some records. */
+  public static final class DuringPoll implements ConsumerInterceptor<String, String> {
+    static final AtomicReference<Consumer<TopicPartition>> ONCE = new AtomicReference<>();
+
+    @Override
+    public ConsumerRecords<String, String> onConsume(ConsumerRecords<String, String> records) {
+      if (!records.isEmpty() && ONCE.get() != null) {
+        ONCE.getAndSet(null).accept(records.partitions().iterator().next());
+      }
+      return records;
+    }
+
+    @Override
+    public void onCommit(Map<TopicPartition, OffsetAndMetadata> offsets) {}
+
+    @Override
+    public void configure(Map<String, ?> configs) {}
+
+    @Override
+    public void close() {}
+  }
+
+  /** {@link SharedStore} notes a record that meets the old state. */
+  @Test
+  void reloadByAnotherThread_whileAPollIsInFlight_keepsThatPollsRecordsFromTheOldState() {
+    ManagedPod pod =
+        start("ant", TestBroker.with(OURS, "interceptor.classes", DuringPoll.class.getName()));
+    pod.awaitReading(12);
+
+    int loads = store.loads.get();
+    DuringPoll.ONCE.set(
+        partition -> {
+          pod.states.get(partition).isDirty = true;
+          CompletableFuture.runAsync(() -> pod.reload(partition)).join();
+        });
+    Lane.waitFor("the new load").until(() -> store.loads.get() == loads + 1);
+
     assertThat(lane.drain()).isZero();
   }
 

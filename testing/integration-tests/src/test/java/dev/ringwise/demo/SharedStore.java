@@ -25,6 +25,9 @@ final class SharedStore implements StateLoader<SharedStore.State> {
   static final class State {
     long records;
 
+    /** Whether it has a change that only a new load undoes. */
+    volatile boolean isDirty;
+
     /** Whether every catch-up throws. */
     volatile boolean isLeftBehind;
 
@@ -76,6 +79,7 @@ final class SharedStore implements StateLoader<SharedStore.State> {
     expect(
         !state.isInUse.get() && open.contains(state),
         "a record met a state that is in a call, or closed");
+    expect(!state.isDirty, "a record met a state that should have been reloaded");
     expect(
         ++state.records
             == written.merge(new TopicPartition(record.topic(), record.partition()), 1L, Long::sum),

@@ -174,6 +174,7 @@ class HistoriesTest {
     setup.loadsAtOnce = Setup.oneOf(own, 2, 8, 32);
     setup.stateless = own.nextInt(4) == 0 ? Set.of("t1") : Set.of();
     setup.timing.batch.put(own.nextInt(10), 1_500L);
+    setup.stores = Setup.oneOf(own, 1, 1, 1, 2);
     return new World(setup, random);
   }
 
