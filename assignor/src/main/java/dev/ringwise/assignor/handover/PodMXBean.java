@@ -35,6 +35,9 @@ public interface PodMXBean {
   /** Returns for how long the held partition that has waited longest for its state has waited. */
   long getWaitingMillis();
 
+  /** Returns how many held partitions the pod keeps paused, for any reason. */
+  int getPausedPartitions();
+
   /** Returns how many drains have ended while the pod still had partitions to hand over. */
   long getDrainsCutShort();
 }

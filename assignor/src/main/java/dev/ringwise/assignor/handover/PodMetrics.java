@@ -98,6 +98,13 @@ final class PodMetrics implements PodMXBean {
   }
 
   @Override
+  public int getPausedPartitions() {
+    synchronized (ledger) {
+      return ledger.seats.stream().mapToInt(seat -> seat.paused.get().size()).sum();
+    }
+  }
+
+  @Override
   public long getDrainsCutShort() {
     return drainsCutShort.get();
   }

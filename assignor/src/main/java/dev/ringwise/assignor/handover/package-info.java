@@ -6,9 +6,11 @@
  * each partition that concerns the pod, and a {@code Seat} for each consumer. {@code Role} lists
  * what can happen to an entry.
  *
- * <p>Rebalances feed the ledger, through each consumer's {@code PodConsumer}. {@code Keeper}s
- * follow it: {@code WarmUps} calls the application's {@code WarmUp}, and {@code ManagedStates} its
- * {@code StateLoader}. {@code Arrivals} keeps a partition paused until its state is ready.
+ * <p>Rebalances feed the ledger, through each consumer's {@code PodConsumer} and its {@code
+ * Membership}. {@code Holdings} settles what the ledger and Kafka disagree on, and {@code
+ * RoundPause} pauses a consumer during a round. {@code Keeper}s follow the ledger: {@code WarmUps}
+ * calls the application's {@code WarmUp}, and {@code ManagedStates} its {@code StateLoader}. {@code
+ * Arrivals} keeps a partition paused until its state is ready.
  *
  * <p>{@code ManagedStates} has a {@code StateCopy} for each entry, and {@code StateStage} lists
  * what can happen to a copy. Its {@code Dispatcher} puts each {@code Call} of the loader in a

@@ -184,6 +184,7 @@ class ManagedStatesIT {
     int before = pod.processed.get(other);
     Lane.waitFor("other records").until(() -> pod.processed.get(other) > before + 3);
     assertThat(pod.processed).containsEntry(reloaded, stoppedAt);
+    assertThat(jmx("pod", "PausedPartitions")).isEqualTo(1);
     assertThatThrownBy(() -> pod.states.get(reloaded)).hasMessageContaining("still loading");
 
     store.gate.complete(true);
