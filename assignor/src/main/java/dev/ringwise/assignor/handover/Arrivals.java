@@ -2,6 +2,7 @@ package dev.ringwise.assignor.handover;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -44,7 +45,6 @@ final class Arrivals {
    * does.
    */
   Set<TopicPartition> stillWaiting(boolean isOurAssignor) {
-    addReloading(ledger.beginReloads(seat), isOurAssignor);
     // A journal may change its mind with no change to the ledger.
     if (waiting.isEmpty() || (reviewed == ledger.version.get() && !ledger.hasJournals)) {
       return waiting;
@@ -87,8 +87,14 @@ final class Arrivals {
     return ConsumerRecords.empty();
   }
 
-  /** The partitions that are joined to one that is reloading wait with it. */
-  private void addReloading(List<TopicPartition> partitions, boolean isOurAssignor) {
+  /**
+   * Begins the reloads that have been asked for. Call it only before a slice of a poll, once the
+   * last batch's changes are written. The partitions that are joined to one that is reloading wait
+   * with it.
+   */
+  void beginReloads(boolean isOurAssignor) {
+    List<TopicPartition> partitions = new ArrayList<>();
+    ledger.keepers.forEach(keeper -> partitions.addAll(keeper.beginReloads(seat)));
     if (partitions.isEmpty()) {
       return;
     }

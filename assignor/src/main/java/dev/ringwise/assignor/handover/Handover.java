@@ -153,9 +153,7 @@ public final class Handover {
     }
     if (newsSince.isPresent()
         && asking.mayReport(newsSince.getAsLong(), consumer.ledger.workers.now())) {
-      return report.states.failing.isEmpty()
-          ? "this member's states are warm"
-          : "this member's loads keep failing";
+      return report.reason();
     }
     return isTrafficUneven.getAsBoolean() ? "traffic is uneven" : null;
   }

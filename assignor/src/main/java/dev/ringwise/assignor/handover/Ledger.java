@@ -54,9 +54,6 @@ final class Ledger {
   /** The entries that {@link #hasLoaded} last found unloaded, less those that it has seen load. */
   private final Deque<Entry> unloaded = new ArrayDeque<>();
 
-  /** Whether this thread has begun a slice of a poll, and has yet to begin its reloads. */
-  private final ThreadLocal<Boolean> isBetweenBatches = ThreadLocal.withInitial(() -> false);
-
   private final Runnable onChange;
 
   Ledger(String group, Workers workers, Runnable onChange) {
@@ -100,17 +97,6 @@ final class Ledger {
       change(() -> {});
     }
     keepers.forEach(Keeper::polled);
-    isBetweenBatches.set(true);
-  }
-
-  /** Begins a consumer's reloads, if it is at the start of a slice. Returns their partitions. */
-  List<TopicPartition> beginReloads(Seat seat) {
-    List<TopicPartition> begun = new ArrayList<>();
-    if (isBetweenBatches.get()) {
-      isBetweenBatches.set(false);
-      keepers.forEach(keeper -> begun.addAll(keeper.beginReloads(seat)));
-    }
-    return begun;
   }
 
   /** Notes that an entry's records must wait for its state from now on. It needs the lock. */

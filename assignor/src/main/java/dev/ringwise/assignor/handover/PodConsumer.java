@@ -105,6 +105,7 @@ final class PodConsumer extends ConsumerWrapper {
     roundPause.polled();
     ledger.polled();
     membership.polled();
+    arrivals.beginReloads(isOurAssignor());
     pause();
     askForARound();
     PodConsumer outer = POLLING.get();
@@ -237,8 +238,7 @@ final class PodConsumer extends ConsumerWrapper {
   }
 
   private void pause() {
-    Set<TopicPartition> waiting =
-        arrivals.stillWaiting(handover != null && handover.wasAssignedIn(seat.generation));
+    Set<TopicPartition> waiting = arrivals.stillWaiting(isOurAssignor());
     // With no listener, only Ringwise's assignor can tell that a round has ended.
     boolean isInARound =
         seat.isRejoining && (hasListener || whyCold == null) && !consumer.assignment().isEmpty();
@@ -246,6 +246,10 @@ final class PodConsumer extends ConsumerWrapper {
     // Kafka keeps lost partitions if a wakeup reaches the listener, but their states have gone.
     boolean hasNoStates = pod.isManaged && handover != null && !membership.isMember();
     pauses.holdOnly(sitsOut || hasNoStates ? consumer.assignment() : waiting);
+  }
+
+  private boolean isOurAssignor() {
+    return handover != null && handover.wasAssignedIn(seat.generation);
   }
 
   private void askForARound() {
