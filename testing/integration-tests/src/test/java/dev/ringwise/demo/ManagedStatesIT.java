@@ -184,7 +184,8 @@ class ManagedStatesIT {
     int before = pod.processed.get(other);
     Lane.waitFor("other records").until(() -> pod.processed.get(other) > before + 3);
     assertThat(pod.processed).containsEntry(reloaded, stoppedAt);
-    assertThat(jmx("pod", "PausedPartitions")).isEqualTo(1);
+    // Another assignor may be co-partitioning, so there the other topic's partition 0 waits too.
+    assertThat(jmx("pod", "PausedPartitions")).isEqualTo(assignor.equals("uniform") ? 2 : 1);
     assertThatThrownBy(() -> pod.states.get(reloaded)).hasMessageContaining("still loading");
 
     store.gate.complete(true);
