@@ -255,7 +255,7 @@ class LoadersIT {
   private void pay(Producer<String, String> producer) {
     for (int i = 0; i < 20; i++) {
       String account = "account-" + i;
-      long amount = 1 + random.nextInt(1_000);
+      long amount = 1L + random.nextInt(1_000);
       var unused = producer.send(new ProducerRecord<>(topic, account, Long.toString(amount)));
       expected.merge(account, amount, Long::sum);
     }

@@ -40,6 +40,7 @@ public class TransactionalApplication {
     return manager;
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // A send that fails makes the commit fail.
   record Counter(PartitionStates<Counts> states, KafkaTemplate<String, String> kafka) {
     @KafkaListener(topics = "${topic}", batch = "true")
     void count(ConsumerRecords<String, String> batch, Consumer<?, ?> consumer) {

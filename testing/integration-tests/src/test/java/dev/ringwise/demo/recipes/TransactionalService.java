@@ -16,6 +16,7 @@ public final class TransactionalService {
   private TransactionalService() {}
 
   /** The consumer must have been wrapped by the pod of the states, and must have subscribed. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A send that fails makes the commit fail.
   public static void run(
       Consumer<String, String> consumer,
       Producer<String, String> producer,
