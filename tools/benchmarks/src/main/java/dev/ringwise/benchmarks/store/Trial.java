@@ -84,6 +84,9 @@ record Trial(String who, Input input, String bootstrap, String group) {
       await("the last commit", () -> committed(admin) == input.records);
       counter.check(input.counts());
     }
+    if (seen.get() != input.records) {
+      throw new IllegalStateException("Some records were read twice, so the time is not a rate");
+    }
     double timed = input.records - untimed;
     return new double[] {
       timed * 1e9 / (moments[1].nanos - moments[0].nanos),
