@@ -143,6 +143,7 @@ class ExampleIT {
               List.of(
                   Jvm.classpath("ringwise-demo.*").get(0),
                   Jvm.classpath("ringwise-store.*").get(0),
+                  Jvm.classpath("ringwise-producer-partitioner.*").get(0),
                   Jvm.classpathOf("boot-4")),
               CountingApplication.class.getName(),
               "--spring.config.location=" + file.toUri(),
