@@ -111,6 +111,11 @@ final class CommitGuard {
     }
   }
 
+  /** Kafka has refused to close the consumer. */
+  void staysOpen() {
+    isClosing = false;
+  }
+
   /** Runs before partitions leave the consumer in good order. It never throws. */
   void beforeLeaving() {
     List<Held> all = journals();

@@ -5,6 +5,10 @@ import dev.ringwise.assignor.wire.StateReport;
 import dev.ringwise.settings.Settings;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The settings of a consumer that bear on its hand-overs. Only its assignor is shown them. */
 final class MemberSettings {
@@ -18,6 +22,10 @@ final class MemberSettings {
   final boolean commitsItself;
   final RoundPause.When pause;
   final int backups;
+
+  /** The topics that {@code ringwise.grow} names. The gate and the store check the rest of it. */
+  final Set<String> growing;
+
   final long warmUpMillis;
   final long heartbeatMillis;
   final long sessionMillis;
@@ -38,6 +46,10 @@ final class MemberSettings {
       throw Settings.invalid(
           Settings.BACKUPS, backups, "a whole number from 0 to " + StateReport.MAX_BACKUPS);
     }
+    growing =
+        Stream.of(Objects.toString(configs.get(Settings.GROW), "").split("[\\s,\\[]+"))
+            .map(step -> step.replaceFirst(":.*", ""))
+            .collect(Collectors.toSet());
     warmUpMillis = settings.millis(Settings.WARMUP_TIMEOUT, 0, Duration.ofMinutes(5)).toMillis();
     heartbeatMillis = settings.integer("heartbeat.interval.ms", 3_000);
     sessionMillis = settings.integer("session.timeout.ms", 45_000);

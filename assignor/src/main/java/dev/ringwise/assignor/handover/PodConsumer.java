@@ -77,6 +77,7 @@ final class PodConsumer extends ConsumerWrapper {
     }
     wrapper.handover = handover;
     wrapper.seat.liveness.settings = handover.settings;
+    wrapper.pod.warnOfGrowth(wrapper.ledger, handover.settings);
     return wrapper;
   }
 
@@ -218,6 +219,7 @@ final class PodConsumer extends ConsumerWrapper {
     } catch (ConcurrentModificationException e) {
       // Another thread is using the consumer, so Kafka has left it open.
       isClosed = false;
+      commits.staysOpen();
       throw e;
     } finally {
       if (isClosed) {

@@ -106,6 +106,25 @@ public final class PodCore {
     return isReady;
   }
 
+  /** Says once of each growing topic that a loader of the application's own has states for it. */
+  void warnOfGrowth(Ledger ledger, MemberSettings settings) {
+    for (String topic : settings.growing) {
+      boolean hasOwnStates =
+          ledger.keepers.stream()
+              .anyMatch(
+                  keeper ->
+                      keeper instanceof ManagedStates
+                          && !((ManagedStates<?>) keeper).areJournals
+                          && keeper.covers(topic));
+      if (hasOwnStates && warned.add("growth " + ledger.group + " " + topic)) {
+        LOG.warn(
+            "Group {}: ringwise.grow has a step for {}, but the states of a StateLoader do not follow their keys. A key that moves finds nothing in its new partition's state. Only a KeyedStore moves values",
+            ledger.group,
+            topic);
+      }
+    }
+  }
+
   /** Says once why a group's hand-overs are cold, if this pod wanted more than that. */
   void warnIfCold(PodConsumer consumer) {
     String why = consumer.whyCold();

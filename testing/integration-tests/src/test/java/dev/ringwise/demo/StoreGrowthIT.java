@@ -3,10 +3,13 @@ package dev.ringwise.demo;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.ringwise.assignor.PartitionStates;
+import dev.ringwise.assignor.Pod;
 import dev.ringwise.growth.GrowthGate;
 import dev.ringwise.partitioner.KeyMapping;
 import dev.ringwise.store.KeyedStore;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -250,6 +253,24 @@ class StoreGrowthIT {
     }
 
     assertThat(orders.changes()).noneMatch(record -> record.partition() == 2);
+  }
+
+  @Test
+  void loaderOfOnesOwn_isWarnedOf_andAStoreIsNot() {
+    orders = new Orders(TestBroker.CONNECTION, 2);
+    setSteps(step(2, 3, 3_600_000));
+    new StorePod(orders).ready().close();
+    assertThat(log.text()).doesNotContain("do not follow their keys");
+    Pod pod =
+        new Pod(new PartitionStates<>(orders.lane.group, List.of(orders.topic), String::valueOf));
+
+    try (Consumer<String, String> consumer = pod.wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(List.of(orders.topic));
+      Lane.waitFor("readiness")
+          .until(() -> consumer.poll(Duration.ofMillis(50)).isEmpty() && pod.isReady());
+    }
+
+    assertThat(log.text()).containsOnlyOnce("has a step for " + orders.topic + ", but the states");
   }
 
   private String step(int from, int to, long inMillis) {

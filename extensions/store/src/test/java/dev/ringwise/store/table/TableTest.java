@@ -149,6 +149,22 @@ class TableTest implements Log {
   }
 
   @Test
+  void keyThatMoves_expiresWhenItWouldHaveDone() {
+    terms.expiryMillis = 10 * MINUTE;
+    Table old = loaded(0, terms);
+    old.update(key("carol"), 0, none -> new byte[1]);
+    work(old, 6);
+    old.chores.begin(new Growth(1, 2, Layout.BALANCED));
+    IntStream.range(0, 10).forEach(any -> work(old, 0));
+    Table added = loaded(1, terms);
+
+    work(added, 3);
+    assertThat(List.of(old.keys(), added.keys())).containsExactly(0L, 1L);
+    work(added, 1);
+    assertThat(loaded(1, terms).keys()).isZero();
+  }
+
+  @Test
   void expiredValue_isNotGivenToTheFunction_evenBeforeItIsDeleted() {
     terms.expiryMillis = MINUTE;
     Table table = loaded(0, terms);
