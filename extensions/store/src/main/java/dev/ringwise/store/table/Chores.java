@@ -36,7 +36,7 @@ public final class Chores {
       expire();
     }
     synchronized (table) {
-      table.write();
+      table.writeInBackground();
       return isBusy || sweep.hasNext() || table.outbox.hasMoreThanOneSending();
     }
   }

@@ -21,6 +21,14 @@ final class Outbox {
   private final int partition;
   private final Log log;
   private final Function<Key, @Nullable Entry> entries;
+
+  /**
+   * The keys that the application's present batch has changed. Once a change is written its record
+   * is skipped, so it must wait until the application has finished with that record.
+   */
+  private Set<Key> batch = new LinkedHashSet<>();
+
+  private long firstOfBatch = Journal.NONE;
   private Set<Key> waiting = new LinkedHashSet<>();
 
   /** The lowest offsets of the records whose changes are waiting, and are on their way. */
@@ -44,16 +52,35 @@ final class Outbox {
     this.entries = entries;
   }
 
-  /** Adds a key that the record with this offset has changed. */
+  /**
+   * Adds a key that the record with this offset has changed. It is not sent until the batch has
+   * ended.
+   */
   void add(Key key, long offset) {
-    waiting.add(key);
-    firstWaiting = Math.min(firstWaiting, offset);
+    batch.add(key);
+    remove(key);
+    // An earlier change of the key may be unwritten too, and now goes with this one.
+    firstOfBatch = Math.min(firstUnwritten(), offset);
     isWriter = true;
   }
 
-  /** Adds a key for which no commit has to wait. Returns whether it was not waiting already. */
+  /** Adds a key for which no commit has to wait. Returns whether it was not here already. */
   boolean add(Key key) {
-    return waiting.add(key);
+    return !batch.contains(key) && waiting.add(key);
+  }
+
+  /** The application has come to a poll or a commit, so its changes may be sent. */
+  void endBatch() {
+    if (batch.isEmpty()) {
+      return;
+    } else if (waiting.isEmpty()) {
+      waiting = batch;
+    } else {
+      waiting.addAll(batch);
+    }
+    batch = new LinkedHashSet<>();
+    firstWaiting = Math.min(firstWaiting, firstOfBatch);
+    firstOfBatch = Journal.NONE;
   }
 
   void remove(Key key) {
@@ -63,9 +90,10 @@ final class Outbox {
   }
 
   boolean has(Key key) {
-    return waiting.contains(key) || sentKeys.contains(key);
+    return batch.contains(key) || waiting.contains(key) || sentKeys.contains(key);
   }
 
+  /** Returns how many keys are waiting or on their way. */
   int size() {
     return waiting.size() + sentKeys.size();
   }
@@ -75,10 +103,12 @@ final class Outbox {
   }
 
   long firstUnwritten() {
-    return Math.min(firstWaiting, firstSent);
+    return Math.min(firstOfBatch, Math.min(firstWaiting, firstSent));
   }
 
   void clear() {
+    batch = new LinkedHashSet<>();
+    firstOfBatch = Journal.NONE;
     waiting = new LinkedHashSet<>();
     sentKeys = Set.of();
     firstWaiting = Journal.NONE;
@@ -92,8 +122,8 @@ final class Outbox {
       return;
     }
     if (!sent.failed.isEmpty()) {
-      sent.failed.forEach(write -> waiting.add(write.key));
-      firstWaiting = firstUnwritten();
+      sent.failed.forEach(write -> add(write.key));
+      firstWaiting = Math.min(firstWaiting, firstSent);
       // A failed write may yet land, after a newer one. Under a new id, it is then repaired like
       // any other writer's.
       writer = ThreadLocalRandom.current().nextLong();

@@ -149,11 +149,8 @@ public class Table implements Journal {
 
   @Override
   public synchronized void write() {
-    outbox.settle();
-    isRestoring &= outbox.size() > 0;
-    if (outbox.size() > 0 && !isTooOld()) {
-      outbox.send();
-    }
+    outbox.endBatch();
+    writeInBackground();
   }
 
   @Override
@@ -214,6 +211,15 @@ public class Table implements Journal {
   @Override
   public long patienceMillis() {
     return terms.patienceMillis;
+  }
+
+  /** Sends what is waiting, but no change of a batch that the application is still processing. */
+  synchronized void writeInBackground() {
+    outbox.settle();
+    isRestoring &= outbox.size() > 0;
+    if (outbox.size() > 0 && !isTooOld()) {
+      outbox.send();
+    }
   }
 
   boolean hasApplied(@Nullable Entry entry, long offset) {

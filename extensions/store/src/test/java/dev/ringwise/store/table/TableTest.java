@@ -165,6 +165,23 @@ class TableTest implements Log {
   }
 
   @Test
+  void changeOfABatch_isNotWrittenBeforeTheNextPoll_notEvenByARepair() {
+    Table table = loaded(0, terms);
+    table.update(key("a"), 1, old -> new byte[1]);
+    table.follower.read(
+        0,
+        now,
+        key("a").bytes,
+        new byte[1],
+        Header.of(new Entry(new byte[1], INPUT, 0, 0, now), 7));
+
+    table.chores.advance();
+    assertThat(written).isEmpty();
+    table.write();
+    assertThat(written).hasSize(1);
+  }
+
+  @Test
   void expiredValue_isNotGivenToTheFunction_evenBeforeItIsDeleted() {
     terms.expiryMillis = MINUTE;
     Table table = loaded(0, terms);
@@ -204,6 +221,7 @@ class TableTest implements Log {
   private void work(Table table, int minutes) {
     for (int minute = 0; minute <= minutes; minute++) {
       now += minute == 0 ? 0 : MINUTE;
+      table.write();
       table.polled();
       table.chores.advance();
       changelog.get(table.partition).readInto(table, Integer.MAX_VALUE, now, 0);
