@@ -90,3 +90,14 @@ tests:
           - exp_labels: {}
             exp_annotations:
               summary: Ringwise has a fault. The group is still balanced, but please report it.
+  - interval: 1m
+    input_series:
+      - {series: 'ringwise_store_problems', values: '0 1+0x60'}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: RingwiseStoreProblem}
+      - eval_time: 35m
+        alertname: RingwiseStoreProblem
+        exp_alerts:
+          - exp_labels: {}
+            exp_annotations:
+              summary: A store has a problem, or has not applied some records. Its log says why.

@@ -11,6 +11,11 @@ groups:
         expr: ringwise_pod_waiting_millis > 120000
         annotations:
           summary: A partition has waited over two minutes for its state.
+      - alert: RingwiseStoreProblem
+        expr: ringwise_store_problems > 0 or increase(ringwise_store_records_stray_total[15m]) > 0
+        for: 2m
+        annotations:
+          summary: A store has a problem, or has not applied some records. Its log says why.
       - alert: RingwiseBackupsMissing
         expr: ringwise_leader_missing_backups > 0
         for: 15m

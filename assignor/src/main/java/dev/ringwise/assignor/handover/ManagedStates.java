@@ -79,6 +79,10 @@ public final class ManagedStates<S> implements Keeper {
     return held;
   }
 
+  public List<String> topics() {
+    return List.copyOf(topics);
+  }
+
   public boolean isInAPod() {
     return ledger != null;
   }

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Properties;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -114,11 +113,7 @@ final class ContainerChecks implements SmartLifecycle {
   private static List<String> topicsRead(ContainerProperties properties, ManagedStates<?> states) {
     Pattern pattern = properties.getTopicPattern();
     if (pattern != null) {
-      // States show only their first topic, as that of their trial load. A store has no other.
-      return Stream.ofNullable(states.isInAPod() ? states.trial() : null)
-          .map(TopicPartition::topic)
-          .filter(pattern.asMatchPredicate())
-          .toList();
+      return states.topics().stream().filter(pattern.asMatchPredicate()).toList();
     }
     String[] named = properties.getTopics();
     return named == null ? List.of() : Stream.of(named).filter(states::covers).toList();

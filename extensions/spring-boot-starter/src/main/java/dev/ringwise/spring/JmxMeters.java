@@ -115,6 +115,7 @@ final class JmxMeters implements MeterBinder, NotificationListener, AutoCloseabl
                     .register(registry));
           }
           gauge("pod.waiting.millis", "WaitingMillis");
+          gauge("pod.partitions.paused", "PausedPartitions");
           counter("pod.loads", "Loads");
           counter("pod.load.millis", "LoadMillis");
           counter("pod.reloads", "ReloadsOnRequest", "cause", "request");

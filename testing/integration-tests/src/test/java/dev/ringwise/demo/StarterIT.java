@@ -84,6 +84,8 @@ class StarterIT {
             .matcher(Files.readString(Manual.ROOT.resolve("deploy/prometheus-rules.yaml")))
             .results()
             .map(MatchResult::group)
+            // This service has no store.
+            .filter(name -> !name.startsWith("ringwise_store"))
             .toList();
     Lane.waitFor("the metrics of the alerts")
         .untilAsserted(() -> assertThat(old.get("prometheus").body()).contains(alerted));

@@ -8,6 +8,7 @@ import java.util.function.Predicate;
 
 /** One partition of a changelog, which compacts as Kafka does. */
 final class SimulatedLog {
+  @SuppressWarnings("ArrayRecordComponent") // Records are never compared.
   record Stored(long time, byte[] key, byte[] value, byte[] header) {}
 
   private final TreeMap<Long, Stored> records = new TreeMap<>();
