@@ -4,7 +4,7 @@
 
   <groupId>dev.ringwise</groupId>
   <artifactId>ringwise-parent</artifactId>
-  <version>0.5.0</version>
+  <version>0.6.0</version>
   <packaging>pom</packaging>
   <name>Ringwise</name>
   <description>Consistent hashing for Apache Kafka.</description>

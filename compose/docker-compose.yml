@@ -8,7 +8,7 @@ services:
   broker:
     image: apache/kafka:4.4.0
     volumes:
-      - ../extensions/broker-assignor/target/ringwise-broker-assignor-0.5.0-all.jar:/opt/kafka/libs/ringwise-broker-assignor.jar:ro
+      - ../extensions/broker-assignor/target/ringwise-broker-assignor-0.6.0-all.jar:/opt/kafka/libs/ringwise-broker-assignor.jar:ro
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller

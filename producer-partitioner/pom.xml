@@ -4,7 +4,7 @@
   <parent>
     <groupId>dev.ringwise</groupId>
     <artifactId>ringwise-parent</artifactId>
-    <version>0.5.0</version>
+    <version>0.6.0</version>
   </parent>
 
   <artifactId>ringwise-producer-partitioner</artifactId>

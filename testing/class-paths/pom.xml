@@ -5,7 +5,7 @@
   <!-- It has no parent, so that no version of Ringwise's build replaces one that a user would get. -->
   <groupId>dev.ringwise</groupId>
   <artifactId>ringwise-class-paths</artifactId>
-  <version>0.5.0</version>
+  <version>0.6.0</version>
   <packaging>pom</packaging>
   <description>Each module writes the class path of a program that the real-broker tests start.</description>
 

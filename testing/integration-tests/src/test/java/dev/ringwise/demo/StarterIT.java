@@ -102,7 +102,7 @@ class StarterIT {
     fresh.awaitMetric("member_state.*standing by", 4);
     assertThat(Run.live("describe", "--group", lane.group, "--check").out())
         .containsPattern(
-            "billing-79c4bd5f6 +billing-79c4bd5f6 +0.5.0\\+ +79c4bd5f6 .* standing by");
+            "billing-79c4bd5f6 +billing-79c4bd5f6 +0.6.0\\+ +79c4bd5f6 .* standing by");
     assertThat(
             Run.live("plan", "--group", lane.group, "--remove", "billing-6d5f8c9b7", "--json")
                 .json()
