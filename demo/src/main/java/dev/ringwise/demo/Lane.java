@@ -69,22 +69,12 @@ final class Lane implements AutoCloseable {
     createTopic(name, partitions, Map.of());
   }
 
-  synchronized void createTopic(String name, int partitions, Map<String, String> configs) {
-    create(name, partitions, configs);
-    topics.put(topic(name), partitions);
-  }
-
-  /** Creates a compacted topic, which the lane's producer and members leave alone. */
-  void createChangelog(String name, int partitions) {
-    create(name, partitions, Map.of("cleanup.policy", "compact,delete"));
-  }
-
   /** Has the lane delete the changelog of one of its group's stores, if the store makes one. */
   synchronized void expectStore(String name) {
     changelogs.add(topic(name + "-changelog"));
   }
 
-  private synchronized void create(String name, int partitions, Map<String, String> configs) {
+  synchronized void createTopic(String name, int partitions, Map<String, String> configs) {
     checkOpen();
     join(
         admin
@@ -94,6 +84,7 @@ final class Lane implements AutoCloseable {
                         .configs(configs)))
             .all());
     created.add(topic(name));
+    topics.put(topic(name), partitions);
   }
 
   /** Starts a producer to all the topics, in place of any that is running. */
