@@ -13,6 +13,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
@@ -150,8 +151,10 @@ final class RetryProbe {
       for (int partition = 0; partition < PARTITIONS; partition++) {
         for (int i = 0; i < 5; i++) {
           String key = partition + "/" + i % 2;
-          producer.send(
-              new ProducerRecord<>(name, partition, key, i == 2 ? RetryPod.NEEDS_DATABASE : ""));
+          Future<?> unused =
+              producer.send(
+                  new ProducerRecord<>(
+                      name, partition, key, i == 2 ? RetryPod.NEEDS_DATABASE : ""));
           sent.merge(key, 1L, Long::sum);
         }
       }

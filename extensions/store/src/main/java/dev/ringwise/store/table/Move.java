@@ -1,10 +1,12 @@
 package dev.ringwise.store.table;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -23,12 +25,11 @@ final class Move {
      */
     BEGIN,
     /**
-     * It writes some of the moving keys, with their stamps, to the changelogs of their new
-     * partitions.
+     * It writes the moving keys, with their stamps, to the changelogs of their new partitions, some
+     * thousands at a time. It deletes each key from its own changelog once the copy is
+     * acknowledged.
      */
     COPY,
-    /** It deletes those keys from its own changelog, and then copies the next ones. */
-    DELETE,
     /** It writes the marker "arrived" to every new partition. */
     ANNOUNCE,
     /** It writes the marker "left", and waits to read it back. */
@@ -40,6 +41,10 @@ final class Move {
   private Stage stage = Stage.BEGIN;
   private Iterator<Map.Entry<Key, Entry>> unseen = Collections.emptyIterator();
   private List<Key> copied = List.of();
+
+  /** The keys whose deletions are not acknowledged yet, oldest first. */
+  private final Queue<Key> deleting = new ArrayDeque<>();
+
   private volatile Writes sent;
   private volatile @Nullable Exception failure;
 
@@ -73,12 +78,20 @@ final class Move {
                   .collect(Collectors.toList()));
     } else if (stage == Stage.BEGIN && table.markers.hasBegun(growth)) {
       unseen = table.values.iterator();
-      copyOrAnnounce();
+      stage = Stage.COPY;
     } else if (stage == Stage.COPY) {
-      copied.forEach(this::delete);
-      stage = Stage.DELETE;
-    } else if (stage == Stage.DELETE && areDeletionsWritten()) {
-      copyOrAnnounce();
+      deleteWhatIsCopied();
+      if (unseen.hasNext() && deleting.size() <= Writes.MOST_RECORDS) {
+        copySome();
+      } else if (deleting.isEmpty()) {
+        Key arrived = Markers.arrived(growth, table.partition);
+        sent =
+            send(
+                IntStream.range(growth.from, growth.to)
+                    .mapToObj(added -> marker(added, arrived))
+                    .collect(Collectors.toList()));
+        stage = Stage.ANNOUNCE;
+      }
     } else if (stage == Stage.ANNOUNCE) {
       sent = send(List.of(marker(table.partition, Markers.left(growth))));
       stage = Stage.END;
@@ -86,7 +99,7 @@ final class Move {
     return !table.markers.all().contains(Markers.left(growth));
   }
 
-  private void copyOrAnnounce() {
+  private void copySome() {
     List<Writes.Write> records = new ArrayList<>();
     for (long bytes = 0;
         unseen.hasNext() && records.size() < Writes.MOST_RECORDS && bytes < Writes.MOST_BYTES; ) {
@@ -98,29 +111,25 @@ final class Move {
       }
     }
     copied = records.stream().map(write -> write.key).collect(Collectors.toList());
-    stage = records.isEmpty() ? Stage.ANNOUNCE : Stage.COPY;
-    if (stage == Stage.ANNOUNCE) {
-      Key arrived = Markers.arrived(growth, table.partition);
-      IntStream.range(growth.from, growth.to).forEach(added -> records.add(marker(added, arrived)));
-    }
     sent = send(records);
   }
 
-  private void delete(Key key) {
+  private void deleteWhatIsCopied() {
     synchronized (table) {
-      Entry entry = table.values.get(key);
-      if (entry != null && entry.offset != Entry.DEPARTED) {
-        table.values.put(key, entry.departedFrom(table.partition));
-        table.outbox.add(key);
-        table.terms.moved.increment();
+      for (Key key : copied) {
+        Entry entry = table.values.get(key);
+        if (entry != null && entry.offset != Entry.DEPARTED) {
+          table.values.put(key, entry.departedFrom(table.partition));
+          table.outbox.add(key);
+          table.terms.moved.increment();
+          deleting.add(key);
+        }
       }
-    }
-  }
-
-  private boolean areDeletionsWritten() {
-    synchronized (table) {
-      table.outbox.settle();
-      return copied.stream().noneMatch(table.outbox::has);
+      copied = List.of();
+      table.writeInBackground();
+      while (!deleting.isEmpty() && !table.outbox.has(deleting.element())) {
+        deleting.remove();
+      }
     }
   }
 
