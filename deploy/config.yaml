@@ -14,6 +14,7 @@ data:
     spring.kafka.consumer.properties.ringwise.state.dir=${STATE_DIR:}
     spring.kafka.consumer.properties.ringwise.backups=1
     spring.kafka.consumer.properties.session.timeout.ms=10000
+    spring.kafka.consumer.auto-offset-reset=earliest
     spring.kafka.consumer.heartbeat-interval=300ms
     spring.kafka.listener.concurrency=2
     spring.lifecycle.timeout-per-shutdown-phase=150s

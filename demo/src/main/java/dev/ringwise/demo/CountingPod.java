@@ -16,6 +16,7 @@ import org.apache.kafka.clients.consumer.CloseOptions.GroupMembershipOperation;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.Serdes;
@@ -46,6 +47,7 @@ final class CountingPod implements ConsumerRebalanceListener, AutoCloseable {
   volatile int generation;
 
   private final Listener listener;
+  private final boolean commitsByHand;
   private final Pod pod;
   private final Consumer<String, String> consumer;
   private final CompletableFuture<Void> ended;
@@ -60,6 +62,9 @@ final class CountingPod implements ConsumerRebalanceListener, AutoCloseable {
     all.put("auto.offset.reset", "earliest");
     all.put("allow.auto.create.topics", false);
     all.putAll(settings);
+    // A store refuses auto-commit under the consumer protocol.
+    commitsByHand = "consumer".equals(all.get("group.protocol"));
+    all.put("enable.auto.commit", !commitsByHand);
     String topic = lane.topic(INPUT);
     counts = new KeyedStore<>(STORE, topic, Serdes.String(), Serdes.Long(), all);
     pod = new Pod(counts.states().loadsAtOnce(PARTITIONS));
@@ -114,9 +119,13 @@ final class CountingPod implements ConsumerRebalanceListener, AutoCloseable {
     try {
       consumer.subscribe(List.of(topic), this);
       while (closing == null) {
-        for (ConsumerRecord<String, String> record : consumer.poll(Duration.ofMillis(50))) {
+        ConsumerRecords<String, String> records = consumer.poll(Duration.ofMillis(50));
+        for (ConsumerRecord<String, String> record : records) {
           counts.update(record, n -> n == null ? 1 : n + 1);
           listener.received(record);
+        }
+        if (commitsByHand && !records.isEmpty()) {
+          consumer.commitAsync();
         }
       }
     } finally {

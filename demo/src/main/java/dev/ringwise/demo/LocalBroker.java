@@ -120,9 +120,18 @@ public final class LocalBroker implements AutoCloseable {
     return HOST + ":" + port;
   }
 
-  synchronized void restart() {
+  void restart() {
+    restartAfter(() -> {});
+  }
+
+  /** Is away for as long as a task runs. */
+  synchronized void restartAfter(Runnable task) {
     stop();
-    start();
+    try {
+      task.run();
+    } finally {
+      start();
+    }
   }
 
   @Override

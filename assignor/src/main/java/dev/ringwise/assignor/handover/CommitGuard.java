@@ -5,12 +5,15 @@ import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.CommitFailedException;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.consumer.OffsetCommitCallback;
 import org.apache.kafka.clients.consumer.RetriableCommitFailedException;
 import org.apache.kafka.common.KafkaException;
@@ -18,7 +21,6 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.WakeupException;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,16 +33,21 @@ import org.slf4j.LoggerFactory;
 final class CommitGuard {
   private static final Logger LOG = LoggerFactory.getLogger(Pod.class);
 
-  /** Kafka's own timeout for a {@code close} that names none. */
-  private static final Duration CLOSE = Duration.ofSeconds(30);
-
   private final Consumer<?, ?> consumer;
   private final Ledger ledger;
   private final Seat seat;
   private volatile boolean mayBeWoken;
 
-  /** A close has had its wait, so a commit by the application's listener does not get another. */
-  private boolean isClosing;
+  /**
+   * Whether a wait has run out as partitions were leaving. Nothing waits again until the next poll.
+   */
+  private boolean hasGivenUp;
+
+  /**
+   * Where the application has sought since the last real poll. A rewind must not undo a seek
+   * further back.
+   */
+  private final Map<TopicPartition, Long> sought = new HashMap<>();
 
   /** The journal of one held partition. */
   private static final class Held {
@@ -63,6 +70,7 @@ final class CommitGuard {
 
   /** Waits until a {@link System#nanoTime}, and returns whether the real consumer may be polled. */
   boolean letsPoll(long deadline) {
+    hasGivenUp = false;
     List<Held> all = journals();
     List<Held> fresh = new ArrayList<>(all.size());
     for (Held held : all) {
@@ -82,6 +90,7 @@ final class CommitGuard {
       return false;
     }
     fresh.forEach(held -> held.journal.polled());
+    sought.clear();
     return true;
   }
 
@@ -103,17 +112,15 @@ final class CommitGuard {
       case "commitAsync":
         return letsCommitAsync(arguments);
       case "close":
-        writeOrRewind(journals(), System.nanoTime() + nanos(timeoutOfClose(arguments)));
-        isClosing = true;
+        beforeClose(arguments);
+        return true;
+      case "seek":
+      case "seekToBeginning":
+        noteSeek(arguments);
         return true;
       default:
         return true;
     }
-  }
-
-  /** Kafka has refused to close the consumer. */
-  void staysOpen() {
-    isClosing = false;
   }
 
   /** Runs before partitions leave the consumer in good order. It never throws. */
@@ -122,28 +129,55 @@ final class CommitGuard {
     writeOrRewind(all, System.nanoTime() + patience(all));
   }
 
+  /**
+   * The writes get half of the timeout, so that Kafka still has time to commit and to leave the
+   * group.
+   */
+  private void beforeClose(Object[] arguments) {
+    List<Held> all = journals();
+    if (!all.isEmpty()) {
+      long start = System.nanoTime();
+      writeOrRewind(all, start + Timeouts.ofClose(arguments) / 2);
+      Timeouts.shorten(arguments, start);
+    }
+  }
+
+  private void noteSeek(Object[] arguments) {
+    if (!ledger.hasJournals || arguments[0] == null) {
+      return;
+    } else if (arguments.length == 1) {
+      // To Kafka, an empty collection means all partitions.
+      Collection<?> named = (Collection<?>) arguments[0];
+      consumer.assignment().stream()
+          .filter(partition -> named.isEmpty() || named.contains(partition))
+          .forEach(partition -> sought.put(partition, 0L));
+    } else if (arguments[1] != null) {
+      sought.put(
+          (TopicPartition) arguments[0],
+          arguments[1] instanceof Long
+              ? (Long) arguments[1]
+              : ((OffsetAndMetadata) arguments[1]).offset());
+    }
+  }
+
   private void requireWritten(Object[] arguments, boolean heedsWakeup) {
     List<Held> all = journals();
     if (all.isEmpty()) {
       return;
     }
-    int last = arguments.length - 1;
-    boolean hasTimeout = last >= 0 && arguments[last] instanceof Duration;
-    long deadline =
-        System.nanoTime() + (hasTimeout ? nanos((Duration) arguments[last]) : patience(all));
+    long start = System.nanoTime();
+    long deadline = start + Timeouts.of(arguments).orElse(patience(all));
     if (all.stream()
         .anyMatch(
             held -> held.journal.isTooOld() && held.journal.firstUnwritten() != Journal.NONE)) {
       throw new CommitFailedException(
           "The batch has taken too long for its changes to be written. The next poll reads its records again");
     }
-    if (!await(all, isClosing ? System.nanoTime() : deadline, heedsWakeup)) {
+    if (!await(all, hasGivenUp ? System.nanoTime() : deadline, heedsWakeup)) {
       throw new TimeoutException(
           "The store's changes could not be written to its changelog in time, so nothing is committed");
     }
-    if (hasTimeout && !((Duration) arguments[last]).isNegative()) {
-      arguments[last] = Duration.ofNanos(Math.max(0, deadline - System.nanoTime()));
-    }
+    Timeouts.shorten(arguments, start);
   }
 
   /** An asynchronous commit tells its callback of a failure, and does not throw. */
@@ -169,8 +203,9 @@ final class CommitGuard {
     // A thread is often interrupted to make it stop, and its changes are still worth writing.
     boolean wasInterrupted = Thread.interrupted();
     try {
-      await(all, isClosing ? System.nanoTime() : deadline, false);
+      hasGivenUp |= !await(all, hasGivenUp ? System.nanoTime() : deadline, false);
     } catch (KafkaException e) {
+      hasGivenUp = true;
       LOG.warn("Group {}: the store's last changes could not be written", ledger.group, e);
     }
     wasInterrupted |= Thread.interrupted();
@@ -182,7 +217,8 @@ final class CommitGuard {
 
   private void rewind(Held held) {
     long offset = held.journal.firstUnwritten();
-    if (offset != Journal.NONE && consumer.assignment().contains(held.partition)) {
+    if (offset < sought.getOrDefault(held.partition, Journal.NONE)
+        && consumer.assignment().contains(held.partition)) {
       LOG.warn(
           "Group {}: the changes of {} from offset {} on are not written, so those records will be read again",
           ledger.group,
@@ -252,31 +288,7 @@ final class CommitGuard {
   }
 
   private static long patience(List<Held> all) {
-    return nanos(
-        Duration.ofMillis(
-            all.stream().mapToLong(held -> held.journal.patienceMillis()).max().orElse(0)));
-  }
-
-  /** A timeout of centuries would overflow. */
-  private static long nanos(Duration timeout) {
-    Duration century = Duration.ofDays(36_500);
-    return timeout.isNegative()
-        ? 0
-        : (timeout.compareTo(century) < 0 ? timeout : century).toNanos();
-  }
-
-  /** From Kafka 4.1 the argument may be {@code CloseOptions}, which older clients cannot load. */
-  private static Duration timeoutOfClose(Object[] arguments) {
-    @Nullable Object given = arguments.length == 0 ? null : arguments[0];
-    if (given == null || given instanceof Duration) {
-      return given == null ? CLOSE : (Duration) given;
-    }
-    try {
-      return ((Optional<?>) given.getClass().getMethod("timeout").invoke(given))
-          .map(Duration.class::cast)
-          .orElse(CLOSE);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("CloseOptions has no timeout", e);
-    }
+    return TimeUnit.MILLISECONDS.toNanos(
+        all.stream().mapToLong(held -> held.journal.patienceMillis()).max().orElse(0));
   }
 }

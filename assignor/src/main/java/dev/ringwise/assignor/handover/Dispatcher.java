@@ -195,7 +195,7 @@ final class Dispatcher {
             () -> {
               Throwable failure = thrown.get();
               warnOf(call, failure);
-              change(() -> end(call, failure != null));
+              change(() -> end(call, failure));
             });
   }
 
@@ -212,13 +212,13 @@ final class Dispatcher {
     }
   }
 
-  private void end(Call call, boolean hasThrown) {
+  private void end(Call call, @Nullable Throwable failure) {
     long now = ledger.workers.now();
     StateCopy<?> copy = call.copy;
     Progress before = copy.get();
     watched.remove(call);
     queueOf(call.kind).remove(call);
-    copy.ended(call, hasThrown, now, catchUpMillis.getAsLong());
+    copy.ended(call, failure, now, catchUpMillis.getAsLong());
     if (call.kind == Kind.LOAD && copy.stage == StateStage.BEHIND) {
       ledger.metrics.countLoad(now - call.beganAt);
     }

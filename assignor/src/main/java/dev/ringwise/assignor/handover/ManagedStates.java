@@ -28,6 +28,12 @@ public final class ManagedStates<S> implements Keeper {
   /** Whether the states are {@link Journal}s. Set it before a pod is given them. */
   public volatile boolean areJournals;
 
+  /**
+   * Why no consumer of the group may be wrapped, or null. The starter clears it, because Spring
+   * turns auto-commit off by default.
+   */
+  public volatile @Nullable String objectionToDefaultCommits;
+
   public final String group;
   private final Set<String> topics;
   private final StateLoader<S> loader;

@@ -219,7 +219,7 @@ final class PodConsumer extends ConsumerWrapper {
     } catch (ConcurrentModificationException e) {
       // Another thread is using the consumer, so Kafka has left it open.
       isClosed = false;
-      commits.staysOpen();
+
       throw e;
     } finally {
       if (isClosed) {

@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.common.config.ConfigException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -37,6 +38,7 @@ public final class PodCore {
   final boolean isManaged;
   final Set<PodConsumer> consumers = new CopyOnWriteArraySet<>();
 
+  private final List<ManagedStates<?>> states;
   private final Host host;
   private final Workers workers;
   private final @Nullable WarmUp warmUp;
@@ -48,6 +50,7 @@ public final class PodCore {
   private volatile boolean isReady;
 
   public PodCore(Host host, @Nullable WarmUp warmUp, List<ManagedStates<?>> states) {
+    this.states = states;
     this.host = host;
     this.warmUp = warmUp;
     workers = host.workers.get();
@@ -64,6 +67,12 @@ public final class PodCore {
     if (isManaged && !consumer.subscription().isEmpty()) {
       throw new IllegalStateException(
           "Wrap a consumer before it subscribes, or it could return records whose state is not loaded");
+    }
+    for (ManagedStates<?> each : states) {
+      String objection = each.objectionToDefaultCommits;
+      if (objection != null && each.group.equals(group)) {
+        throw new ConfigException(objection);
+      }
     }
     synchronized (this) {
       Ledger ledger = ledgerOf(group);

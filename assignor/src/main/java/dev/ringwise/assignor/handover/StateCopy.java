@@ -5,6 +5,7 @@ import dev.ringwise.assignor.handover.Call.Kind;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
+import org.apache.kafka.common.errors.RetriableException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -154,7 +155,8 @@ final class StateCopy<S> implements Supplier<Progress> {
   }
 
   /** Notes the end of a call. One that was interrupted counts as neither success nor failure. */
-  void ended(Call ended, boolean hasThrown, long now, long catchUpMillis) {
+  void ended(Call ended, @Nullable Throwable failure, long now, long catchUpMillis) {
+    boolean hasThrown = failure != null;
     Kind kind = ended.kind;
     call = null;
     if (stage.isEnding()) {
@@ -163,7 +165,7 @@ final class StateCopy<S> implements Supplier<Progress> {
         state = null;
       }
     } else if (hasThrown) {
-      failed(kind, now);
+      failed(kind, failure, now);
     } else if (kind == Kind.LOAD) {
       become(StateStage.BEHIND);
       loadMillis = now - ended.beganAt;
@@ -175,13 +177,14 @@ final class StateCopy<S> implements Supplier<Progress> {
     }
   }
 
-  private void failed(Kind kind, long now) {
+  private void failed(Kind kind, @Nullable Throwable failure, long now) {
     long pause = FIRST_RETRY_MILLIS << Math.min(failures++, MOST_DOUBLINGS);
     notBefore = now + Math.min(pause, LONGEST_RETRY_MILLIS);
     if (kind == Kind.LOAD) {
       become(StateStage.EMPTY);
     } else {
-      failedCatchUps++;
+      // A journal goes on by itself when the brokers are back, and a new load would not help.
+      failedCatchUps += state instanceof Journal && failure instanceof RetriableException ? 0 : 1;
       // A backup that has missed a catch-up or two is still far better than none.
       become(kind == Kind.BACKUP_CATCH_UP ? stage : StateStage.BEHIND);
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.ringwise.assignor.handover.Internals;
 import dev.ringwise.assignor.handover.ManagedStates;
 import dev.ringwise.settings.Settings;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import java.util.regex.Pattern;
@@ -44,6 +45,7 @@ final class ContainerChecks implements SmartLifecycle {
 
   @Override
   public void start() {
+    List<AbstractMessageListenerContainer<?, ?>> containers = new ArrayList<>();
     Stream.<Object>concat(
             beans.getBeansOfType(KafkaListenerEndpointRegistry.class).values().stream()
                 .flatMap(registry -> registry.getListenerContainers().stream()),
@@ -54,9 +56,13 @@ final class ContainerChecks implements SmartLifecycle {
         .forEach(
             each -> {
               if (each instanceof AbstractMessageListenerContainer<?, ?> container) {
-                check(container);
+                containers.add(container);
               }
             });
+    containers.forEach(this::check);
+    if (!containers.isEmpty()) {
+      states.all.forEach(declared -> checkThatItIsRead(Internals.of(declared), containers));
+    }
     isRunning = true;
   }
 
@@ -107,6 +113,37 @@ final class ContainerChecks implements SmartLifecycle {
     if (group != null && ConsumerWrapping.isTrue(setting(container, "enable.auto.commit"))) {
       consumers.groupsWithAutoCommit.add(group);
     }
+  }
+
+  /**
+   * If no container reads the topics at all, the application may yet make one, so that gets only a
+   * warning.
+   */
+  private static void checkThatItIsRead(
+      ManagedStates<?> managed, List<AbstractMessageListenerContainer<?, ?>> containers) {
+    List<String> groups =
+        containers.stream()
+            .filter(container -> !topicsRead(container.getContainerProperties(), managed).isEmpty())
+            .map(container -> String.valueOf(container.getGroupId()))
+            .distinct()
+            .toList();
+    if (groups.contains(managed.group)) {
+      return;
+    }
+    String problem =
+        "A %s is for the topics %s in the group %s, but no listener subscribes to them in that group, so a listener that uses it would fail on every record"
+            .formatted(
+                managed.areJournals ? "KeyedStore" : "PartitionStates",
+                managed.topics(),
+                managed.group);
+    if (managed.areJournals && !groups.isEmpty()) {
+      throw new IllegalStateException(
+          problem
+              + ". The topic's listeners are in "
+              + groups
+              + ". Spring takes a listener's id for its group, unless it has idIsGroup = false");
+    }
+    LOG.warn(problem);
   }
 
   /** Returns those of the states' topics that a container subscribes to. */

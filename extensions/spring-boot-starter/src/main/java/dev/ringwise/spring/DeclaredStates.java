@@ -22,6 +22,7 @@ final class DeclaredStates {
       Stores.addTo(found, beans);
     }
     all = List.copyOf(found);
+    all.forEach(states -> Internals.of(states).objectionToDefaultCommits = null);
   }
 
   List<PartitionStates<?>> of(@Nullable String group) {

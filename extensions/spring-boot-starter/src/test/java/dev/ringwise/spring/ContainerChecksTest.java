@@ -102,32 +102,27 @@ class ContainerChecksTest {
   @ParameterizedTest
   @ValueSource(strings = {"nothing", "filter", "asyncAcks"})
   void asynchronousListeners_areWarnedOf_ifTheirTopicHasStates(String with) {
-    ByteArrayOutputStream log = new ByteArrayOutputStream();
-    PrintStream original = System.err;
-    System.setErr(new PrintStream(log, true, UTF_8));
-    try {
-      withListeners(
-              Map.of(),
-              containers -> {
-                containers.getContainerProperties().setAsyncAcks(with.equals("asyncAcks"));
-                if (with.equals("filter")) {
-                  containers.setRecordFilterStrategy(record -> false);
-                }
-              })
-          .withBean(PartitionStates.class, () -> new PartitionStates<>("g", List.of("t"), p -> p))
-          .run(context -> assertThat(context).hasNotFailed());
-    } finally {
-      System.setErr(original);
-    }
+    String log =
+        logOf(
+            withListeners(
+                    Map.of(),
+                    containers -> {
+                      containers.getContainerProperties().setAsyncAcks(with.equals("asyncAcks"));
+                      if (with.equals("filter")) {
+                        containers.setRecordFilterStrategy(record -> false);
+                      }
+                    })
+                .withBean(
+                    PartitionStates.class, () -> new PartitionStates<>("g", List.of("t"), p -> p)));
 
-    assertThat(log.toString(UTF_8).lines().filter(line -> line.contains("is asynchronous")))
+    assertThat(log.lines().filter(line -> line.contains("is asynchronous")))
         .map(line -> line.replaceAll(".*WARN.* container (\\S+) .* reads \\[t].*", "$1"))
         .containsExactlyInAnyOrderElementsOf(
             with.equals("asyncAcks") ? List.of("plain", "own", "future") : List.of("future"));
   }
 
   @ParameterizedTest
-  @CsvSource({"g,t,true", "g,matched,true", "g,elsewhere,false", "another,t,false"})
+  @CsvSource({"g,t,true", "g,matched,true", "g,elsewhere,false"})
   void transactionalContainer_isRefused_onlyOnAStoresTopic(
       String group, String topic, boolean isRefused) {
     withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
@@ -151,6 +146,42 @@ class ContainerChecksTest {
     withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
         .withBean(PartitionStates.class, () -> new PartitionStates<>("g", List.of("t"), p -> p))
         .run(context -> assertThat(context).hasNotFailed());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"g,t,false", "g,elsewhere,true"})
+  void storeThatNoListenerReadsInItsGroup_isWarnedOf(
+      String group, String topic, boolean isWarnedOf) {
+    String log =
+        logOf(
+            withListeners(Map.of(), containers -> {})
+                .withBean(KeyedStore.class, () -> DeclaredStatesTest.store(group, topic)));
+
+    assertThat(log.contains("no listener reads them in that group")).isEqualTo(isWarnedOf);
+  }
+
+  @Test
+  void storeWhoseTopicIsReadOnlyInOtherGroups_isRefused() {
+    withListeners(Map.of(), containers -> {})
+        .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("another", "u"))
+        .run(
+            context ->
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContainingAll("in the group another", "listeners are in [g]"));
+  }
+
+  private static String logOf(ApplicationContextRunner application) {
+    ByteArrayOutputStream log = new ByteArrayOutputStream();
+    PrintStream original = System.err;
+    System.setErr(new PrintStream(log, true, UTF_8));
+    try {
+      application.run(context -> assertThat(context).hasNotFailed());
+    } finally {
+      System.setErr(original);
+    }
+    return log.toString(UTF_8);
   }
 
   private ApplicationContextRunner withListeners(

@@ -102,6 +102,7 @@ public final class KeyedStore<K, V> {
                 LoaderHook.apply(consumerSettings, new Loader(settings, keys, values, this::held)))
             .catchUpEvery(CATCH_UP);
     Internals.of(states).areJournals = true;
+    Internals.of(states).objectionToDefaultCommits = settings.objectionToDefaultCommits();
     if (settings.maySkipNewRecords()) {
       LOG.warn(
           "Store {}: {} is to grow, but auto.offset.reset is not earliest. Kafka may then skip the first records of a new partition",
@@ -198,7 +199,7 @@ public final class KeyedStore<K, V> {
     }
     Table table =
         states != null
-            ? states.get(record)
+            ? tableOf(states, record)
             : tablesForTest.computeIfAbsent(
                 record.partition(),
                 partition -> new Table(partition, new NoLog(), terms, Uuid.ZERO_UUID));
@@ -206,6 +207,7 @@ public final class KeyedStore<K, V> {
         table.update(
             key,
             record.offset(),
+            record.timestamp(),
             old -> bytesOf(function.apply(old == null ? null : valueOf(old))));
     if (result == Table.Result.STRAY) {
       warnOfAStray(record);
@@ -241,6 +243,23 @@ public final class KeyedStore<K, V> {
               return true;
             });
       }
+    }
+  }
+
+  private Table tableOf(PartitionStates<Table> its, ConsumerRecord<?, ?> record) {
+    try {
+      return its.get(record);
+    } catch (IllegalStateException e) {
+      throw new IllegalStateException(
+          "The store with the changelog "
+              + terms.changelog
+              + " is for the topic "
+              + topic
+              + " and the group "
+              + Internals.of(its).group
+              + ", which it took from its settings. The consumer that has polled this record must have the same two. "
+              + e.getMessage(),
+          e);
     }
   }
 

@@ -28,7 +28,6 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.WakeupException;
-import org.apache.kafka.common.metrics.JmxReporter;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -50,19 +49,9 @@ class NoHarmIT {
   private final List<AutoCloseable> open = new ArrayList<>();
   private final AtomicInteger loads = new AtomicInteger();
 
-  /** A broker makes its reporters as it starts, so this one can hold a restart up. */
-  public static final class Outage extends JmxReporter {
-    static volatile CompletableFuture<Boolean> end = CompletableFuture.completedFuture(true);
-
-    @Override
-    public void configure(Map<String, ?> configs) {
-      end.join();
-    }
-  }
-
   @BeforeAll
   static void startSecondCluster() {
-    second = new LocalBroker(0, Map.of("metric.reporters", Outage.class.getName()));
+    second = new LocalBroker(0, Map.of());
   }
 
   @AfterAll
@@ -353,18 +342,13 @@ class NoHarmIT {
     Lane.waitFor("the warm-ups")
         .until(() -> warming.size() == 6 && old.generation == next.generation);
 
-    Outage.end = new CompletableFuture<>();
-    CompletableFuture<Void> restart =
-        CompletableFuture.runAsync(second::restart, task -> new Thread(task).start());
-    try {
-      Lane.waitFor("a session with no heartbeat")
-          .during(Duration.ofMillis(1_500))
-          .until(() -> !leaving.hasJoined());
-      assertThat(drain).isNotDone();
-    } finally {
-      Outage.end.complete(true);
-      restart.join();
-    }
+    second.restartAfter(
+        () -> {
+          Lane.waitFor("a session with no heartbeat")
+              .during(Duration.ofMillis(1_500))
+              .until(() -> !leaving.hasJoined());
+          assertThat(drain).isNotDone();
+        });
     old.awaitReading(6);
     warmUps.complete(true);
 

@@ -1,5 +1,6 @@
 package dev.ringwise.demo;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +12,7 @@ import dev.ringwise.store.KeyedStore;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -18,7 +20,9 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import javax.management.JMException;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -82,6 +86,7 @@ class StoreGrowthIT {
     if (gate.equals("outside")) {
       orders.settings.keySet().removeAll(Protocol.CLASSIC.settings("range").keySet());
       orders.settings.putAll(Protocol.CONSUMER.settings("uniform"));
+      orders.settings.put("enable.auto.commit", false);
     }
     setSteps(
         steps,
@@ -271,6 +276,51 @@ class StoreGrowthIT {
     }
 
     assertThat(log.text()).containsOnlyOnce("has a step for " + orders.topic + ", but the states");
+  }
+
+  @Test
+  void successorOfAnOwnerThatDiedInAMove_finishesIt_evenWithALaterStepSet() {
+    orders = new Orders(TestBroker.CONNECTION, 1);
+    orders.send(300);
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+    orders.grow(3);
+    setSteps(step(1, 3, 0) + "," + step(3, 4, 3_600_000));
+    // This is the marker with which a move begins, as docs/changelog-format.md specifies it.
+    ProducerRecord<byte[], byte[]> leaving =
+        new ProducerRecord<>(
+            orders.changelog,
+            0,
+            "\u00ffringwise:leaving:1:3:balanced".getBytes(ISO_8859_1),
+            new byte[0]);
+    leaving.headers().add("ringwise", Arrays.copyOf(new byte[] {1}, 45));
+    try (KafkaProducer<byte[], byte[]> producer =
+        new KafkaProducer<>(
+            TestBroker.CONNECTION, new ByteArraySerializer(), new ByteArraySerializer())) {
+      assertThat(producer.send(leaving)).succeedsWithin(Duration.ofSeconds(30));
+    }
+    orders.send(300);
+
+    try (StorePod pod = new StorePod(orders)) {
+      StorePod.awaitExact(orders, pod);
+    }
+
+    assertThat(log.text()).doesNotContain("does not place keys");
+  }
+
+  @Test
+  void newGroupThatLacksAnEarlierStep_isToldThatItsValuesAreWrong() {
+    orders = new Orders(TestBroker.CONNECTION, 2);
+    orders.send(200);
+    orders.grow(3);
+    orders.send(200);
+
+    try (StorePod unused = new StorePod(orders)) {
+      log.await(
+          "both in " + orders.topic + "-2 and in another partition",
+          "start a new group that has every step");
+    }
   }
 
   private String step(int from, int to, long inMillis) {

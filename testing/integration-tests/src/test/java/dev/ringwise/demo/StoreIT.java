@@ -15,7 +15,9 @@ import javax.management.JMException;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RecordTooLargeException;
 import org.apache.kafka.common.serialization.LongSerializer;
 import org.apache.kafka.common.serialization.Serde;
@@ -40,8 +42,8 @@ class StoreIT {
   @ParameterizedTest
   @CsvSource({
     "CLASSIC, consistent-hash, true",
-    "CLASSIC, range, false",
-    "CONSUMER, uniform, true",
+    "CLASSIC, range, true",
+    "CONSUMER, uniform, false",
     "CLASSIC, cooperative-sticky, false"
   })
   void values_areExactUnderAnyAssignor_withSeveralThreadsAndStores_andNothingOutlivesThePods(
@@ -163,17 +165,7 @@ class StoreIT {
     IntStream.range(0, 5).forEach(round -> orders.send(30));
     try (StorePod pod = new StorePod(orders)) {
       orders.awaitCommits();
-      Lane.join(orders.admin.deleteTopics(List.of(orders.topic)).all());
-      Lane.waitFor("the new topic")
-          .ignoreExceptions()
-          .untilAsserted(
-              () ->
-                  Lane.join(
-                      orders
-                          .admin
-                          .createTopics(List.of(new NewTopic(orders.topic, 3, (short) 1)))
-                          .all()));
-      orders.produceWith();
+      makeTheInputAgain();
       orders.send(30);
       StorePod.awaitExact(orders, pod);
     }
@@ -280,6 +272,103 @@ class StoreIT {
       assertThat(orders.changes()).hasSize(30 + orders.truth().size());
       assertThat(pod.stores.get(0).get("key-1")).isNull();
     }
+  }
+
+  @Test
+  void recordsFromAnInputThatHasSinceBeenMadeAgain_doNotHideItsNewOnes() {
+    IntStream.range(0, 5).forEach(round -> orders.send(1));
+    KeyedStore<String, Long> store = StorePod.store("totals", orders.topic, orders.settings);
+
+    try (Consumer<String, String> consumer =
+        new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(List.of(orders.topic));
+      ConsumerRecords<String, String> old =
+          Lane.waitFor("the records")
+              .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty());
+      makeTheInputAgain();
+      orders.send(1);
+      old.forEach(record -> store.update(record, n -> n == null ? 1 : n + 1));
+
+      Lane.waitFor("the new record")
+          .untilAsserted(
+              () -> {
+                consumer
+                    .poll(Duration.ofMillis(100))
+                    .forEach(record -> store.update(record, n -> n + 1));
+                assertThat(store.get("key-0")).isEqualTo(old.count() + 1);
+              });
+    }
+  }
+
+  @Test
+  void changeOfTheLargestRecordUnderTraffic_failsNoPoll() {
+    Soak.only();
+    try (StorePod pod = new StorePod(orders).ready()) {
+      orders.startTraffic(100);
+      for (int bytes = 2_000_000; bytes < 2_000_010; bytes++) {
+        orders.set(orders.changelog, "max.message.bytes", bytes);
+        // A load checks the settings at once.
+        long before = orders.endOf(orders.changelog);
+        pod.stores.get(0).states().reload(new TopicPartition(orders.topic, 0));
+        Lane.waitFor("more changes").until(() -> orders.endOf(orders.changelog) > before + 200);
+      }
+      orders.stopTraffic();
+      StorePod.awaitExact(orders, pod);
+    }
+  }
+
+  @Test
+  void outageOfAMinute_reloadsNoBackup() throws JMException {
+    Soak.only();
+    try (LocalBroker own = new LocalBroker(0, Map.of());
+        Orders busy = new Orders(Map.of("bootstrap.servers", own.bootstrap()), 2)) {
+      busy.settings.putAll(Map.of("ringwise.backups", 1, "session.timeout.ms", 120_000));
+      busy.send(50);
+      try (StorePod first = new StorePod(busy);
+          StorePod second = new StorePod(busy)) {
+        Lane.waitFor("the backups")
+            .until(() -> StorePod.metric(busy, "pod", "WarmStates").equals(List.of(2, 2)));
+        own.restartAfter(
+            () ->
+                Lane.waitFor("four failed catch-ups of each")
+                    .atMost(Duration.ofMinutes(3))
+                    .until(() -> log.text().split("catchUp failed", -1).length > 8));
+        busy.send(50);
+        StorePod.awaitExact(busy, first, second);
+        assertThat(log.text()).doesNotContain("loaded again");
+      }
+    }
+  }
+
+  @Test
+  void autoCommitUnderTheConsumerProtocol_isRefused_whetherItIsSetOrIsTheDefault() {
+    Map<String, Object> unset =
+        TestBroker.with(
+            TestBroker.CONNECTION, "group.id", orders.lane.group, "group.protocol", "consumer");
+    Pod pod = new Pod(StorePod.store("totals", orders.topic, unset).states());
+
+    try (Consumer<String, String> bare = StorePod.bare(unset)) {
+      assertThatThrownBy(() -> pod.wrap(bare)).hasMessageContaining("enable.auto.commit=false");
+    }
+    assertThatThrownBy(
+            () ->
+                StorePod.store(
+                    "totals", orders.topic, TestBroker.with(unset, "enable.auto.commit", "true")))
+        .hasMessageContaining("enable.auto.commit=false");
+  }
+
+  private void makeTheInputAgain() {
+    Lane.join(orders.admin.deleteTopics(List.of(orders.topic)).all());
+    Lane.waitFor("the new topic")
+        .ignoreExceptions()
+        .untilAsserted(
+            () ->
+                Lane.join(
+                    orders
+                        .admin
+                        .createTopics(List.of(new NewTopic(orders.topic, 3, (short) 1)))
+                        .all()));
+    orders.produceWith();
   }
 
   private void createChangelog(Map<String, String> settings) {

@@ -23,6 +23,7 @@ import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.RetriableCommitFailedException;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.acl.AccessControlEntry;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclOperation;
@@ -173,6 +174,7 @@ class StoreSecurityIT {
       throws JMException {
     orders.settings.keySet().removeAll(Protocol.CLASSIC.settings("range").keySet());
     orders.settings.putAll(protocol.settings(protocol.assignors.get(0)));
+    orders.settings.put("enable.auto.commit", protocol == Protocol.CLASSIC);
     orders.settings.putAll(
         Map.of(
             "auto.commit.interval.ms",
@@ -206,6 +208,31 @@ class StoreSecurityIT {
     consumer.close(CloseOptions.timeout(Duration.ofSeconds(2)));
 
     assertThat(orders.committed()).isEqualTo(10);
+  }
+
+  @Test
+  void closeThatCannotWrite_keepsTheApplicationsOwnSeekBack() {
+    allow(AclOperation.CREATE);
+    revoke(AclOperation.WRITE);
+    orders.settings.put("auto.commit.interval.ms", 60_000);
+    KeyedStore<String, Long> store = StorePod.store("totals", orders.topic, orders.settings);
+    TestBroker.send(
+        connection("me"),
+        Stream.of("a", "b").map(key -> new ProducerRecord<>(orders.topic, 0, key, "1")));
+
+    try (Consumer<String, String> consumer = subscribed(store)) {
+      List<ConsumerRecord<String, String>> records = new ArrayList<>();
+      Lane.waitFor("both records")
+          .untilAsserted(
+              () -> {
+                consumer.poll(Duration.ofMillis(100)).forEach(records::add);
+                assertThat(records).hasSize(2);
+              });
+      store.update(records.get(1), none -> 1L);
+      consumer.seek(new TopicPartition(orders.topic, 0), 0);
+    }
+
+    assertThat(orders.committed()).isZero();
   }
 
   private Consumer<String, String> subscribed(KeyedStore<String, Long> store) {

@@ -1,15 +1,14 @@
 package dev.ringwise.store.kafka;
 
-import dev.ringwise.partitioner.hash.OldHash;
-import dev.ringwise.partitioner.hash.RingCache;
-import dev.ringwise.ring.PartitionRing;
 import dev.ringwise.settings.Settings;
 import dev.ringwise.store.table.Growth;
+import dev.ringwise.store.table.Homes;
 import dev.ringwise.store.table.Key;
 import dev.ringwise.store.table.Table;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -17,7 +16,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -36,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * hand. A wrong mapping puts at least half of them out of place, so a check fails at a quarter.
  */
 final class Agreement {
-  private static final int KEYS = 1_000;
+
   private static final int RECORDS = 100;
   private static final int PARTITIONS = 8;
 
@@ -47,66 +45,77 @@ final class Agreement {
   /** The steps whose new partitions have had the right records. */
   private final Set<Growth> confirmed = ConcurrentHashMap.newKeySet();
 
-  /** The count at which the topic seems to have been adopted. It is tried first. */
-  private volatile int adoptedAt;
-
   Agreement(StoreSettings settings, Brokers brokers, Serde<?> keys) {
     this.settings = settings;
     this.brokers = brokers;
     this.keys = keys;
   }
 
+  /**
+   * Throws if many keys have values in two partitions. A store that first read the topic after a
+   * growth, and lacked the step, has no other sign of that growth. Only this pod's own copies can
+   * be compared.
+   */
+  void checkForSplitKeys(List<Table> copies) {
+    List<Table> tables = copies.stream().filter(Table::mayFlow).collect(Collectors.toList());
+    Table last =
+        tables.stream().max(Comparator.comparingInt(table -> table.partition)).orElse(null);
+    if (last == null) {
+      return;
+    }
+    List<Key> sample = new ArrayList<>();
+    last.visit((key, value) -> sample.add(key) && sample.size() < RECORDS);
+    List<Key> split =
+        sample.stream()
+            .filter(
+                key ->
+                    tables.stream()
+                        .anyMatch(
+                            other ->
+                                other.partition != last.partition
+                                    && other.get(key) != null
+                                    && !other.isElsewhere(key)))
+            .collect(Collectors.toList());
+    if (split.size() > RECORDS / 20) {
+      throw new KafkaException(
+          "The store "
+              + settings.name
+              + " has values for keys such as "
+              + split.get(0)
+              + " both in "
+              + settings.nameOf(last.partition)
+              + " and in another partition, so those values are wrong. Either the topic has grown and the store lacked that step of "
+              + Settings.GROW
+              + ", or the producers do not place keys alike. To rebuild the values, start a new group that has every step");
+    }
+  }
+
   /** Throws if the keys of a table's next step would go astray. */
   void check(Table table) throws InterruptedException {
     Growth next = table.chores.nextStep();
     if (next != null && table.mayFlow()) {
-      checkKeys(table, next);
+      if (!new Homes(table, next).fitMostKeys()) {
+        throw disagreement(
+            next,
+            "the keys that it has for "
+                + settings.nameOf(table.partition)
+                + " would not be sent to that partition");
+      }
       if (!confirmed.contains(next) && Instant.now().isAfter(settings.stepOf(next).at)) {
         checkNewPartitions(next);
       }
     }
   }
 
-  /**
-   * A consumer is not told of {@code ringwise.adopt}, so the keys need only fit some adoption, or
-   * none.
-   */
-  private void checkKeys(Table table, Growth next) {
-    PartitionRing ring = RingCache.of(next.layout).get(next.from);
-    List<Key> sample = new ArrayList<>();
-    table.visit((key, value) -> sample.add(key) && sample.size() < KEYS);
-    if (mostly(sample, key -> ring.partitionFor(key.bytes) == table.partition)) {
-      return;
-    }
-    for (int count :
-        IntStream.concat(IntStream.of(adoptedAt, next.from), IntStream.range(1, next.from))
-            .filter(each -> each > table.partition && each <= next.from)
-            .toArray()) {
-      for (OldHash hash : OldHash.values()) {
-        if (mostly(
-            sample,
-            key ->
-                ring.partitionFor(key.bytes) < count
-                    && hash.partition(key.bytes, count) == table.partition)) {
-          adoptedAt = count;
-          return;
-        }
-      }
-    }
-    throw disagreement(
-        next,
-        "the keys that it has for "
-            + settings.nameOf(table.partition)
-            + " would not be sent to that partition");
-  }
-
   /** Only the new partitions show the layout of a topic that has not grown since it was adopted. */
   private synchronized void checkNewPartitions(Growth next) throws InterruptedException {
     List<ConsumerRecord<byte[], byte[]>> sample =
         confirmed.contains(next) ? List.of() : lastRecords(next);
-    if (!mostly(
-        sample,
-        record -> next.target(new Key(asTheSerdeMakes(record.key()))) == record.partition())) {
+    if (sample.stream()
+            .filter(
+                record -> next.target(new Key(asTheSerdeMakes(record.key()))) != record.partition())
+            .count()
+        > sample.size() / 4) {
       throw disagreement(
           next, "the records in the new partitions would not be sent to those partitions");
     } else if (!sample.isEmpty()) {
@@ -177,11 +186,6 @@ final class Agreement {
     return serde
         .serializer()
         .serialize(settings.topic, serde.deserializer().deserialize(settings.topic, key));
-  }
-
-  private static <T> boolean mostly(List<T> sample, Predicate<T> fits) {
-    int allowed = sample.size() / 4;
-    return sample.stream().filter(fits.negate()).limit(allowed + 1L).count() <= allowed;
   }
 
   private KafkaException disagreement(Growth next, String evidence) {

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
@@ -158,6 +159,17 @@ final class Brokers implements AutoCloseable {
               }
             });
     return commits;
+  }
+
+  /** Returns the partitions of a topic that the group's members hold. */
+  Set<Integer> assigned(String topic) throws InterruptedException {
+    return requireNonNull(answer(admin.describeConsumerGroups(List.of(group)).all()).get(group))
+        .members()
+        .stream()
+        .flatMap(member -> member.assignment().topicPartitions().stream())
+        .filter(partition -> partition.topic().equals(topic))
+        .map(TopicPartition::partition)
+        .collect(Collectors.toSet());
   }
 
   @Override

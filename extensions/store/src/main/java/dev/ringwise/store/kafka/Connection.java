@@ -11,9 +11,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.management.ObjectName;
-import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.Uuid;
-import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.serialization.Serde;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +30,7 @@ final class Connection implements Log, AutoCloseable {
   private final Upkeep upkeep;
   private final @Nullable ObjectName bean;
 
-  /** The input's id, and when the brokers were asked for it. */
-  private volatile Map.Entry<Uuid, Long> input = Map.entry(Uuid.ZERO_UUID, 0L);
+  private final Input input;
 
   /**
    * The partitions before this one have been told, if they are new, that they must wait for their
@@ -50,6 +47,7 @@ final class Connection implements Log, AutoCloseable {
     this.settings = settings;
     brokers = new Brokers(settings);
     changelog = new Changelog(settings, brokers);
+    input = new Input(settings, brokers);
     writer = new Writer(settings);
     reader = new Reader(settings);
     agreement = new Agreement(settings, brokers, keys);
@@ -85,7 +83,7 @@ final class Connection implements Log, AutoCloseable {
   Changelog.Shape look() throws InterruptedException {
     long askedAt = now();
     Changelog.Shape shape = changelog.prepare();
-    input = Map.entry(shape.inputId, askedAt);
+    input.note(shape.inputId, askedAt);
     reader.expect(shape.id);
     return shape;
   }
@@ -133,24 +131,14 @@ final class Connection implements Log, AutoCloseable {
     return writer.room();
   }
 
-  /**
-   * In an outage it waits until Kafka would expel the consumer. An exception before then could get
-   * the record skipped.
-   */
   @Override
   public Uuid inputAfter(long time) {
-    Map.Entry<Uuid, Long> known = input;
-    if (known.getValue() > time) {
-      return known.getKey();
-    }
-    long start = System.nanoTime();
-    try {
-      return patiently(settings.maxPollMillis, this::askForInput);
-    } catch (InterruptedException e) {
-      throw new InterruptException(e);
-    } finally {
-      settings.terms.waitedNanos.add(System.nanoTime() - start);
-    }
+    return input.idAfter(time);
+  }
+
+  @Override
+  public boolean inputHas(int partition, long offset, long timestamp) {
+    return input.has(partition, offset, timestamp);
   }
 
   @Override
@@ -160,14 +148,5 @@ final class Connection implements Log, AutoCloseable {
     reader.close();
     writer.close();
     brokers.close();
-  }
-
-  /** If the input has just been deleted, the record at hand is still one of its own. */
-  private Uuid askForInput() throws InterruptedException {
-    long askedAt = now();
-    TopicDescription found = brokers.describe(settings.topic).get(settings.topic);
-    Uuid id = found == null ? input.getKey() : found.topicId();
-    input = Map.entry(id, askedAt);
-    return id;
   }
 }

@@ -130,6 +130,25 @@ final class Growing implements AutoCloseable {
               "Store {}: the keys that {} moves are leaving {}", settings.name, step, partition);
           table.chores.begin(growth);
         });
+    if (!byPartition.isEmpty()) {
+      warnIfUnread(step);
+    }
+  }
+
+  private void warnIfUnread(GrowthStep step) throws InterruptedException {
+    try {
+      Set<Integer> assigned = connection.brokers.assigned(settings.topic);
+      // A group that is rebalancing shows no assignments at all.
+      if (!assigned.isEmpty() && !assigned.contains(step.to - 1)) {
+        LOG.warn(
+            "Store {}: no member reads {} yet, so the keys that move there wait. Kafka's consumer can take up to metadata.max.age.ms to find a new partition",
+            settings.name,
+            settings.nameOf(step.to - 1));
+      }
+    } catch (KafkaException e) {
+      LOG.debug(
+          "Store {}: could not tell whether the new partitions are being read", settings.name, e);
+    }
   }
 
   private void report(List<Table> tables, List<String> atTheirFences) {

@@ -25,7 +25,7 @@ public interface StoreMXBean {
    */
   long getStrayRecords();
 
-  /** Returns how many keys were written again after a record from another writer. */
+  /** Returns how many keys were written again because an older record of them came late. */
   long getRepairs();
 
   /** Returns how many keys the pod has moved to new partitions. */

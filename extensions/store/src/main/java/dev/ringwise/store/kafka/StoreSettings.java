@@ -13,10 +13,14 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.config.ConfigException;
+import org.jspecify.annotations.Nullable;
 
 /** What a store takes from its name and from its consumer's settings. */
 public final class StoreSettings {
   private static final Pattern TOPIC = Pattern.compile("[a-zA-Z0-9._-]{1,249}");
+
+  private static final String UNSAFE_AUTO_COMMIT =
+      "Under group.protocol=consumer, a KeyedStore needs enable.auto.commit=false. Kafka's auto-commit can commit a batch there before the application has seen it, so a crash would lose its changes. Call commitAsync after each batch instead";
 
   public final String name;
   public final String topic;
@@ -56,6 +60,9 @@ public final class StoreSettings {
               + changelog
               + "\". The store's name must not be empty, and a topic's name has at most 249 letters, digits, dots, dashes and underscores");
     }
+    if (isOfTheConsumerProtocol() && consumer.flag("enable.auto.commit")) {
+      throw new ConfigException(UNSAFE_AUTO_COMMIT);
+    }
     steps = GrowthStep.byTopic(consumer).getOrDefault(topic, List.of());
     wait = GrowthStep.waitOf(consumer);
     if (mostPartitions() > PartitionRing.MAX_PARTITIONS) {
@@ -68,10 +75,20 @@ public final class StoreSettings {
         new Terms(
             changelog,
             steps.stream()
-                .map(step -> new Growth(step.from, step.to, layout))
+                .map(step -> new Growth(step.from, step.to, layout, step.at.toEpochMilli()))
                 .collect(Collectors.toList()),
             maxPollMillis,
             consumer.integer("default.api.timeout.ms", 60_000));
+  }
+
+  /**
+   * Returns why the consumer would be unsafe if Kafka's default of auto-commit applied to it, or
+   * null.
+   */
+  public @Nullable String objectionToDefaultCommits() {
+    return isOfTheConsumerProtocol() && all.get("enable.auto.commit") == null
+        ? UNSAFE_AUTO_COMMIT
+        : null;
   }
 
   /** Returns whether a new partition could start at its end, so that Kafka would skip records. */
@@ -82,6 +99,10 @@ public final class StoreSettings {
   /** Returns how many partitions the last step leads to, or 0 if there is none. */
   int mostPartitions() {
     return steps.isEmpty() ? 0 : steps.get(steps.size() - 1).to;
+  }
+
+  private boolean isOfTheConsumerProtocol() {
+    return consumer.text("group.protocol").equalsIgnoreCase("consumer");
   }
 
   GrowthStep stepOf(Growth growth) {

@@ -8,6 +8,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +23,11 @@ final class Upkeep implements AutoCloseable {
   private final StoreSettings settings;
   private final Supplier<List<Table>> owned;
   private final Growing growing;
+
+  /** These run only while the pod owns a table. The next one serves its other copies too. */
   private final List<Job> jobs;
+
+  private final Job progress = new Job(10_000, this::noteProgress);
   private final Thread thread = new Thread(this::run, "ringwise-store");
   private volatile boolean isClosed;
 
@@ -68,8 +73,10 @@ final class Upkeep implements AutoCloseable {
         List.of(
             new Job(2_000, tables -> watchTopics()),
             new Job(10_000, tables -> connection.checkSettings()),
-            new Job(10_000, this::noteProgress),
             new Job(10_000, growing::checkAgreement),
+            new Job(
+                10_000,
+                tables -> connection.agreement.checkForSplitKeys(connection.reader.tables())),
             new Job(250, tables -> growing.beginMoves(tables, shape)),
             new Job(1_000, this::findFailures));
     thread.setDaemon(true);
@@ -90,6 +97,7 @@ final class Upkeep implements AutoCloseable {
         for (Job job : tables.isEmpty() ? List.<Job>of() : jobs) {
           job.runIfDue(tables);
         }
+        progress.runIfDue(connection.reader.tables());
         boolean isBusy = false;
         for (Table table : tables) {
           isBusy |= table.chores.advance();
@@ -112,7 +120,9 @@ final class Upkeep implements AutoCloseable {
     Changelog.Shape seen = Connection.patiently(1_000, connection::look);
     shape = seen;
     connection.announceNewPartitions(seen);
-    connection.changelog.checkPartition(seen, seen.inputPartitions - 1);
+    if (!(seen.failureToGrow instanceof RetriableException)) {
+      connection.changelog.checkPartition(seen, seen.inputPartitions - 1);
+    }
   }
 
   /**
@@ -125,6 +135,9 @@ final class Upkeep implements AutoCloseable {
             .filter(table -> table.follower.hasDeletions())
             .map(table -> table.partition)
             .collect(Collectors.toList());
+    if (tables.isEmpty()) {
+      return;
+    }
     long askedAt = connection.now();
     Map<Integer, Long> ends =
         connection.brokers.ends(

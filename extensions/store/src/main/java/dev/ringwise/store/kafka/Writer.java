@@ -82,15 +82,21 @@ final class Writer implements AutoCloseable {
                 && !(failure instanceof TopicAuthorizationException)) {
               broken = used;
             }
-            outcome.ended(failure);
+            outcome.ended(failure == null ? null : ofProducer(used, failure));
           });
     } catch (InterruptException e) {
       // The thread is still marked as interrupted, and its next wait says so.
       outcome.ended(new TimeoutException(e));
     } catch (KafkaException | IllegalStateException e) {
-      broken = present;
-      outcome.ended(e);
+      broken = present == producer ? present : broken;
+      outcome.ended(ofProducer(present, e));
     }
+  }
+
+  /** A producer that has been replaced fails its last writes, and the new one can make them. */
+  @SuppressWarnings("ReferenceEquality")
+  private Exception ofProducer(@Nullable Producer<byte[], byte[]> used, Exception failure) {
+    return used == producer || used == broken ? failure : new TimeoutException(failure);
   }
 
   @Override

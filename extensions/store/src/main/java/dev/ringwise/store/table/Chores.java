@@ -1,8 +1,5 @@
 package dev.ringwise.store.table;
 
-import java.util.Collections;
-import java.util.Iterator;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,16 +7,8 @@ import org.jspecify.annotations.Nullable;
  * One thread calls it, and it never blocks.
  */
 public final class Chores {
-  private static final long SHORTEST_SWEEP_MILLIS = 1_000;
-  private static final long LONGEST_SWEEP_MILLIS = 600_000;
-
   private final Table table;
   private volatile @Nullable Move move;
-
-  /** The search for expired keys that is under way. */
-  private Iterator<Map.Entry<Key, Entry>> sweep = Collections.emptyIterator();
-
-  private long sweptAt;
 
   Chores(Table table) {
     this.table = table;
@@ -33,11 +22,11 @@ public final class Chores {
     boolean isBusy = false;
     if (table.mayFlow()) {
       isBusy = advanceMove();
-      expire();
+      isBusy |= table.expiry.sweep();
     }
     synchronized (table) {
       table.writeInBackground();
-      return isBusy || sweep.hasNext() || table.outbox.hasMoreThanOneSending();
+      return isBusy || table.outbox.hasMoreThanOneSending();
     }
   }
 
@@ -84,37 +73,5 @@ public final class Chores {
       move = null;
     }
     return move != null;
-  }
-
-  private void expire() {
-    long expiry = table.terms.expiryMillis;
-    long now = table.log.now();
-    long pause = Math.max(SHORTEST_SWEEP_MILLIS, Math.min(expiry / 10, LONGEST_SWEEP_MILLIS));
-    if (expiry != Long.MAX_VALUE && !sweep.hasNext() && now - sweptAt >= pause) {
-      sweep = table.values.iterator();
-      sweptAt = now;
-    }
-    while (sweep.hasNext()) {
-      Map.Entry<Key, Entry> next = sweep.next();
-      if (next.getValue().value != null
-          && table.terms.hasExpired(next.getValue(), now)
-          && !delete(next.getKey(), next.getValue())) {
-        return;
-      }
-    }
-  }
-
-  /**
-   * Deletes an expired entry unless it has just been replaced. Returns whether the outbox has room
-   * for more.
-   */
-  private boolean delete(Key key, Entry entry) {
-    synchronized (table) {
-      if (entry.equals(table.values.get(key))) {
-        table.values.put(key, entry.expired());
-        table.outbox.add(key);
-      }
-      return table.outbox.size() < Writes.MOST_RECORDS;
-    }
   }
 }

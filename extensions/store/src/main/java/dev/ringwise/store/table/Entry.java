@@ -1,5 +1,6 @@
 package dev.ringwise.store.table;
 
+import java.util.Arrays;
 import org.apache.kafka.common.Uuid;
 import org.jspecify.annotations.Nullable;
 
@@ -43,14 +44,24 @@ public final class Entry {
       // Offsets of different topics say nothing of their order.
       return time > other.time;
     }
-    // A key that expires keeps its stamp, so a deletion follows a value with the same one.
-    return (partition == other.partition && offset == other.offset)
-        ? (value == null && other.value != null)
-        : includes(other.input, other.partition, other.offset);
+    if (partition != other.partition || offset != other.offset) {
+      return includes(other.input, other.partition, other.offset);
+    } else if (value == null || other.value == null) {
+      // A key that expires keeps its stamp, so a deletion follows a value with the same one.
+      return other.value != null;
+    }
+    // Two owners have applied one record, and may have got different results. All copies must
+    // choose alike.
+    return Arrays.compareUnsigned(value, other.value) > 0;
   }
 
   Entry expired() {
     return new Entry(null, input, partition, offset, time);
+  }
+
+  /** Returns the same value with a stamp that loses to any other. */
+  Entry misplaced() {
+    return new Entry(value, input, -1, offset, time);
   }
 
   Entry departedFrom(int oldPartition) {

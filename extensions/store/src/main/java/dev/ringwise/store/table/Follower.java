@@ -1,5 +1,7 @@
 package dev.ringwise.store.table;
 
+import java.util.HashSet;
+import java.util.Set;
 import org.apache.kafka.common.Uuid;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +11,13 @@ import org.jspecify.annotations.Nullable;
 public final class Follower {
   private final Table table;
   private Unreadable unreadable = new Unreadable();
+
+  /**
+   * The keys whose entries a writer has taken from another writer. Its own older record of such a
+   * key may still be on its way, and then needs a repair too. Its other records need no look.
+   */
+  final Set<Key> adopted = new HashSet<>();
+
   private Uuid lastInput = Uuid.ZERO_UUID;
   private volatile long position;
 
@@ -102,6 +111,7 @@ public final class Follower {
       position = 0;
       unreadable = new Unreadable();
       table.values.iterator().forEachRemaining(each -> table.outbox.add(each.getKey()));
+      table.markers.forgetEnds();
       table.markers.all().forEach(table.outbox::add);
       table.isRestoring = true;
       table.chores.restart();
@@ -134,32 +144,35 @@ public final class Follower {
     committed = offset;
   }
 
+  /** The table has a newer entry for a key, which it writes after all its earlier records. */
+  void willWrite(Key key) {
+    if (!adopted.isEmpty()) {
+      adopted.remove(key);
+    }
+  }
+
   private void merge(Key key, long timestamp, byte @Nullable [] value, Header header) {
     Outbox outbox = table.outbox;
     if (key.isReserved()) {
-      table.markers.read(key);
+      table.markers.read(key, timestamp);
       if (!outbox.isWriter) {
         outbox.remove(key);
       }
       return;
     }
-    if (header.writer() != outbox.writer) {
+    if (header.writer() != outbox.writer || (!adopted.isEmpty() && adopted.contains(key))) {
       Entry entry = header.entry(value, lastInput);
       lastInput = entry.input;
       Entry present = table.values.get(key);
-      boolean isLate = present != null && table.isNewer(present, entry);
-      // Of two entries with one stamp, a writer keeps its own and writes it last. Other copies take
-      // the last.
-      if (present == null || (outbox.isWriter ? table.isNewer(entry, present) : !isLate)) {
-        table.values.put(key, entry);
-      }
-      // A writer repairs even a newer record, because an older one of its own may be on its way.
-      if (outbox.isWriter) {
+      if (present != null && table.isNewer(present, entry)) {
         table.repair(key);
-      } else if (isLate) {
-        table.noteLate(key);
       } else {
-        outbox.remove(key);
+        table.values.put(key, entry);
+        if (outbox.isWriter) {
+          adopted.add(key);
+        } else {
+          outbox.remove(key);
+        }
       }
     }
     if (value == null) {
@@ -178,7 +191,9 @@ public final class Follower {
     long before = readAsOf - Terms.GRACE_MILLIS;
     for (boolean hasForgotten = true; hasForgotten; ) {
       synchronized (table) {
-        hasForgotten = table.values.forgetOne(before, this::isSettled);
+        Key forgotten = table.values.forgetOne(before, this::isSettled);
+        adopted.remove(forgotten);
+        hasForgotten = forgotten != null;
       }
     }
   }

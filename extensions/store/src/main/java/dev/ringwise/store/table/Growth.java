@@ -10,7 +10,15 @@ public final class Growth {
   public final int to;
   public final Layout layout;
 
-  public Growth(int from, int to, Layout layout) {
+  /** The step's instant, in milliseconds since 1970. A marker does not have it. */
+  final long at;
+
+  Growth(int from, int to, Layout layout) {
+    this(from, to, layout, 0);
+  }
+
+  public Growth(int from, int to, Layout layout, long at) {
+    this.at = at;
     this.from = from;
     this.to = to;
     this.layout = layout;

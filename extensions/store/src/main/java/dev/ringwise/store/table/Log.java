@@ -19,6 +19,12 @@ public interface Log {
    */
   Uuid inputAfter(long time);
 
+  /**
+   * Returns whether the input topic, as it is now, has a record with this offset and timestamp. It
+   * may block.
+   */
+  boolean inputHas(int partition, long offset, long timestamp);
+
   /** Returns how many bytes a key and its value may have together. */
   int room();
 

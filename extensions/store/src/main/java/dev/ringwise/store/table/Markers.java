@@ -46,6 +46,9 @@ public final class Markers {
   /** The growth that added this partition, once all its keys have arrived. */
   private volatile @Nullable Growth openedBy;
 
+  /** When the last of them arrived. */
+  volatile long openedAt;
+
   /**
    * Tells any pod that loads this partition, even one that lacks the step, that it must wait for
    * its keys.
@@ -73,7 +76,7 @@ public final class Markers {
    * Takes note of a marker, or throws an {@code IllegalArgumentException} if it is of no known
    * kind.
    */
-  void read(Key key) {
+  void read(Key key, long timestamp) {
     if (!key.equals(NEW) && !all.contains(key)) {
       Matcher parts = FORM.matcher(new String(key.bytes, ISO_8859_1).substring(PREFIX.length));
       if (!parts.matches() || parts.group(1).equals("arrived") == (parts.group(5) == null)) {
@@ -89,10 +92,16 @@ public final class Markers {
         leaving.sort(Comparator.comparingInt(each -> each.from));
       } else if (parts.group(1).equals("arrived")) {
         arrived.add(Integer.parseInt(parts.group(5)));
+        openedAt = timestamp;
         openedBy = arrived.size() >= growth.from ? growth : null;
       }
     }
     all.add(key);
+  }
+
+  /** Has the growths' ends made again, since the new partitions may have lost their markers too. */
+  void forgetEnds() {
+    leaving.forEach(growth -> all.remove(left(growth)));
   }
 
   Set<Key> all() {

@@ -1,5 +1,7 @@
 package dev.ringwise.store.table;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -40,6 +42,7 @@ final class Move {
   private final Growth growth;
   private Stage stage = Stage.BEGIN;
   private Iterator<Map.Entry<Key, Entry>> unseen = Collections.emptyIterator();
+  private @Nullable Homes homes;
   private List<Key> copied = List.of();
 
   /** The keys whose deletions are not acknowledged yet, oldest first. */
@@ -78,6 +81,7 @@ final class Move {
                   .collect(Collectors.toList()));
     } else if (stage == Stage.BEGIN && table.markers.hasBegun(growth)) {
       unseen = table.values.iterator();
+      homes = new Homes(table, growth);
       stage = Stage.COPY;
     } else if (stage == Stage.COPY) {
       deleteWhatIsCopied();
@@ -106,7 +110,12 @@ final class Move {
       Key key = unseen.next().getKey();
       Entry entry = growth.moves(key) ? table.values.get(key) : null;
       if (entry != null && entry.value != null) {
-        records.add(new Writes.Write(growth.target(key), key, entry));
+        // A record that was sent to the wrong partition must not replace its key's real value.
+        records.add(
+            new Writes.Write(
+                growth.target(key),
+                key,
+                requireNonNull(homes).include(key) ? entry : entry.misplaced()));
         bytes += key.bytes.length + entry.value.length;
       }
     }

@@ -17,6 +17,11 @@ public final class NoLog implements Log {
   }
 
   @Override
+  public boolean inputHas(int partition, long offset, long timestamp) {
+    return true;
+  }
+
+  @Override
   public Uuid inputAfter(long time) {
     return Uuid.ZERO_UUID;
   }

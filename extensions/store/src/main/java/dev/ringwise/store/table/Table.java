@@ -41,6 +41,7 @@ public class Table implements Journal {
   final Terms terms;
   final Values values = new Values();
   final Markers markers = new Markers();
+  final Expiry expiry = new Expiry(this);
   final Outbox outbox;
 
   /** Whether the changelog was lost, and not all keys have been written again. */
@@ -52,6 +53,7 @@ public class Table implements Journal {
   private volatile Uuid input;
   private volatile long lastOffset = Long.MAX_VALUE;
   private volatile long polledAt;
+  private volatile long inputCheckedAt;
   private volatile boolean isTooOld;
   private @Nullable Writes failureThrown;
 
@@ -65,15 +67,15 @@ public class Table implements Journal {
   }
 
   /** Applies the record with this offset to its key. If the change throws, nothing has happened. */
-  public Result update(Key key, long offset, UnaryOperator<byte @Nullable []> change) {
-    if (markers.isElsewhere(key, partition)) {
+  public Result update(
+      Key key, long offset, long timestamp, UnaryOperator<byte @Nullable []> change) {
+    if (isElsewhere(key)) {
       terms.strays.increment();
       return Result.STRAY;
     }
     Entry old = values.get(key);
     if (offset <= lastOffset || hasApplied(old, offset)) {
-      // The input may have been made again, and then its offsets are new ones.
-      input = log.inputAfter(polledAt);
+      checkInput(offset, timestamp);
     }
     lastOffset = offset;
     if (hasApplied(old, offset)) {
@@ -81,7 +83,7 @@ public class Table implements Journal {
       return Result.SKIPPED;
     }
     long now = log.now();
-    byte[] value = change.apply(old == null || terms.hasExpired(old, now) ? null : old.value);
+    byte[] value = change.apply(old == null || expiry.hasExpired(key, old, now) ? null : old.value);
     long size = (long) key.bytes.length + (value == null ? 0 : value.length);
     if (size > log.room()) {
       throw new RecordTooLargeException(
@@ -103,7 +105,7 @@ public class Table implements Journal {
   /** Returns a key's entry if it has a value here, or else null. */
   public @Nullable Entry get(Key key) {
     Entry entry = values.get(key);
-    return entry != null && isLive(entry, log.now()) ? entry : null;
+    return entry != null && isLive(key, entry, log.now()) ? entry : null;
   }
 
   /** Visits each key that has a value, for as long as the visitor returns true. */
@@ -112,10 +114,16 @@ public class Table implements Journal {
     for (Iterator<Map.Entry<Key, Entry>> all = values.iterator(); all.hasNext(); ) {
       Map.Entry<Key, Entry> next = all.next();
       Entry entry = next.getValue();
-      if (isLive(entry, now) && !visitor.test(next.getKey(), requireNonNull(entry.value))) {
+      if (isLive(next.getKey(), entry, now)
+          && !visitor.test(next.getKey(), requireNonNull(entry.value))) {
         return;
       }
     }
+  }
+
+  /** Returns whether a growth that has begun puts a key on another partition. */
+  public boolean isElsewhere(Key key) {
+    return markers.isElsewhere(key, partition);
   }
 
   public synchronized long keys() {
@@ -230,19 +238,14 @@ public class Table implements Journal {
     return entry.isNewerThan(other);
   }
 
-  /** Has a key written again, because the changelog may end with an older record of it. */
+  /**
+   * The changelog ends with an older record of a key. An owner writes the key again now. Another
+   * copy does so if it takes over before the owner has.
+   */
   void repair(Key key) {
-    if (outbox.add(key)) {
+    if (outbox.add(key) && outbox.isWriter) {
       terms.repairs.increment();
     }
-  }
-
-  /**
-   * The changelog ends with an older record of a key. The table writes the key if it takes over
-   * before the owner has repaired it.
-   */
-  void noteLate(Key key) {
-    outbox.add(key);
   }
 
   boolean isOfAnEarlierInput(Entry entry) {
@@ -254,7 +257,7 @@ public class Table implements Journal {
    * made.
    */
   private synchronized Result put(Key key, Entry entry) {
-    if (markers.isElsewhere(key, partition)) {
+    if (isElsewhere(key)) {
       terms.strays.increment();
       return Result.STRAY;
     }
@@ -263,11 +266,25 @@ public class Table implements Journal {
       values.put(key, entry);
     }
     outbox.add(key, entry.offset);
+    follower.willWrite(key);
     return Result.APPLIED;
   }
 
-  private boolean isLive(Entry entry, long now) {
-    return entry.value != null && !terms.hasExpired(entry, now);
+  /**
+   * The input may have been made again, and then its offsets are new ones. But the consumer may
+   * have fetched this record from the old topic, so the new id applies only from the first record
+   * that is found in the new topic.
+   */
+  private void checkInput(long offset, long timestamp) {
+    Uuid present = log.inputAfter(polledAt);
+    if (!present.equals(input) && (offset <= lastOffset || inputCheckedAt != polledAt)) {
+      input = log.inputHas(partition, offset, timestamp) ? present : input;
+      inputCheckedAt = polledAt;
+    }
+  }
+
+  private boolean isLive(Key key, Entry entry, long now) {
+    return entry.value != null && !expiry.hasExpired(key, entry, now);
   }
 
   /** Each failed sending is thrown once. The write is tried again all the same. */

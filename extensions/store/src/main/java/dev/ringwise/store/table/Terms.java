@@ -40,8 +40,4 @@ public final class Terms {
     this.patienceMillis = patienceMillis;
     batchMillis = Math.max(LATE_MILLIS, maxPollMillis);
   }
-
-  boolean hasExpired(Entry entry, long now) {
-    return now - entry.time >= expiryMillis;
-  }
 }

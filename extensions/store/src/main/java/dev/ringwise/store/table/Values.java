@@ -58,21 +58,21 @@ final class Values {
   }
 
   /**
-   * Forgets the oldest deletion, if it was written before a time and passes a test. Returns whether
-   * it did.
+   * Forgets the oldest deletion, if it was written before a time and passes a test. Returns its
+   * key, or null.
    */
-  boolean forgetOne(long before, BiPredicate<Key, Entry> isSettled) {
+  @Nullable Key forgetOne(long before, BiPredicate<Key, Entry> isSettled) {
     if (deletions.isEmpty()) {
-      return false;
+      return null;
     }
     Map.Entry<Key, Long> oldest = deletions.entrySet().iterator().next();
     Key key = oldest.getKey();
     if (oldest.getValue() >= before || !isSettled.test(key, requireNonNull(entries.get(key)))) {
-      return false;
+      return null;
     }
     deletions.remove(key);
     entries.remove(key);
-    return true;
+    return key;
   }
 
   private void count(Key key, Entry entry, int sign) {

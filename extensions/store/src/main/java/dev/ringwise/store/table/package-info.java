@@ -13,8 +13,9 @@
  *   <li>Changes are written before anything can commit their records.
  *   <li>Every copy follows the changelog, the owner's too. The newer stamp wins, in whatever order
  *       the records come.
- *   <li>Compaction keeps a key's last record, which may be an expelled owner's old one. So the
- *       owner <em>repairs</em> such a key by writing it again.
+ *   <li>Compaction keeps a key's last record, which may be an expelled owner's old one. So an owner
+ *       that reads a record which is older than its own entry <em>repairs</em> the key, by writing
+ *       it again.
  *   <li>A deleted key keeps its stamp until no older record of it can come. That moment exists
  *       because a copy that is too old may not write. {@code Terms} has both times.
  * </ol>

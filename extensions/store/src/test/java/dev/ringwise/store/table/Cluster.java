@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.common.Uuid;
 
 /**
@@ -138,8 +139,12 @@ final class Cluster {
     while (fences.size() < terms.steps.size()) {
       switchProducers();
     }
+    List<String> faults = new ArrayList<>();
+    if (random.nextInt(4) == 0 && !fallsQuiet()) {
+      faults.add("with no input, the writers never stop");
+    }
     settle();
-    List<String> faults = new ArrayList<>(compare("the owners", List.of(owners)));
+    faults.addAll(compare("the owners", List.of(owners)));
     now += 2 * Terms.GRACE_MILLIS;
     compact();
     faults.addAll(
@@ -252,6 +257,25 @@ final class Cluster {
       commit(partition);
     }
     owner.poll(10);
+  }
+
+  /**
+   * An expelled owner whose application hangs goes on reading and repairing beside the true one.
+   */
+  private boolean fallsQuiet() {
+    long quietRounds = 0;
+    for (int round = 0; round < 100 && quietRounds < 3; round++) {
+      long before = changelog.stream().mapToLong(log -> log.end).sum();
+      for (Copy copy : Stream.concat(expelled.stream(), Stream.of(owners)).toList()) {
+        now += 20;
+        copy.read(ALL);
+        copy.doChores();
+        copy.land(ALL);
+      }
+      quietRounds =
+          changelog.stream().mapToLong(log -> log.end).sum() == before ? quietRounds + 1 : 0;
+    }
+    return quietRounds == 3;
   }
 
   private void settle() {

@@ -33,7 +33,6 @@ final class Copy implements Log {
 
   /** A table that may lack one of its rules. */
   private final class Mutable extends Table {
-    private boolean wasNewer;
 
     Mutable(int partition) {
       super(partition, Copy.this, cluster.terms, Cluster.INPUT);
@@ -46,22 +45,14 @@ final class Copy implements Log {
 
     @Override
     boolean isNewer(Entry entry, Entry other) {
-      wasNewer = cluster.keeps(Rule.NEWER_STAMP_WINS) && super.isNewer(entry, other);
-      return wasNewer;
+      return cluster.keeps(Rule.NEWER_STAMP_WINS) && super.isNewer(entry, other);
     }
 
     @Override
     void repair(Key key) {
-      if (cluster.keeps(Rule.OWNER_REPAIRS)
-          && (!wasNewer || cluster.keeps(Rule.OWNER_REPAIRS_A_NEWER_RECORD_TOO))) {
+      if (cluster.keeps(
+          outbox.isWriter ? Rule.OWNER_REPAIRS : Rule.SUCCESSOR_REPAIRS_WHAT_IT_HAS_NOTED)) {
         super.repair(key);
-      }
-    }
-
-    @Override
-    void noteLate(Key key) {
-      if (cluster.keeps(Rule.SUCCESSOR_REPAIRS_WHAT_IT_HAS_NOTED)) {
-        super.noteLate(key);
       }
     }
 
@@ -82,6 +73,11 @@ final class Copy implements Log {
   }
 
   @Override
+  public boolean inputHas(int partition, long offset, long timestamp) {
+    return true;
+  }
+
+  @Override
   public Uuid inputAfter(long time) {
     return Cluster.INPUT;
   }
@@ -95,6 +91,9 @@ final class Copy implements Log {
   void read(int most) {
     if (!cluster.keeps(Rule.FAILED_WRITE_CHANGES_THE_WRITERS_ID)) {
       table.outbox.writer = firstWriter;
+    }
+    if (!cluster.keeps(Rule.OWNER_REPAIRS_ITS_OWN_LATE_WRITE)) {
+      table.follower.adopted.clear();
     }
     table.follower.noteCommit(
         cluster.keeps(Rule.DELETION_IS_KEPT_UNTIL_IT_IS_COMMITTED)
@@ -130,7 +129,7 @@ final class Copy implements Log {
   void apply(int most) {
     for (long until = Math.min(position, applied + most); applied < until; applied++) {
       Cluster.Input record = cluster.input.get(table.partition).get((int) applied);
-      table.update(record.key(), applied, record::applyTo);
+      table.update(record.key(), applied, 0, record::applyTo);
     }
   }
 
@@ -144,7 +143,7 @@ final class Copy implements Log {
             .append(
                 new SimulatedLog.Stored(
                     now(), Markers.leaving(next).bytes, new byte[0], Header.of(Markers.ENTRY, 0)));
-        table.markers.read(Markers.leaving(next));
+        table.markers.read(Markers.leaving(next), now());
       }
       table.chores.begin(next);
     }

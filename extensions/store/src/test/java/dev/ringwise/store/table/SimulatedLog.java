@@ -12,7 +12,7 @@ final class SimulatedLog {
   record Stored(long time, byte[] key, byte[] value, byte[] header) {}
 
   private final TreeMap<Long, Stored> records = new TreeMap<>();
-  private long end;
+  long end;
 
   void append(Stored record) {
     records.put(end++, record);

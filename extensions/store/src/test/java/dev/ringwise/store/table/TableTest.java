@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -33,7 +34,7 @@ class TableTest implements Log {
 
   private final Terms terms = new Terms("changelog", List.of(), 5 * MINUTE, MINUTE);
   private final List<SimulatedLog> changelog =
-      List.of(new SimulatedLog(), new SimulatedLog(), new SimulatedLog());
+      Arrays.asList(new SimulatedLog(), new SimulatedLog(), new SimulatedLog());
   private final List<String> written = new ArrayList<>();
   private long now = 1_800_000_000_000L;
 
@@ -53,6 +54,11 @@ class TableTest implements Log {
             value == null ? "null" : HEX.formatHex(value),
             HEX.formatHex(header)));
     outcome.ended(null);
+  }
+
+  @Override
+  public boolean inputHas(int partition, long offset, long timestamp) {
+    return true;
   }
 
   @Override
@@ -91,9 +97,9 @@ class TableTest implements Log {
     assertThat(Stream.of(old, added).flatMap(table -> valuesOf(table).values().stream()))
         .containsExactlyInAnyOrder("ALICE", "BOB", "CAROL", "DAVE");
     assertThat(added.mayFlow()).isTrue();
-    assertThat(old.update(key(valuesOf(old).keySet().iterator().next()), 0, value -> value))
+    assertThat(old.update(key(valuesOf(old).keySet().iterator().next()), 0, now, value -> value))
         .isEqualTo(Table.Result.SKIPPED);
-    assertThat(old.update(key(valuesOf(added).keySet().iterator().next()), 9, value -> value))
+    assertThat(old.update(key(valuesOf(added).keySet().iterator().next()), 9, now, value -> value))
         .isEqualTo(Table.Result.STRAY);
   }
 
@@ -108,8 +114,9 @@ class TableTest implements Log {
             table.update(
                 key(name),
                 names.indexOf(name),
+                now,
                 old -> name.toUpperCase(Locale.ROOT).getBytes(UTF_8)));
-    table.update(key("erin"), 5, old -> null);
+    table.update(key("erin"), 5, now, old -> null);
     work(table, 0);
     Markers.announce(this, 1, failure -> {});
     table.chores.begin(growth);
@@ -133,41 +140,26 @@ class TableTest implements Log {
   void keyThatExpires_isDeleted_keepsItsStampUntilItIsCommitted_andIsThenForgotten() {
     terms.expiryMillis = 10 * MINUTE;
     Table table = loaded(0, terms);
-    table.update(key("idle"), 0, old -> new byte[1]);
-    table.update(key("busy"), 1, old -> new byte[1]);
+    table.update(key("idle"), 0, now, old -> new byte[1]);
+    table.update(key("busy"), 1, now, old -> new byte[1]);
     work(table, 9);
-    table.update(key("busy"), 2, old -> old);
+    table.update(key("busy"), 2, now, old -> old);
     work(table, 1);
 
     assertThat(valuesOf(table)).containsOnlyKeys("busy");
     assertThat(loaded(0, new Terms("changelog", List.of(), 0, 0)).keys()).isOne();
     work(table, 120);
-    assertThat(table.update(key("idle"), 0, old -> new byte[1])).isEqualTo(Table.Result.SKIPPED);
+    assertThat(table.update(key("idle"), 0, now, old -> new byte[1]))
+        .isEqualTo(Table.Result.SKIPPED);
     table.follower.noteCommit(3);
     work(table, 1);
     assertThat(table.values.iterator()).isExhausted();
   }
 
   @Test
-  void keyThatMoves_expiresWhenItWouldHaveDone() {
-    terms.expiryMillis = 10 * MINUTE;
-    Table old = loaded(0, terms);
-    old.update(key("carol"), 0, none -> new byte[1]);
-    work(old, 6);
-    old.chores.begin(new Growth(1, 2, Layout.BALANCED));
-    IntStream.range(0, 10).forEach(any -> work(old, 0));
-    Table added = loaded(1, terms);
-
-    work(added, 3);
-    assertThat(List.of(old.keys(), added.keys())).containsExactly(0L, 1L);
-    work(added, 1);
-    assertThat(loaded(1, terms).keys()).isZero();
-  }
-
-  @Test
   void changeOfABatch_isNotWrittenBeforeTheNextPoll_notEvenByARepair() {
     Table table = loaded(0, terms);
-    table.update(key("a"), 1, old -> new byte[1]);
+    table.update(key("a"), 1, now, old -> new byte[1]);
     table.follower.read(
         0,
         now,
@@ -182,13 +174,88 @@ class TableTest implements Log {
   }
 
   @Test
+  void keyThatMoves_doesNotAgeWhileItsRecordsAreHeldBack() {
+    Growth step = new Growth(1, 2, Layout.BALANCED, now + MINUTE);
+    Terms growing = new Terms("changelog", List.of(step), 5 * MINUTE, MINUTE);
+    growing.expiryMillis = 3 * MINUTE;
+    Table old = loaded(0, growing);
+    old.update(key("alice"), 0, now, none -> new byte[1]);
+    old.update(key("carol"), 1, now, none -> new byte[1]);
+    work(old, 9);
+    assertThat(valuesOf(old)).containsOnlyKeys("carol");
+
+    old.chores.begin(step);
+    IntStream.range(0, 10).forEach(any -> work(old, 0));
+    Table added = loaded(1, growing);
+
+    work(added, 1);
+    assertThat(valuesOf(added)).containsOnlyKeys("carol");
+    work(added, 1);
+    assertThat(added.keys()).isZero();
+  }
+
+  @Test
+  void twoOwnersThatGetDifferentResultsForOneRecord_agreeOnOne() {
+    List<Table> both = List.of(loaded(0, terms), loaded(0, terms));
+    both.forEach(
+        table ->
+            table.update(
+                key("a"), 0, now, none -> new byte[] {(byte) ('1' - both.indexOf(table))}));
+
+    IntStream.range(0, 10).forEach(turn -> work(both.get(turn % 2), 0));
+
+    assertThat(Stream.of(both.get(0), both.get(1), loaded(0, terms)).map(TableTest::valuesOf))
+        .containsOnly(Map.of("a", "1"));
+    assertThat(written).hasSizeLessThanOrEqualTo(3);
+  }
+
+  @Test
+  void recordThatWasSentToTheWrongPartition_doesNotReplaceItsKeysValueInAGrowth() {
+    Growth step = new Growth(2, 3, Layout.BALANCED);
+    List<Table> old = List.of(loaded(0, terms), loaded(1, terms));
+    List<Key> keys = IntStream.range(0, 100).mapToObj(i -> key("k" + i)).toList();
+    keys.forEach(
+        key ->
+            old.get(PartitionRing.balanced(2).partitionFor(key.bytes))
+                .update(key, 0, now, none -> "real".getBytes(UTF_8)));
+    Key both =
+        keys.stream()
+            .filter(key -> step.moves(key) && old.get(0).get(key) != null)
+            .findAny()
+            .orElseThrow();
+    old.get(1).update(both, 1, now, none -> "by hand".getBytes(UTF_8));
+
+    old.forEach(table -> table.chores.begin(step));
+    IntStream.range(0, 20).forEach(turn -> work(old.get(turn % 2), 0));
+
+    assertThat(valuesOf(loaded(2, terms)).values())
+        .hasSize((int) keys.stream().filter(step::moves).count())
+        .containsOnly("real");
+  }
+
+  @Test
+  void changelogThatIsLostAfterAGrowth_getsTheMarkersOfANewPartitionThatNobodyHad() {
+    Terms growing =
+        new Terms("changelog", List.of(new Growth(1, 2, Layout.BALANCED)), 5 * MINUTE, MINUTE);
+    Table old = loaded(0, growing);
+    old.chores.begin(growing.steps.get(0));
+    IntStream.range(0, 10).forEach(any -> work(old, 0));
+
+    changelog.replaceAll(lost -> new SimulatedLog());
+    old.follower.changelogLost();
+    IntStream.range(0, 10).forEach(any -> work(old, 0));
+
+    assertThat(loaded(1, growing).mayFlow()).isTrue();
+  }
+
+  @Test
   void expiredValue_isNotGivenToTheFunction_evenBeforeItIsDeleted() {
     terms.expiryMillis = MINUTE;
     Table table = loaded(0, terms);
-    table.update(key("a"), 0, old -> "first".getBytes(UTF_8));
+    table.update(key("a"), 0, now, old -> "first".getBytes(UTF_8));
     now += MINUTE;
 
-    table.update(key("a"), 1, old -> (old == null ? "none" : "some").getBytes(UTF_8));
+    table.update(key("a"), 1, now, old -> (old == null ? "none" : "some").getBytes(UTF_8));
 
     assertThat(valuesOf(table)).containsEntry("a", "none");
   }
@@ -198,7 +265,7 @@ class TableTest implements Log {
   void batch_isWrittenUnlessItIsOlderThanBothHalfAnHourAndTheMaxPollInterval(
       int maxPollMinutes, int minutes, boolean isWritten) {
     Table table = loaded(0, new Terms("changelog", List.of(), maxPollMinutes * MINUTE, MINUTE));
-    table.update(key("a"), 7, old -> new byte[1]);
+    table.update(key("a"), 7, now, old -> new byte[1]);
     for (int minute = 0; minute < minutes; minute++) {
       now += MINUTE;
       changelog.get(0).readInto(table, 100, now, 0);

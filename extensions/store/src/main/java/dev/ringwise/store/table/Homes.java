@@ -1,0 +1,64 @@
+package dev.ringwise.store.table;
+
+import dev.ringwise.partitioner.hash.OldHash;
+import dev.ringwise.partitioner.hash.RingCache;
+import dev.ringwise.ring.PartitionRing;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * Tells which keys the producers send to a table's partition before a growth. A consumer is not
+ * told of {@code ringwise.adopt}, so this takes whichever adoption, or none, fits a sample of the
+ * table's keys best.
+ */
+public final class Homes {
+  private static final int SAMPLE = 1_000;
+
+  private final List<Key> sample = new ArrayList<>();
+  private Predicate<Key> best;
+  private long misses = Long.MAX_VALUE;
+
+  public Homes(Table table, Growth growth) {
+    // The keys that an earlier growth is still taking away say nothing of this one.
+    Growth earlier = table.markers.unfinished();
+    boolean isLeaving = earlier != null && earlier.from < growth.from;
+    table.visit(
+        (key, value) ->
+            (isLeaving && table.isElsewhere(key)) || (sample.add(key) && sample.size() < SAMPLE));
+
+    PartitionRing ring = RingCache.of(growth.layout).get(growth.from);
+    best = key -> ring.partitionFor(key.bytes) == table.partition;
+    consider(best);
+    for (int count = growth.from; count > table.partition && misses > 0; count--) {
+      int adopted = count;
+      for (OldHash hash : OldHash.values()) {
+        consider(
+            key ->
+                hash.partition(key.bytes, adopted) == table.partition
+                    && ring.partitionFor(key.bytes) < adopted);
+      }
+    }
+  }
+
+  /** Returns whether at most a quarter of the keys are out of place. */
+  public boolean fitMostKeys() {
+    return misses <= sample.size() / 4;
+  }
+
+  boolean include(Key key) {
+    return best.test(key);
+  }
+
+  private void consider(Predicate<Key> mapping) {
+    long its =
+        sample.stream()
+            .filter(mapping.negate())
+            .limit(Math.min(misses, sample.size() / 4 + 1))
+            .count();
+    if (its < misses) {
+      misses = its;
+      best = mapping;
+    }
+  }
+}
