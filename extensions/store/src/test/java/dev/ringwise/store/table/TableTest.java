@@ -206,7 +206,7 @@ class TableTest implements Log {
 
     assertThat(Stream.of(both.get(0), both.get(1), loaded(0, terms)).map(TableTest::valuesOf))
         .containsOnly(Map.of("a", "1"));
-    assertThat(written).hasSizeLessThanOrEqualTo(3);
+    assertThat(written).as("a change and a repair by each").hasSizeLessThanOrEqualTo(4);
   }
 
   @Test
