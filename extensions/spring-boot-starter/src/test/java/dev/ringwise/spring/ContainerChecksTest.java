@@ -157,7 +157,7 @@ class ContainerChecksTest {
             withListeners(Map.of(), containers -> {})
                 .withBean(KeyedStore.class, () -> DeclaredStatesTest.store(group, topic)));
 
-    assertThat(log.contains("no listener reads them in that group")).isEqualTo(isWarnedOf);
+    assertThat(log.contains("no listener subscribes to them in that group")).isEqualTo(isWarnedOf);
   }
 
   @Test

@@ -65,7 +65,7 @@ final class CatchUpTrial {
     owned.polled();
     byte[] count = ByteBuffer.allocate(Long.BYTES).putLong(offset / CHANGES + 1).array();
     for (int i = 0; i < CHANGES; i++) {
-      owned.update(key(input.keys + i), offset++, old -> count);
+      owned.update(key(input.keys + i), offset++, 0, old -> count);
     }
     if (!owned.awaitWritten(System.nanoTime() + TimeUnit.MINUTES.toNanos(1))) {
       throw new IllegalStateException("The owner's changes were not written");
