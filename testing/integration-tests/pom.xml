@@ -216,6 +216,7 @@
             <ringwise.kafka>${kafka.version}</ringwise.kafka>
             <org.slf4j.simpleLogger.log.dev.ringwise.growth>warn</org.slf4j.simpleLogger.log.dev.ringwise.growth>
             <org.slf4j.simpleLogger.log.dev.ringwise.assignor>warn</org.slf4j.simpleLogger.log.dev.ringwise.assignor>
+            <org.slf4j.simpleLogger.log.dev.ringwise.store>info</org.slf4j.simpleLogger.log.dev.ringwise.store>
             <ringwise.oldBroker>${ringwise.oldBroker}</ringwise.oldBroker>
             <ringwise.docker>${ringwise.docker}</ringwise.docker>
             <ringwise.soak>${ringwise.soak}</ringwise.soak>

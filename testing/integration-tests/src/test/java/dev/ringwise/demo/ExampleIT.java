@@ -160,7 +160,7 @@ class ExampleIT {
           file,
           String.join(
               "\n",
-              Manual.block("README.md", "properties", "partition.assignment.strategy"),
+              Manual.block("docs/warm-hand-over.md", "properties", "partition.assignment.strategy"),
               "bootstrap.servers=" + TestBroker.BOOTSTRAP,
               "group.id=" + lane.group,
               "auto.offset.reset=earliest",

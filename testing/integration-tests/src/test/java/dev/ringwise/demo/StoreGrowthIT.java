@@ -42,7 +42,9 @@ class StoreGrowthIT {
   @AfterEach
   void close() {
     log.close();
-    orders.close();
+    if (orders != null) {
+      orders.close();
+    }
   }
 
   @Test
@@ -80,6 +82,7 @@ class StoreGrowthIT {
   @CsvSource({"1, balanced, false, none", "3, ketama, true, inside", "4, balanced, true, outside"})
   void twoStepsUnderTraffic_leaveEveryValueOfEveryStoreExact(
       int from, String layout, boolean isAdopted, String gate) throws JMException {
+    Soak.onlyIf(gate.equals("inside"));
     orders = new Orders(TestBroker.CONNECTION, from);
     String steps = step(from, from + 1, 6_000) + "," + step(from + 1, from + 3, 6_500);
     orders.settings.putAll(Map.of("ringwise.layout", layout, "ringwise.backups", 1));
