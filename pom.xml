@@ -39,6 +39,8 @@
     <!-- Client-side modules lower this to 11. -->
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.testRelease>17</maven.compiler.testRelease>
+    <!-- Stack traces keep their lines. The names of local variables would add a tenth to the jars. -->
+    <maven.compiler.debuglevel>lines,source</maven.compiler.debuglevel>
     <kafka.version>4.4.0</kafka.version>
     <slf4j.version>2.0.20</slf4j.version>
     <jmh.version>1.37</jmh.version>

@@ -99,20 +99,18 @@ final class Connection implements Log, AutoCloseable {
    */
   void announceNewPartitions(Changelog.Shape shape) throws InterruptedException {
     int until = Math.min(shape.partitions, settings.mostPartitions());
-    if (until > announced && writer.room() > 0) {
-      List<Integer> added =
-          IntStream.range(settings.steps.get(0).from, until).boxed().collect(Collectors.toList());
-      Map<Integer, Long> ends =
-          added.isEmpty() ? Map.of() : brokers.ends(settings.changelog, added);
-      announced = ends.size() == added.size() ? until : 0;
-      ends.forEach(
-          (partition, end) -> {
-            if (end == 0) {
-              Markers.announce(
-                  this, partition, failure -> announced = failure == null ? announced : 0);
-            }
-          });
+    if (until <= announced || writer.room() <= 0) {
+      return;
     }
+    List<Integer> added =
+        IntStream.range(settings.steps.get(0).from, until).boxed().collect(Collectors.toList());
+    Map<Integer, Long> ends = added.isEmpty() ? Map.of() : brokers.ends(settings.changelog, added);
+    List<Integer> empty =
+        added.stream()
+            .filter(partition -> ends.getOrDefault(partition, -1L) == 0)
+            .collect(Collectors.toList());
+    Markers.announce(this, empty);
+    announced = ends.size() == added.size() ? until : 0;
   }
 
   @Override

@@ -112,6 +112,9 @@ public final class Loader implements StateLoader<Table> {
     Changelog.Shape shape = open.look();
     open.changelog.checkPartition(shape, partition);
     open.checkSettings();
+    if (settings.terms.steps.stream().anyMatch(step -> step.adds(partition))) {
+      open.announceNewPartitions(shape);
+    }
     return shape;
   }
 

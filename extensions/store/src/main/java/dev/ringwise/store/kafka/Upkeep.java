@@ -119,7 +119,12 @@ final class Upkeep implements AutoCloseable {
   private void watchTopics() throws InterruptedException {
     Changelog.Shape seen = Connection.patiently(1_000, connection::look);
     shape = seen;
-    connection.announceNewPartitions(seen);
+    Connection.patiently(
+        1_000,
+        () -> {
+          connection.announceNewPartitions(seen);
+          return seen;
+        });
     if (!(seen.failureToGrow instanceof RetriableException)) {
       connection.changelog.checkPartition(seen, seen.inputPartitions - 1);
     }

@@ -9,9 +9,13 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,11 +54,25 @@ public final class Markers {
   volatile long openedAt;
 
   /**
-   * Tells any pod that loads this partition, even one that lacks the step, that it must wait for
-   * its keys.
+   * Tells any pod that loads these partitions, even one that lacks the step, that they must wait
+   * for their keys. It waits for the writes, and throws if one fails.
    */
-  public static void announce(Log log, int newPartition, Log.Outcome outcome) {
-    log.send(newPartition, NEW.bytes, ENTRY.value, Header.of(ENTRY, 0), outcome);
+  public static void announce(Log log, List<Integer> newPartitions) throws InterruptedException {
+    Writes sent =
+        new Writes(
+            log,
+            newPartitions.stream()
+                .map(partition -> new Writes.Write(partition, NEW, ENTRY))
+                .collect(Collectors.toList()),
+            0);
+    sent.await(TimeUnit.SECONDS.toNanos(10));
+    if (sent.lastingFailure != null) {
+      throw new KafkaException(
+          "The store cannot write to the new partitions of its changelog: " + sent.lastingFailure,
+          sent.lastingFailure);
+    } else if (!sent.isOver() || !sent.failed.isEmpty()) {
+      throw new TimeoutException("The new partitions of the store's changelog have not answered");
+    }
   }
 
   /** The group has passed this partition's fence, so its keys may leave. */

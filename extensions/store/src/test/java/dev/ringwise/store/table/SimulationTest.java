@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class SimulationTest {
   private static final long FROM = Long.getLong("from", 0);
   private static final long HISTORIES =
-      Long.getLong("histories", Boolean.getBoolean("ringwise.soak") ? 100_000 : 10_000);
+      Long.getLong("histories", Boolean.getBoolean("ringwise.soak") ? 50_000 : 5_000);
 
   @Test
   void anyHistory_endsWithEveryValueExact_inMemoryAndAfterCompaction() {

@@ -104,7 +104,7 @@ class TableTest implements Log {
   }
 
   @Test
-  void whatIsWrittenToday_isTheSample() throws IOException {
+  void whatIsWrittenToday_isTheSample() throws IOException, InterruptedException {
     Growth growth = new Growth(1, 2, Layout.BALANCED);
     Table table = loaded(0, terms);
     table.outbox.writer = 42;
@@ -118,7 +118,7 @@ class TableTest implements Log {
                 old -> name.toUpperCase(Locale.ROOT).getBytes(UTF_8)));
     table.update(key("erin"), 5, now, old -> null);
     work(table, 0);
-    Markers.announce(this, 1, failure -> {});
+    Markers.announce(this, List.of(1));
     table.chores.begin(growth);
     IntStream.range(0, 10).forEach(any -> work(table, 0));
 
