@@ -107,8 +107,7 @@ public final class Loader implements StateLoader<Table> {
     release(table);
   }
 
-  private static Changelog.Shape prepare(Connection open, int partition)
-      throws InterruptedException {
+  private Changelog.Shape prepare(Connection open, int partition) throws InterruptedException {
     Changelog.Shape shape = open.look();
     open.changelog.checkPartition(shape, partition);
     open.checkSettings();
