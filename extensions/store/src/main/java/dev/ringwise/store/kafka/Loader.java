@@ -99,7 +99,7 @@ public final class Loader implements StateLoader<Table> {
               + settings.changelog
               + " for half an hour, so it must be loaded again");
     }
-    table.polled();
+    table.caughtUp();
   }
 
   @Override

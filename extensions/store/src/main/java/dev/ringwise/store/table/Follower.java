@@ -35,6 +35,12 @@ public final class Follower {
   /** The group's commit for the input partition, when it was last asked for. */
   private volatile long committed;
 
+  /**
+   * What that commit was at the last catch-up. A consumer that takes the table over starts there or
+   * later.
+   */
+  private volatile long committedAtCatchUp = Long.MAX_VALUE;
+
   Follower(Table table) {
     this.table = table;
   }
@@ -151,6 +157,10 @@ public final class Follower {
     }
   }
 
+  void caughtUp() {
+    committedAtCatchUp = committed;
+  }
+
   private void merge(Key key, long timestamp, byte @Nullable [] value, Header header) {
     Outbox outbox = table.outbox;
     if (key.isReserved()) {
@@ -198,10 +208,18 @@ public final class Follower {
     }
   }
 
+  /**
+   * An expelled consumer may still be given records that its successor has committed, so the commit
+   * alone is not enough.
+   */
+  private boolean isBehindEveryReader(long offset) {
+    return offset < committed && (offset < committedAtCatchUp || table.hasReached(offset));
+  }
+
   /** Returns whether the record that made a deletion cannot come again. */
   private boolean isSettled(Key key, Entry deletion) {
     return !table.outbox.has(key)
-        && (deletion.offset < committed
+        && (isBehindEveryReader(deletion.offset)
             || deletion.offset == Entry.DEPARTED
             || deletion.partition != table.partition
             || table.isOfAnEarlierInput(deletion));

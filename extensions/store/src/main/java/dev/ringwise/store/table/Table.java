@@ -157,6 +157,7 @@ public class Table implements Journal {
 
   @Override
   public synchronized void write() {
+
     outbox.endBatch();
     writeInBackground();
   }
@@ -210,7 +211,12 @@ public class Table implements Journal {
     isRestoring = false;
   }
 
-  /** A catch-up counts as a poll too, because a table has no batch before it has been caught up. */
+  /** A catch-up has ended. That counts as a poll too, because the table has had no batch yet. */
+  public void caughtUp() {
+    polled();
+    follower.caughtUp();
+  }
+
   @Override
   public void polled() {
     polledAt = log.now();
@@ -246,6 +252,14 @@ public class Table implements Journal {
     if (outbox.add(key) && outbox.isWriter) {
       terms.repairs.increment();
     }
+  }
+
+  /**
+   * Returns whether the application has given the table the record with this offset, or a later
+   * one.
+   */
+  boolean hasReached(long offset) {
+    return lastOffset != Long.MAX_VALUE && lastOffset >= offset;
   }
 
   boolean isOfAnEarlierInput(Entry entry) {

@@ -225,8 +225,9 @@ final class Cluster {
       changelog
           .get(partition)
           .compact(
+              now,
               keeps(Rule.COMPACTION_WAITS_AN_HOUR) ? now - Terms.GRACE_MILLIS : now,
-              deletion -> isCommitted && now - deletion.time() > 2 * Terms.GRACE_MILLIS);
+              isCommitted);
     }
   }
 
@@ -294,7 +295,7 @@ final class Cluster {
       backup.read(ALL);
     }
     Copy owner = backup == null || backup.table.follower.wasCutOff() ? loaded(partition) : backup;
-    owner.table.polled();
+    owner.table.caughtUp();
     owner.applied = commits[partition];
     owner.position = commits[partition];
     owners[partition] = owner;

@@ -1,10 +1,10 @@
 package dev.ringwise.store.table;
 
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 
 /** One partition of a changelog, which compacts as Kafka does. */
 final class SimulatedLog {
@@ -13,6 +13,9 @@ final class SimulatedLog {
 
   private final TreeMap<Long, Stored> records = new TreeMap<>();
   long end;
+
+  /** When compaction first came to each deletion. Kafka counts its retention from then. */
+  private final Map<Stored, Long> cleanedAt = new IdentityHashMap<>();
 
   void append(Stored record) {
     records.put(end++, record);
@@ -38,7 +41,7 @@ final class SimulatedLog {
    * Among the records before the first that is too young, keeps only each key's last, and drops
    * some deletions.
    */
-  void compact(long before, Predicate<Stored> isOldDeletion) {
+  void compact(long now, long before, boolean dropsDeletions) {
     long until =
         records.entrySet().stream()
             .filter(each -> each.getValue().time > before)
@@ -53,6 +56,8 @@ final class SimulatedLog {
         .removeIf(
             record ->
                 !seen.add(new Key(record.key))
-                    || (record.value == null && isOldDeletion.test(record)));
+                    || (record.value == null
+                        && now - cleanedAt.computeIfAbsent(record, any -> now) > Terms.GRACE_MILLIS
+                        && dropsDeletions));
   }
 }

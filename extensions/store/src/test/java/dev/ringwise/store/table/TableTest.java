@@ -151,6 +151,7 @@ class TableTest implements Log {
     work(table, 120);
     assertThat(table.update(key("idle"), 0, now, old -> new byte[1]))
         .isEqualTo(Table.Result.SKIPPED);
+    table.update(key("busy"), 2, now, old -> old);
     table.follower.noteCommit(3);
     work(table, 1);
     assertThat(table.values.iterator()).isExhausted();
@@ -249,6 +250,21 @@ class TableTest implements Log {
   }
 
   @Test
+  void expelledOwner_keepsADeletionThatItsSuccessorHasCommitted_untilItHasPassedItItself() {
+    Table first = loaded(0, terms);
+    first.update(key("a"), 7, now, old -> null);
+    work(first, 120);
+    Table expelled = loaded(0, terms);
+    work(expelled, 0);
+
+    expelled.follower.noteCommit(10);
+    work(expelled, 1);
+
+    assertThat(expelled.update(key("a"), 0, now, old -> new byte[1]))
+        .isEqualTo(Table.Result.SKIPPED);
+  }
+
+  @Test
   void expiredValue_isNotGivenToTheFunction_evenBeforeItIsDeleted() {
     terms.expiryMillis = MINUTE;
     Table table = loaded(0, terms);
@@ -280,7 +296,7 @@ class TableTest implements Log {
   private Table loaded(int partition, Terms its) {
     Table table = new Table(partition, this, its, INPUT);
     changelog.get(partition).readInto(table, Integer.MAX_VALUE, now, 0);
-    table.polled();
+    table.caughtUp();
     return table;
   }
 
