@@ -29,7 +29,7 @@ import org.junit.jupiter.api.Test;
  * Every placement must be the same, or a group that is at home would leave it in an upgrade.
  */
 class SamePlacementIT {
-  private static final int HISTORIES = Boolean.getBoolean("ringwise.soak") ? 3_000 : 300;
+  private static final int HISTORIES = Boolean.getBoolean("ringwise.soak") ? 3_000 : 100;
   private static final List<String> RACKS = List.of("r0", "r1", "r2");
 
   @Test

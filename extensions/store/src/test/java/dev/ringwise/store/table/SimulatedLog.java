@@ -15,7 +15,7 @@ final class SimulatedLog {
   long end;
 
   /** When compaction first came to each deletion. Kafka counts its retention from then. */
-  private final Map<Stored, Long> cleanedAt = new IdentityHashMap<>();
+  private final IdentityHashMap<Stored, Long> cleanedAt = new IdentityHashMap<>();
 
   void append(Stored record) {
     records.put(end++, record);
