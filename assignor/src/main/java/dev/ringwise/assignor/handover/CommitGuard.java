@@ -173,7 +173,7 @@ final class CommitGuard {
       throw new CommitFailedException(
           "The batch has taken too long for its changes to be written. The next poll reads its records again");
     }
-    if (!await(all, hasGivenUp ? System.nanoTime() : deadline, heedsWakeup)) {
+    if (!await(all, deadline, heedsWakeup)) {
       throw new TimeoutException(
           "The store's changes could not be written to its changelog in time, so nothing is committed");
     }
@@ -203,7 +203,7 @@ final class CommitGuard {
     // A thread is often interrupted to make it stop, and its changes are still worth writing.
     boolean wasInterrupted = Thread.interrupted();
     try {
-      hasGivenUp |= !await(all, hasGivenUp ? System.nanoTime() : deadline, false);
+      hasGivenUp |= !await(all, deadline, false);
     } catch (KafkaException e) {
       hasGivenUp = true;
       LOG.warn("Group {}: the store's last changes could not be written", ledger.group, e);
@@ -229,14 +229,15 @@ final class CommitGuard {
   }
 
   private boolean await(List<Held> all, long deadline, boolean heedsWakeup) {
+    long end = hasGivenUp ? System.nanoTime() : deadline;
     all.forEach(held -> held.journal.write());
     try {
       for (Held held : all) {
-        while (!held.journal.awaitWritten(endOfSlice(deadline))) {
+        while (!held.journal.awaitWritten(endOfSlice(end))) {
           if (heedsWakeup) {
             throwIfWoken(held.partition);
           }
-          if (System.nanoTime() - deadline >= 0) {
+          if (System.nanoTime() - end >= 0) {
             return false;
           }
         }

@@ -213,7 +213,7 @@ public final class Follower {
    * alone is not enough.
    */
   private boolean isBehindEveryReader(long offset) {
-    return offset < committed && (offset < committedAtCatchUp || table.hasReached(offset));
+    return offset < committed && (offset < committedAtCatchUp || table.source.hasReached(offset));
   }
 
   /** Returns whether the record that made a deletion cannot come again. */
@@ -222,6 +222,6 @@ public final class Follower {
         && (isBehindEveryReader(deletion.offset)
             || deletion.offset == Entry.DEPARTED
             || deletion.partition != table.partition
-            || table.isOfAnEarlierInput(deletion));
+            || table.source.hasReplacedTopicOf(deletion));
   }
 }

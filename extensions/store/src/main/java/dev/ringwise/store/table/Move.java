@@ -3,7 +3,6 @@ package dev.ringwise.store.table;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
@@ -104,23 +103,20 @@ final class Move {
   }
 
   private void copySome() {
-    List<Writes.Write> records = new ArrayList<>();
-    for (long bytes = 0;
-        unseen.hasNext() && records.size() < Writes.MOST_RECORDS && bytes < Writes.MOST_BYTES; ) {
-      Key key = unseen.next().getKey();
-      Entry entry = growth.moves(key) ? table.values.get(key) : null;
-      if (entry != null && entry.value != null) {
-        // A record that was sent to the wrong partition must not replace its key's real value.
-        records.add(
-            new Writes.Write(
-                growth.target(key),
-                key,
-                requireNonNull(homes).include(key) ? entry : entry.misplaced()));
-        bytes += key.bytes.length + entry.value.length;
-      }
-    }
+    List<Writes.Write> records = Writes.fill(unseen, next -> copyOf(next.getKey()));
     copied = records.stream().map(write -> write.key).collect(Collectors.toList());
     sent = send(records);
+  }
+
+  /** Returns null if the key stays, or has no value. */
+  private Writes.@Nullable Write copyOf(Key key) {
+    Entry entry = growth.moves(key) ? table.values.get(key) : null;
+    if (entry == null || entry.value == null) {
+      return null;
+    }
+    // A record that was sent to the wrong partition must not replace its key's real value.
+    return new Writes.Write(
+        growth.target(key), key, requireNonNull(homes).include(key) ? entry : entry.misplaced());
   }
 
   private void deleteWhatIsCopied() {

@@ -3,7 +3,6 @@ package dev.ringwise.store.table;
 import static java.util.Objects.requireNonNull;
 
 import dev.ringwise.assignor.handover.Journal;
-import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -138,15 +137,10 @@ final class Outbox {
     if (sent != null || waiting.isEmpty()) {
       return;
     }
-    List<Writes.Write> records = new ArrayList<>();
     Iterator<Key> keys = waiting.iterator();
-    for (long bytes = 0;
-        keys.hasNext() && records.size() < Writes.MOST_RECORDS && bytes < Writes.MOST_BYTES; ) {
-      Key key = keys.next();
-      Writes.Write write = new Writes.Write(partition, key, requireNonNull(entries.apply(key)));
-      records.add(write);
-      bytes += write.bytes();
-    }
+    List<Writes.Write> records =
+        Writes.fill(
+            keys, key -> new Writes.Write(partition, key, requireNonNull(entries.apply(key))));
     firstSent = firstWaiting;
     if (keys.hasNext()) {
       sentKeys = records.stream().map(write -> write.key).collect(Collectors.toSet());

@@ -43,6 +43,7 @@ public class Table implements Journal {
   final Markers markers = new Markers();
   final Expiry expiry = new Expiry(this);
   final Outbox outbox;
+  final Source source;
 
   /** Whether the changelog was lost, and not all keys have been written again. */
   boolean isRestoring;
@@ -50,18 +51,15 @@ public class Table implements Journal {
   /** The step of the settings that adds this partition, if there is one. */
   private final @Nullable Growth addedBy;
 
-  private volatile Uuid input;
-  private volatile long lastOffset = Long.MAX_VALUE;
   private volatile long polledAt;
-  private volatile long inputCheckedAt;
   private volatile boolean isTooOld;
   private @Nullable Writes failureThrown;
 
   public Table(int partition, Log log, Terms terms, Uuid input) {
-    this.input = input;
     this.partition = partition;
     this.log = log;
     this.terms = terms;
+    source = new Source(partition, log, input);
     outbox = new Outbox(partition, log, key -> key.isReserved() ? Markers.ENTRY : values.get(key));
     addedBy = terms.steps.stream().filter(step -> step.adds(partition)).findAny().orElse(null);
   }
@@ -74,10 +72,7 @@ public class Table implements Journal {
       return Result.STRAY;
     }
     Entry old = values.get(key);
-    if (offset <= lastOffset || hasApplied(old, offset)) {
-      checkInput(offset, timestamp);
-    }
-    lastOffset = offset;
+    source.advanceTo(offset, timestamp, hasApplied(old, offset), polledAt);
     if (hasApplied(old, offset)) {
       terms.skipped.increment();
       return Result.SKIPPED;
@@ -98,8 +93,8 @@ public class Table implements Journal {
               + ". The value is unchanged");
     }
     // Entries of different inputs are ordered by time, which a slow clock must not upset.
-    long time = old != null && isOfAnEarlierInput(old) ? Math.max(now, old.time + 1) : now;
-    return put(key, new Entry(value, input, partition, offset, time));
+    long time = old != null && source.hasReplacedTopicOf(old) ? Math.max(now, old.time + 1) : now;
+    return put(key, new Entry(value, source.id(), partition, offset, time));
   }
 
   /** Returns a key's entry if it has a value here, or else null. */
@@ -157,7 +152,6 @@ public class Table implements Journal {
 
   @Override
   public synchronized void write() {
-
     outbox.endBatch();
     writeInBackground();
   }
@@ -237,7 +231,7 @@ public class Table implements Journal {
   }
 
   boolean hasApplied(@Nullable Entry entry, long offset) {
-    return entry != null && entry.includes(input, partition, offset);
+    return entry != null && entry.includes(source.id(), partition, offset);
   }
 
   boolean isNewer(Entry entry, Entry other) {
@@ -252,18 +246,6 @@ public class Table implements Journal {
     if (outbox.add(key) && outbox.isWriter) {
       terms.repairs.increment();
     }
-  }
-
-  /**
-   * Returns whether the application has given the table the record with this offset, or a later
-   * one.
-   */
-  boolean hasReached(long offset) {
-    return lastOffset != Long.MAX_VALUE && lastOffset >= offset;
-  }
-
-  boolean isOfAnEarlierInput(Entry entry) {
-    return !entry.input.equals(input);
   }
 
   /**
@@ -282,19 +264,6 @@ public class Table implements Journal {
     outbox.add(key, entry.offset);
     follower.willWrite(key);
     return Result.APPLIED;
-  }
-
-  /**
-   * The input may have been made again, and then its offsets are new ones. But the consumer may
-   * have fetched this record from the old topic, so the new id applies only from the first record
-   * that is found in the new topic.
-   */
-  private void checkInput(long offset, long timestamp) {
-    Uuid present = log.inputAfter(polledAt);
-    if (!present.equals(input) && (offset <= lastOffset || inputCheckedAt != polledAt)) {
-      input = log.inputHas(partition, offset, timestamp) ? present : input;
-      inputCheckedAt = polledAt;
-    }
   }
 
   private boolean isLive(Key key, Entry entry, long now) {

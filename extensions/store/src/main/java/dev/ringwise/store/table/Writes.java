@@ -1,10 +1,13 @@
 package dev.ringwise.store.table;
 
+import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.apache.kafka.common.errors.OutOfOrderSequenceException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +17,7 @@ final class Writes {
   /** These bound one sending, so that a poll never waits behind a large one. */
   static final int MOST_RECORDS = 5_000;
 
-  static final int MOST_BYTES = 2 << 20;
+  private static final int MOST_BYTES = 2 << 20;
 
   private static final long RETRY_MILLIS = 20;
   private static final long SLOW_RETRY_MILLIS = 1_000;
@@ -57,6 +60,20 @@ final class Writes {
           Header.of(write.entry, writer),
           failure -> ended(write, failure));
     }
+  }
+
+  /** Takes as many items as one sending has room for. An item that has no record is passed over. */
+  static <T> List<Write> fill(Iterator<T> items, Function<T, @Nullable Write> recordOf) {
+    List<Write> records = new ArrayList<>();
+    long bytes = 0;
+    while (items.hasNext() && records.size() < MOST_RECORDS && bytes < MOST_BYTES) {
+      Write write = recordOf.apply(items.next());
+      if (write != null) {
+        records.add(write);
+        bytes += write.bytes();
+      }
+    }
+    return records;
   }
 
   /** Returns whether every record has its answer, and it is time to send the failed ones again. */
