@@ -144,6 +144,39 @@ class AuditIT {
         .doesNotContain("MIXTURE");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "ringwise.layout=balanced",
+        "ringwise.layout=ketama",
+        "ringwise.adopt=%s:4",
+        "ringwise.adopt=%s:6:crc32",
+        "ringwise.pin=%s:5"
+      })
+  void plan_withNoProducersSettings_printsSettingsThatMoveNoKey(String setting) throws IOException {
+    write(
+        300,
+        setting.isEmpty() ? new String[0] : new String[] {RINGWISE, setting.replace("%s", topic)});
+
+    Run plan = live("plan", "--topic", topic, "--partitions", "8", "--json");
+
+    assertThat(plan.err()).doesNotContain("WARNING");
+    String[] printed =
+        plan.json().get("growSettings").properties().stream()
+            .map(each -> each.getKey() + "=" + each.getValue().asText())
+            .toArray(String[]::new);
+    assertThat(audit(printed).out()).contains("would move none");
+  }
+
+  @Test
+  void plan_forAProducerThatTheRecordsContradict_warns() {
+    write(300, RINGWISE);
+
+    assertThat(live("plan", "--topic", topic, "--partitions", "8", "--old-hash", "murmur2").err())
+        .contains("WARNING", "They follow Ringwise over 6 partitions");
+  }
+
   @Test
   void oneKey_givesNoVerdict_andPassesNoProducer() {
     TestBroker.send(

@@ -106,8 +106,7 @@ class LiveCommandsIT {
                   + owners.get(new TopicPartition(lane.topic("a"), partition))
                   + "\n");
       Run growth = live("plan", "--topic", lane.topic("a"), "--partitions", "5");
-      assertThat(growth.out()).contains("ringwise.adopt=" + lane.topic("a") + ":4");
-      assertThat(growth.err()).contains("WARNING", "They follow Ringwise over 4 partitions");
+      assertThat(growth.out()).contains("ringwise.grow=").doesNotContain("ringwise.adopt");
       assertThat(live("plan", "--topic", lane.topic("a"), "--from", "3", "--partitions", "5").err())
           .contains("--from says 3");
       assertThat(lane.settle()).isEqualTo(owners);

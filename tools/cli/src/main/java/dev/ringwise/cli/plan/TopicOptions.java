@@ -56,7 +56,7 @@ final class TopicOptions {
       names = "--old-hash",
       paramLabel = "HASH",
       description =
-          "What wrote it so far: murmur2 (Java; the default), crc32 (librdkafka) or fnv1a (Sarama).")
+          "What wrote it so far: murmur2 (Java), crc32 (librdkafka) or fnv1a (Sarama). Default: what its records show, or else murmur2.")
   private @Nullable String oldHash;
 
   @Mixin private final ProducerOptions producer = new ProducerOptions();
@@ -70,6 +70,9 @@ final class TopicOptions {
           "Give --bootstrap-server to read the topic's partition count, or give it with --from");
     }
     Map<String, String> properties = new HashMap<>(producer.read(Map.of(), topic, err));
+    if (connection.isGiven() && !producer.namesAMapping() && oldHash == null) {
+      properties.putAll(seenIn(connection, topic, err));
+    }
     if (waitMillis != null) {
       properties.put(Settings.GROW_WAIT, waitMillis);
     }
@@ -102,6 +105,21 @@ final class TopicOptions {
               + " fails on the keys that move. Unless the topic has grown already, give a later --at.");
     }
     return plan;
+  }
+
+  /** Returns the producer's settings as far as the topic's records show them. */
+  private Map<String, String> seenIn(Connection connection, String topic, PrintWriter err) {
+    Map<String, String> seen = new HashMap<>(LiveTopic.likeliestProducerOf(connection, topic));
+    if (from != null) {
+      // A pin would say at which count the step starts, and the user has said that.
+      seen.remove(Settings.PIN);
+    }
+    if (KeyRouter.usesRingwise(seen)) {
+      Text.warn(
+          err,
+          "The topic's records follow Ringwise already. They do not show the producers' other settings, so keep any steps that ringwise.grow has now, or give --producer-config.");
+    }
+    return seen;
   }
 
   private GrowthStep step(

@@ -40,6 +40,24 @@ public final class LiveTopic {
     return findings.found.get(0).mapping().producer(topic, sample.partitions);
   }
 
+  /**
+   * Returns the settings of a producer that sends keys where a topic's newest records are. It
+   * returns no settings, which means Kafka's default, if the records do not tell or cannot be read.
+   */
+  public static Map<String, String> likeliestProducerOf(Connection connection, String topic) {
+    try {
+      Sample sample = Sample.read(connection, topic, 100);
+      return new Findings(sample)
+          .found.stream()
+              .findFirst()
+              .map(finding -> finding.mapping().producer(topic, sample.partitions))
+              .orElse(Map.of());
+    } catch (Failure | KafkaException unreadable) {
+      // The caller's check with warnIfContradicted meets this too, and reports it.
+      return Map.of();
+    }
+  }
+
   /** Warns if a topic's records contradict the producer that a command has assumed. */
   public static void warnIfContradicted(
       Connection connection, String topic, Map<String, String> producer, PrintWriter err) {
