@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.demo.example.CountingApplication;
 import dev.ringwise.demo.example.CountingService;
+import dev.ringwise.partitioner.ConsistentHashPartitioner;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -114,6 +116,38 @@ class ExampleIT {
     }
   }
 
+  @Test
+  void counts_followTheirKeysUnderSpring_withTheStepUnderTheKeyThatTheManualNames()
+      throws IOException {
+    isSpring = true;
+    lane.createTopic("clicks", 12);
+    lane.expectStore("counts");
+    sendEachKey(Map.of());
+    lane.grow("clicks", 13);
+    String step = lane.topic("clicks") + ":12:13:" + Instant.now();
+    sendEachKey(Map.of("ringwise.grow", step));
+    String key = "spring.kafka.properties.ringwise.grow";
+    assertThat(Manual.ROOT.resolve("docs/growing-a-topic.md")).content().contains(key);
+
+    start("v1", key + "=" + step, key + ".wait.ms=0");
+
+    assertThat(read("clicks")).anyMatch(record -> record.partition() == 12);
+    Lane.waitFor("the counts")
+        .ignoreExceptions()
+        .untilAsserted(() -> assertThat(counts().values()).hasSize(200).containsOnly(2L));
+  }
+
+  private void sendEachKey(Map<String, Object> step) {
+    Map<String, Object> settings =
+        TestBroker.with(
+            TestBroker.CONNECTION, "partitioner.class", ConsistentHashPartitioner.class);
+    settings.putAll(step);
+    TestBroker.send(
+        settings,
+        IntStream.range(0, 200)
+            .mapToObj(i -> new ProducerRecord<>(lane.topic("clicks"), "customer-" + i, "")));
+  }
+
   /** A record that the store did not write makes loads fail, until a tombstone follows it. */
   private void writeToEachPartitionOfTheChangelog(String value) {
     TestBroker.send(
@@ -124,20 +158,24 @@ class ExampleIT {
 
   /** Returns what compaction would leave of the changelog. */
   private Map<String, Long> counts() {
-    Map<String, byte[]> last = new HashMap<>();
-    read(CHANGELOG).forEach(record -> last.put(record.key(), record.value()));
-    return last.entrySet().stream()
-        .filter(each -> each.getKey().startsWith("customer-"))
+    Map<String, ConsumerRecord<String, byte[]>> last = new HashMap<>();
+    read(CHANGELOG).forEach(record -> last.put(record.partition() + " " + record.key(), record));
+    return last.values().stream()
+        .filter(record -> record.key().startsWith("customer-") && record.value() != null)
         .collect(
             Collectors.toMap(
-                Map.Entry::getKey, each -> ByteBuffer.wrap(each.getValue()).getLong()));
+                ConsumerRecord::key, record -> ByteBuffer.wrap(record.value()).getLong()));
   }
 
   /** Only the cluster, the group and a short session are not the manual's settings. */
-  private Jvm start(String revision) throws IOException {
+  private Jvm start(String revision, String... moreForSpring) throws IOException {
     Path file = directory.resolve("application.properties");
     if (isSpring) {
-      Files.writeString(file, Manual.block("docs/deploying.md", "properties", "spring.kafka"));
+      Files.writeString(
+          file,
+          Manual.block("docs/deploying.md", "properties", "spring.kafka")
+              + "\n"
+              + String.join("\n", moreForSpring));
       started.add(
           Jvm.main(
               List.of(
@@ -201,7 +239,9 @@ class ExampleIT {
             new StringDeserializer(),
             new ByteArrayDeserializer())) {
       reader.assign(
-          IntStream.range(0, 12).mapToObj(p -> new TopicPartition(lane.topic(topic), p)).toList());
+          reader.partitionsFor(lane.topic(topic)).stream()
+              .map(info -> new TopicPartition(info.topic(), info.partition()))
+              .toList());
       Map<TopicPartition, Long> ends = reader.endOffsets(reader.assignment());
       List<ConsumerRecord<String, byte[]>> records = new ArrayList<>();
       while (ends.keySet().stream().anyMatch(p -> reader.position(p) < ends.get(p))) {

@@ -117,7 +117,9 @@ class ReleasesIT {
     "0.3.0, true",
     "0.3.0, false",
     "0.4.0, true",
-    "0.4.0, false"
+    "0.4.0, false",
+    "0.5.0, true",
+    "0.5.0, false"
   })
   void upgradeByARoll_readsTheOldStateFiles_andIsExactUnderTheOldLeader(
       String version, boolean cooperative) throws Exception {

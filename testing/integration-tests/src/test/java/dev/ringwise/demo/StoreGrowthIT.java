@@ -102,13 +102,9 @@ class StoreGrowthIT {
         consumer -> GrowthGate.wrap(consumer, orders.settings);
     Supplier<StorePod> start =
         () ->
-            new StorePod(
-                orders.topic,
-                orders.settings,
+            StorePod.withTwoStores(
+                orders,
                 1,
-                Stream.of("totals", "more")
-                    .map(name -> StorePod.store(name, orders.topic, orders.settings))
-                    .toList(),
                 gate.equals("inside") ? gated : same -> same,
                 gate.equals("outside") ? gated : same -> same);
 

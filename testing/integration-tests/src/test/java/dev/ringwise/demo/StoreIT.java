@@ -53,18 +53,7 @@ class StoreIT {
     orders.settings.putAll(protocol.settings(assignor));
     orders.settings.put("enable.auto.commit", autoCommit);
     Supplier<StorePod> start =
-        () ->
-            new StorePod(
-                    orders.topic,
-                    orders.settings,
-                    2,
-                    Stream.of("totals", "more")
-                        .map(name -> StorePod.store(name, orders.topic, orders.settings))
-                        .toList(),
-                    same -> same,
-                    same -> same)
-                .ready();
-
+        () -> StorePod.withTwoStores(orders, 2, same -> same, same -> same).ready();
     orders.startTraffic(100);
     try (StorePod first = start.get();
         StorePod second = start.get()) {

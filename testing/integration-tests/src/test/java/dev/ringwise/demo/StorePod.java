@@ -66,6 +66,19 @@ final class StorePod implements AutoCloseable {
     this(orders, store("totals", orders.topic, orders.settings));
   }
 
+  /** Starts a pod whose consumers apply each record to two stores. */
+  static StorePod withTwoStores(
+      Orders orders,
+      int threadCount,
+      UnaryOperator<Consumer<String, String>> inside,
+      UnaryOperator<Consumer<String, String>> outside) {
+    List<KeyedStore<String, Long>> stores =
+        Stream.of("totals", "more")
+            .map(name -> store(name, orders.topic, orders.settings))
+            .toList();
+    return new StorePod(orders.topic, orders.settings, threadCount, stores, inside, outside);
+  }
+
   /**
    * Takes the topic, the number of threads, and settings as {@code key=value}. It drains on
    * SIGTERM.
