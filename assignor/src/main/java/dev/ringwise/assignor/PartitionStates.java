@@ -27,6 +27,18 @@ import org.apache.kafka.common.TopicPartition;
  * owner stopped. That holds with any assignor and protocol. But an owner that Kafka has expelled
  * may still be writing, which only transactions prevent.
  *
+ * <ul>
+ *   <li>A state is kept if its partition comes back in the very next rebalance, as in an eager
+ *       rebalance or a move between threads. Under {@code group.protocol=consumer}, such a move may
+ *       load it again.
+ *   <li>A partition whose records are waiting is first in the queue of loads. Catch-ups take turns
+ *       on threads of their own, so they never wait for a load.
+ *   <li>Under {@code ringwise.copartition}, the partitions of one number are resumed together.
+ *       Under another assignor, that is true of all partitions of one number that have a state.
+ *   <li>Closing the pod's last consumer waits up to five seconds for the states to close. The pod
+ *       then has no threads, unless a call has ignored its interrupt.
+ * </ul>
+ *
  * @param <S> the state of one partition
  */
 public final class PartitionStates<S> {

@@ -13,7 +13,8 @@ import org.apache.kafka.common.TopicPartition;
  * seconds longer than its load did. That catch-up is interrupted, and the next may run twice as
  * long. If it ignores the interrupt, a new state is loaded beside the old one, which is closed when
  * the call returns. A load that ignores its interrupt holds up its own partition on this pod until
- * it returns, so give a blocking read a timeout.
+ * it returns, so give a blocking read a timeout. After five seconds another load takes its place in
+ * the queue, for up to four times {@code loadsAtOnce} such loads.
  *
  * @param <S> the state of one partition
  */

@@ -10,10 +10,12 @@ import org.apache.kafka.common.TopicPartition;
  * <p>Every {@link #start} is followed either by the partition's assignment to a consumer of this
  * pod, or by {@link #cancel}. The old owner goes on processing until the hand-over, so the
  * application must still catch up in {@code onPartitionsAssigned}. It must also be able to load a
- * partition there from nothing, since a partition whose owner dies comes with no warm-up.
+ * partition there from nothing, since a partition whose owner dies comes with no warm-up. Neither
+ * method is called for a move between two threads of the pod.
  *
  * <p>Under {@code ringwise.backups}, {@link #start} is also called for each backup. The partition
- * may then come much later or never, so the application must keep that state fresh.
+ * may then come much later or never, so the application must keep that state fresh. A backup that
+ * fails is cancelled, and is started again after 30 seconds.
  */
 public interface WarmUp {
   /**
