@@ -5,15 +5,13 @@ import dev.ringwise.settings.wrapper.ConsumerWrapper;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.clients.consumer.CommitFailedException;
 import org.apache.kafka.clients.consumer.Consumer;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.OffsetCommitCallback;
 import org.apache.kafka.clients.consumer.RetriableCommitFailedException;
 import org.apache.kafka.common.KafkaException;
@@ -43,11 +41,7 @@ final class CommitGuard {
    */
   private boolean hasGivenUp;
 
-  /**
-   * Where the application has sought since the last real poll. A rewind must not undo a seek
-   * further back.
-   */
-  private final Map<TopicPartition, Long> sought = new HashMap<>();
+  private final Seeks seeks = new Seeks();
 
   /** The journal of one held partition. */
   private static final class Held {
@@ -90,7 +84,7 @@ final class CommitGuard {
       return false;
     }
     fresh.forEach(held -> held.journal.polled());
-    sought.clear();
+    seeks.clear();
     return true;
   }
 
@@ -114,13 +108,21 @@ final class CommitGuard {
       case "close":
         beforeClose(arguments);
         return true;
-      case "seek":
-      case "seekToBeginning":
-        noteSeek(arguments);
-        return true;
       default:
         return true;
     }
+  }
+
+  /** Runs after any other call of the consumer has succeeded. */
+  void called(Method method, Object[] arguments) {
+    if (ledger.hasJournals) {
+      seeks.called(method, arguments, consumer);
+    }
+  }
+
+  /** Runs after a poll of the real consumer. */
+  void returned(ConsumerRecords<?, ?> records) {
+    seeks.returned(records);
   }
 
   /** Runs before partitions leave the consumer in good order. It never throws. */
@@ -138,25 +140,7 @@ final class CommitGuard {
     if (!all.isEmpty()) {
       long start = System.nanoTime();
       writeOrRewind(all, start + Timeouts.ofClose(arguments) / 2);
-      Timeouts.shorten(arguments, start);
-    }
-  }
-
-  private void noteSeek(Object[] arguments) {
-    if (!ledger.hasJournals || arguments[0] == null) {
-      return;
-    } else if (arguments.length == 1) {
-      // To Kafka, an empty collection means all partitions.
-      Collection<?> named = (Collection<?>) arguments[0];
-      consumer.assignment().stream()
-          .filter(partition -> named.isEmpty() || named.contains(partition))
-          .forEach(partition -> sought.put(partition, 0L));
-    } else if (arguments[1] != null) {
-      sought.put(
-          (TopicPartition) arguments[0],
-          arguments[1] instanceof Long
-              ? (Long) arguments[1]
-              : ((OffsetAndMetadata) arguments[1]).offset());
+      Timeouts.shortenClose(arguments, start);
     }
   }
 
@@ -217,7 +201,8 @@ final class CommitGuard {
 
   private void rewind(Held held) {
     long offset = held.journal.firstUnwritten();
-    if (offset < sought.getOrDefault(held.partition, Journal.NONE)
+    if (offset != Journal.NONE
+        && !seeks.isAtOrBefore(held.partition, offset)
         && consumer.assignment().contains(held.partition)) {
       LOG.warn(
           "Group {}: the changes of {} from offset {} on are not written, so those records will be read again",

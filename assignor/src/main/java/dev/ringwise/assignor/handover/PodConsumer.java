@@ -117,6 +117,7 @@ final class PodConsumer extends ConsumerWrapper {
     } finally {
       POLLING.set(outer);
     }
+    commits.returned(records);
     ConsumerGroupMetadata round = consumer.groupMetadata();
     if (seat.stage == Seat.Stage.ARRIVING
         || (seat.stage != Seat.Stage.OUTSIDE
@@ -202,6 +203,7 @@ final class PodConsumer extends ConsumerWrapper {
     }
     try {
       Object result = call(method, arguments);
+      commits.called(method, arguments);
       roundCommits.called(method, arguments);
       return result;
     } catch (RebalanceInProgressException e) {

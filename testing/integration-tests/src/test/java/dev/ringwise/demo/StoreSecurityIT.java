@@ -10,16 +10,19 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.management.JMException;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.RetriableCommitFailedException;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -42,6 +45,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * The store under SASL and TLS, with the ACLs of docs/store.md and no others. Taking one away also
@@ -233,6 +237,63 @@ class StoreSecurityIT {
     }
 
     assertThat(orders.committed()).isZero();
+  }
+
+  /** An eager round keeps the state, so one poll can run the listener and return records. */
+  @ParameterizedTest
+  @ValueSource(strings = {"in the listener", "back and then to the end", "that throws"})
+  void closeThatCannotWrite_commitsNoUnwrittenChange_afterASeek(String seek) {
+    allow(AclOperation.CREATE);
+    orders.settings.putAll(Protocol.CLASSIC.settings("range"));
+    orders.settings.putAll(Map.of("auto.commit.interval.ms", 60_000, "max.poll.records", 1));
+    KeyedStore<String, Long> store = StorePod.store("totals", orders.topic, orders.settings);
+    TopicPartition first = new TopicPartition(orders.topic, 0);
+    Runnable send =
+        () ->
+            TestBroker.send(
+                connection("me"), Stream.of(new ProducerRecord<>(orders.topic, 0, "a", "1")));
+    AtomicLong next = new AtomicLong();
+    try (Consumer<String, String> consumer =
+        new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(
+          List.of(orders.topic),
+          new ConsumerRebalanceListener() {
+            @Override
+            public void onPartitionsRevoked(Collection<TopicPartition> partitions) {}
+
+            @Override
+            public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+              send.run();
+              consumer.seek(first, next.get());
+            }
+          });
+      Runnable applyOne =
+          () -> {
+            ConsumerRecord<String, String> record =
+                Lane.waitFor("a record")
+                    .until(
+                        () -> consumer.poll(Duration.ofSeconds(5)), records -> !records.isEmpty())
+                    .iterator()
+                    .next();
+            store.update(record, n -> record.offset());
+            next.incrementAndGet();
+          };
+      applyOne.run();
+      consumer.commitSync();
+      revoke(AclOperation.WRITE);
+      consumer.enforceRebalance();
+      applyOne.run();
+      if (seek.startsWith("back")) {
+        consumer.seek(first, 0);
+        consumer.seekToEnd(List.of(first));
+        assertThat(consumer.position(first)).isEqualTo(2);
+      } else if (seek.endsWith("throws")) {
+        assertThatThrownBy(() -> consumer.seek(first, -1))
+            .isInstanceOf(IllegalArgumentException.class);
+      }
+    }
+
+    assertThat(orders.committed()).isOne();
   }
 
   private Consumer<String, String> subscribed(KeyedStore<String, Long> store) {
