@@ -22,6 +22,7 @@ import org.springframework.kafka.listener.AbstractMessageListenerContainer;
 import org.springframework.kafka.listener.ContainerProperties;
 import org.springframework.kafka.listener.DelegatingMessageListener;
 import org.springframework.kafka.listener.adapter.AsyncRepliesAware;
+import org.springframework.kafka.support.TopicPartitionOffset;
 import org.springframework.kafka.transaction.KafkaAwareTransactionManager;
 
 /**
@@ -59,7 +60,7 @@ final class ContainerChecks implements SmartLifecycle {
                 containers.add(container);
               }
             });
-    containers.forEach(this::check);
+    containers.forEach(container -> check(container, containers));
     if (!containers.isEmpty()) {
       states.all.forEach(declared -> checkThatItIsRead(Internals.of(declared), containers));
     }
@@ -81,7 +82,9 @@ final class ContainerChecks implements SmartLifecycle {
     return Integer.MIN_VALUE;
   }
 
-  private void check(AbstractMessageListenerContainer<?, ?> container) {
+  private void check(
+      AbstractMessageListenerContainer<?, ?> container,
+      List<AbstractMessageListenerContainer<?, ?>> all) {
     ContainerProperties properties = container.getContainerProperties();
     Object transactions = transactionManager(properties);
     for (var declared : states.of(container.getGroupId())) {
@@ -90,10 +93,8 @@ final class ContainerChecks implements SmartLifecycle {
       if (topics.isEmpty()) {
         continue;
       }
-      if (managed.areJournals && transactions != null) {
-        throw new IllegalStateException(
-            "The listener container %s is transactional, and reads %s, which is the topic of a KeyedStore. A record that the store has applied is skipped and its function is not run, so what the function sends cannot be part of a transaction, and an abort does not undo the change. Give this listener a container with no transaction manager"
-                .formatted(container.getListenerId(), topics));
+      if (managed.areJournals) {
+        checkForAStore(container, topics, all);
       }
       if (properties.isAsyncAcks() || repliesLater(properties.getMessageListener())) {
         LOG.warn(
@@ -110,8 +111,36 @@ final class ContainerChecks implements SmartLifecycle {
       properties.setKafkaConsumerProperties(own);
     }
     String group = container.getGroupId();
-    if (group != null && ConsumerWrapping.isTrue(setting(container, "enable.auto.commit"))) {
+    if (group != null && hasAutoCommit(container)) {
       consumers.groupsWithAutoCommit.add(group);
+    }
+  }
+
+  private static void checkForAStore(
+      AbstractMessageListenerContainer<?, ?> container,
+      List<String> topics,
+      List<AbstractMessageListenerContainer<?, ?>> all) {
+    String id = container.getListenerId();
+    String reads =
+        "The listener container %s reads %s, which is the topic of a KeyedStore"
+            .formatted(id, topics);
+    if (transactionManager(container.getContainerProperties()) != null) {
+      throw new IllegalStateException(
+          reads
+              + ", and it is transactional. A record that the store has applied is skipped and its function is not run, so what the function sends cannot be part of a transaction, and an abort does not undo the change. Give this listener a container with no transaction manager");
+    }
+    if (hasAutoCommit(container)
+        && String.valueOf(setting(container, "group.protocol"))
+            .trim()
+            .equalsIgnoreCase("consumer")) {
+      throw new IllegalStateException(
+          reads
+              + ", and it has auto-commit under group.protocol=consumer. Kafka can commit a batch there before the listener has seen it, so a crash would lose its changes. Set enable.auto.commit=false");
+    }
+    if (id != null && all.stream().anyMatch(other -> id.equals(other.getMainListenerId()))) {
+      LOG.warn(
+          "{}, and it has retry topics. The store cannot apply a record from another topic, so a record that fails once never changes its key's value. Retry with the container's error handler instead",
+          reads);
     }
   }
 
@@ -143,6 +172,12 @@ final class ContainerChecks implements SmartLifecycle {
               + groups
               + ". Spring takes a listener's id for its group, unless it has idIsGroup = false");
     }
+    if (managed.areJournals
+        && containers.stream()
+            .anyMatch(container -> assignsItself(container.getContainerProperties(), managed))) {
+      throw new IllegalStateException(
+          problem + ". A listener with topicPartitions is in no group, so name its topics instead");
+    }
     LOG.warn(problem);
   }
 
@@ -154,6 +189,15 @@ final class ContainerChecks implements SmartLifecycle {
     }
     String[] named = properties.getTopics();
     return named == null ? List.of() : Stream.of(named).filter(states::covers).toList();
+  }
+
+  private static boolean assignsItself(ContainerProperties properties, ManagedStates<?> states) {
+    TopicPartitionOffset[] assigned = properties.getTopicPartitions();
+    return assigned != null && Stream.of(assigned).anyMatch(each -> states.covers(each.getTopic()));
+  }
+
+  private static boolean hasAutoCommit(AbstractMessageListenerContainer<?, ?> container) {
+    return ConsumerWrapping.isTrue(setting(container, "enable.auto.commit"));
   }
 
   @SuppressWarnings("removal") // A container still heeds the older property.

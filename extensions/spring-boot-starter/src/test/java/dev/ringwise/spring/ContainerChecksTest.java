@@ -19,13 +19,18 @@ import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.kafka.annotation.EnableKafka;
 import org.springframework.kafka.annotation.KafkaListener;
+import org.springframework.kafka.annotation.RetryableTopic;
+import org.springframework.kafka.annotation.TopicPartition;
 import org.springframework.kafka.config.ConcurrentKafkaListenerContainerFactory;
 import org.springframework.kafka.config.KafkaListenerEndpointRegistry;
 import org.springframework.kafka.core.DefaultKafkaConsumerFactory;
 import org.springframework.kafka.core.DefaultKafkaProducerFactory;
+import org.springframework.kafka.core.KafkaTemplate;
 import org.springframework.kafka.listener.ContainerProperties;
 import org.springframework.kafka.listener.KafkaMessageListenerContainer;
 import org.springframework.kafka.transaction.KafkaTransactionManager;
+import org.springframework.scheduling.TaskScheduler;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
 
 /** No container starts here, so nothing connects. */
 class ContainerChecksTest {
@@ -170,6 +175,82 @@ class ContainerChecksTest {
                     .getFailure()
                     .rootCause()
                     .hasMessageContainingAll("in the group another", "listeners are in [g]"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "group.protocol=consumer, enable.auto.commit=true, true",
+    "enable.auto.commit=true, group.protocol=CONSUMER, true",
+    "group.protocol=consumer, enable.auto.commit=false, false",
+    "group.protocol=classic, enable.auto.commit=true, false"
+  })
+  void autoCommitUnderTheConsumerProtocol_isRefusedOnAStoresTopic_whereverEachIsSet(
+      String ofTheFactory, String ofTheContainer, boolean isRefused) {
+    String[] shared = ofTheFactory.split("=", 2);
+    String[] own = ofTheContainer.split("=", 2);
+    withListeners(
+            Map.of(shared[0], shared[1]),
+            containers ->
+                containers.setContainerCustomizer(
+                    container ->
+                        container
+                            .getContainerProperties()
+                            .getKafkaConsumerProperties()
+                            .setProperty(own[0], own[1])))
+        .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", "t"))
+        .run(
+            context -> {
+              if (isRefused) {
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContaining("enable.auto.commit=false");
+              } else {
+                assertThat(context).hasNotFailed();
+              }
+            });
+  }
+
+  static class ByHand {
+    @KafkaListener(
+        groupId = "g",
+        topicPartitions = @TopicPartition(topic = "fixed", partitions = "0"))
+    void listen(String value) {}
+  }
+
+  @Test
+  void storeWhoseTopicIsOnlyAssignedByHand_isRefused() {
+    withListeners(Map.of(), containers -> {})
+        .withUserConfiguration(ByHand.class)
+        .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", "fixed"))
+        .run(
+            context ->
+                assertThat(context)
+                    .getFailure()
+                    .rootCause()
+                    .hasMessageContaining("topicPartitions"));
+  }
+
+  static class Retrying {
+    @RetryableTopic(autoCreateTopics = "false", autoStartDltHandler = "false")
+    @KafkaListener(groupId = "g", topics = "retried")
+    void listen(String value) {}
+  }
+
+  @ParameterizedTest
+  @CsvSource({"retried,true", "t,false"})
+  void retryTopics_areWarnedOf_onlyOnAStoresTopic(String topic, boolean isWarnedOf) {
+    String log =
+        logOf(
+            withListeners(Map.of(), containers -> {})
+                .withBean(
+                    KafkaTemplate.class,
+                    () -> new KafkaTemplate<>(new DefaultKafkaProducerFactory<>(Map.of())))
+                .withBean(TaskScheduler.class, ThreadPoolTaskScheduler::new)
+                .withUserConfiguration(Retrying.class)
+                .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", topic)));
+
+    assertThat(log.contains("it has retry topics")).isEqualTo(isWarnedOf);
   }
 
   private static String logOf(ApplicationContextRunner application) {
