@@ -60,7 +60,7 @@ class AuditIT {
     assertThat(audit(RINGWISE).exitCode()).isEqualTo(1);
     Run misspelt = audit(RINGWISE, adopt.replace("orders", "Orders"));
     assertThat(misspelt.exitCode()).isEqualTo(1);
-    assertThat(misspelt.err()).contains("but not " + topic, "would send");
+    assertThat(misspelt.err()).contains("but not " + topic, "would send", "Give it the settings");
     assertThat(live("locate", "--topic", topic, "--producer-property", RINGWISE, "k").err())
         .contains("WARNING", "Kafka's default");
 

@@ -88,6 +88,21 @@ class PlanTopicTest {
             "From 2127-03-01T10:00:09Z");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "--wait-ms 240000, false",
+    "--wait-ms 20000, true",
+    "--wait-ms 20000 --producer-property max.block.ms=5000 --producer-property delivery.timeout.ms=10000, false",
+    "--producer-property delivery.timeout.ms=2147483647, true",
+    "--producer-property max.block.ms=9223372036854775807, true"
+  })
+  void waitThatARecordCanOutlast_isWarnedOf(String options, boolean isWarnedOf) {
+    Run run = Run.of("plan --topic a --from 4 --partitions 5 " + options);
+
+    assertThat(run.exitCode()).isZero();
+    assertThat(run.err().contains("Lower those timeouts")).isEqualTo(isWarnedOf);
+  }
+
   @Test
   void steps_sayWhichStateFollowsItsKeys_andWhatTheStoreNeeds() {
     String command = "plan --topic a --from 4 --partitions 5" + ON_RINGWISE;

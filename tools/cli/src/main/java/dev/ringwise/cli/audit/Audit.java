@@ -139,7 +139,11 @@ record Audit(
     }
     if (!strays.isEmpty()) {
       out.println();
-      out.println(strays.size() < LISTED ? "Stray records:" : "The first stray records:");
+      String what =
+          assumed == null
+              ? "stray records"
+              : "records whose keys this producer would send elsewhere";
+      out.println((strays.size() < LISTED ? "The " : "The first ") + what + ":");
       strays.forEach(
           stray ->
               out.println(

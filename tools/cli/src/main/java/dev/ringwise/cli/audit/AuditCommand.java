@@ -72,8 +72,12 @@ public final class AuditCommand implements Runnable {
     if (audit.misplaced() != null && audit.misplaced() > allowed) {
       throw new Failure(
           Text.format(
-              "This producer would send %d of %d records to another partition than they are on. If those were sent there by hand, see --allow-strays",
-              audit.misplaced(), audit.keyedRecords() - audit.beforeGrowth()));
+              "This producer would send %d of %d records to another partition than they are on. %s",
+              audit.misplaced(),
+              audit.keyedRecords() - audit.beforeGrowth(),
+              audit.settings() != null
+                  ? "Give it the settings that are printed above"
+                  : "If those were sent there by hand, see --allow-strays"));
     }
     if (properties != null && audit.thin()) {
       throw new Failure(

@@ -94,6 +94,16 @@ final class TopicOptions {
     if (connection.isGiven()) {
       LiveTopic.warnIfContradicted(connection, topic, plan.growSettings(), err);
     }
+    long longestSend =
+        millis(properties, "max.block.ms", 60_000)
+            + millis(properties, "delivery.timeout.ms", 120_000);
+    if (longestSend > wait.toMillis()) {
+      Text.warn(
+          err,
+          Text.format(
+              "The producer's max.block.ms and delivery.timeout.ms let a record take %d ms, but %s is %d. A record that comes later is out of order, and a store does not apply it. Lower those timeouts, or raise the wait.",
+              longestSend, Settings.GROW_WAIT, wait.toMillis()));
+    }
     if (TopicPlan.isPast(plan.timetable().growBy())
         && !(connection.isGiven() && countOf(connection, topic) >= step.to)) {
       Text.warn(
@@ -167,6 +177,12 @@ final class TopicOptions {
         at != null
             ? KeyRouter.instant(at)
             : Instant.now().plus(NOTICE).truncatedTo(ChronoUnit.HOURS).plus(Duration.ofHours(1)));
+  }
+
+  /** A timeout that is missing, or is no plain number, is taken to be Kafka's default. */
+  private static long millis(Map<String, String> properties, String key, long kafkas) {
+    String value = properties.getOrDefault(key, "").trim();
+    return value.matches("\\d+") ? (long) Math.min(Double.parseDouble(value), 1e18) : kafkas;
   }
 
   private static int countOf(Connection connection, String topic) {

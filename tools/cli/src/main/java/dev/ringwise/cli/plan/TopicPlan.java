@@ -146,10 +146,9 @@ record TopicPlan(
     out.println();
     out.println("1. Give every producer of the topic these settings. No key moves.");
     growSettings.forEach((key, value) -> out.println("     " + Text.safe(key + "=" + value)));
+    out.println("   Give every consumer the same " + keysFor(Settings.GROW_WAIT) + ".");
     out.println(
-        "   Wrap every consumer with GrowthGate, and give it the same "
-            + keysFor(Settings.GROW_WAIT)
-            + ".");
+        "   Wrap it with GrowthGate, unless it has a KeyedStore or the Spring Boot starter.");
     out.println(
         "   State in a KeyedStore follows its keys, if the consumer's settings that the store is given");
     out.println(
