@@ -196,6 +196,11 @@ final class Orders implements AutoCloseable {
                         new AlterConfigOp(
                             new ConfigEntry(key, value.toString()), AlterConfigOp.OpType.SET))))
             .all());
+    awaitSetting(name, key, value);
+  }
+
+  void awaitSetting(String name, String key, Object value) {
+    ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, name);
     Lane.waitFor(key)
         .until(
             () ->

@@ -8,6 +8,7 @@ import dev.ringwise.store.KeyedStore;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -97,6 +98,7 @@ class StoreIT {
   @Test
   void valueThatJustFits_isWritten_andOneByteMoreIsRefused() {
     createChangelog(
+        orders,
         Map.of(
             "cleanup.policy",
             "compact",
@@ -138,7 +140,7 @@ class StoreIT {
   })
   void changelogThatWouldLoseData_isRefusedUntilTheNamedChangeIsMade(
       String policy, String lag, String cure) {
-    createChangelog(Map.of("cleanup.policy", policy, "min.compaction.lag.ms", lag));
+    createChangelog(orders, Map.of("cleanup.policy", policy, "min.compaction.lag.ms", lag));
     orders.send(20);
 
     try (StorePod pod = new StorePod(orders)) {
@@ -174,6 +176,15 @@ class StoreIT {
             new Orders(
                 own == null ? TestBroker.CONNECTION : Map.of("bootstrap.servers", own.bootstrap()),
                 3)) {
+      Map<String, String> raised =
+          Map.of(
+              "cleanup.policy",
+              "compact",
+              "min.compaction.lag.ms",
+              "7200000",
+              "max.message.bytes",
+              "4000000");
+      createChangelog(busy, raised);
       busy.send(300);
       try (StorePod pod = new StorePod(busy)) {
         StorePod.awaitExact(busy, pod);
@@ -184,6 +195,7 @@ class StoreIT {
         Lane.waitFor("every key")
             .ignoreExceptions()
             .untilAsserted(() -> assertThat(busy.lastChanges()).isEqualTo(busy.truth()));
+        raised.forEach((key, value) -> busy.awaitSetting(busy.changelog, key, value));
       }
       try (StorePod pod = new StorePod(busy)) {
         StorePod.awaitExact(busy, pod);
@@ -290,6 +302,40 @@ class StoreIT {
   }
 
   @Test
+  void inputThatIsMadeAgain_isNoticedInRecordsThatTheApplicationHasBuilt() {
+    KeyedStore<String, Long> store = StorePod.store("totals", orders.topic, orders.settings);
+    try (Consumer<String, String> consumer =
+        new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(List.of(orders.topic));
+      LongConsumer countTo =
+          count ->
+              Lane.waitFor("the count")
+                  .untilAsserted(
+                      () -> {
+                        for (ConsumerRecord<String, String> polled :
+                            consumer.poll(Duration.ofMillis(100))) {
+                          store.update(
+                              new ConsumerRecord<>(
+                                  polled.topic(),
+                                  polled.partition(),
+                                  polled.offset(),
+                                  polled.key(),
+                                  ""),
+                              n -> n == null ? 1 : n + 1);
+                        }
+                        assertThat(store.get("key-0")).isEqualTo(count);
+                      });
+      IntStream.range(0, 5).forEach(round -> orders.send(1));
+      countTo.accept(5);
+
+      makeTheInputAgain();
+      orders.send(1);
+
+      countTo.accept(6);
+    }
+  }
+
+  @Test
   void changeOfTheLargestRecordUnderTraffic_failsNoPoll() {
     Soak.only();
     try (StorePod pod = new StorePod(orders).ready()) {
@@ -304,6 +350,35 @@ class StoreIT {
       orders.stopTraffic();
       StorePod.awaitExact(orders, pod);
     }
+  }
+
+  @Test
+  void recordThatIsRetriedUntilTheLimitIsRaised_isThenWritten() {
+    Soak.only();
+    KeyedStore<String, byte[]> store =
+        new KeyedStore<>(
+            "totals", orders.topic, Serdes.String(), Serdes.ByteArray(), orders.settings);
+    try (Consumer<String, String> consumer =
+        new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
+      consumer.subscribe(List.of(orders.topic));
+      for (int raise = 1; raise <= 3; raise++) {
+        byte[] value = new byte[1_100_000 + raise * 10_000];
+        orders.send(1);
+        ConsumerRecord<String, String> record =
+            Lane.waitFor("a record")
+                .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty())
+                .iterator()
+                .next();
+        orders.set(orders.changelog, "max.message.bytes", value.length + 1_000);
+        Lane.waitFor("the room")
+            .pollInterval(Duration.ofMillis(1))
+            .ignoreException(RecordTooLargeException.class)
+            .until(() -> store.update(record, old -> value));
+        consumer.commitSync();
+      }
+    }
+
+    assertThat(orders.changes()).hasSize(3);
   }
 
   @Test
@@ -360,7 +435,7 @@ class StoreIT {
     orders.produceWith();
   }
 
-  private void createChangelog(Map<String, String> settings) {
+  private static void createChangelog(Orders orders, Map<String, String> settings) {
     Lane.join(
         orders
             .admin

@@ -57,7 +57,9 @@ final class Agreement {
    * be compared.
    */
   void checkForSplitKeys(List<Table> copies) {
-    List<Table> tables = copies.stream().filter(Table::mayFlow).collect(Collectors.toList());
+    // An added partition rightly shares keys with a copy of an old one that is still catching up.
+    List<Table> tables =
+        copies.stream().filter(table -> !table.isAddedByAGrowth()).collect(Collectors.toList());
     Table last =
         tables.stream().max(Comparator.comparingInt(table -> table.partition)).orElse(null);
     if (last == null) {
@@ -202,6 +204,6 @@ final class Agreement {
             + evidence
             + ". Its key serde must make the same bytes as the producers' serializer, it must have their "
             + Settings.LAYOUT
-            + ", and they must use Ringwise's partitioner");
+            + ", and they must use Ringwise's partitioner. If this group began after an earlier growth and lacked that step, its values are wrong, so start a new group that has every step");
   }
 }

@@ -15,6 +15,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.admin.ConfigEntry.ConfigSource;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.Uuid;
@@ -42,6 +43,14 @@ final class Changelog {
               "delete.retention.ms",
               "" + Duration.ofDays(7).toMillis()));
 
+  /** An operator may have raised these, and the values that the pod holds may depend on that. */
+  private static final List<String> KEPT =
+      List.of(
+          "max.message.bytes",
+          "min.insync.replicas",
+          "min.compaction.lag.ms",
+          "delete.retention.ms");
+
   private final StoreSettings settings;
   private final Brokers brokers;
   private final String name;
@@ -50,6 +59,9 @@ final class Changelog {
   private final AtomicReference<@Nullable Uuid> lastId = new AtomicReference<>();
 
   private final AtomicInteger mostSeen = new AtomicInteger();
+
+  /** The settings with which to make the topic. They follow those that it last had. */
+  private volatile Map<String, String> wanted = SETTINGS;
 
   /** The input and the changelog, as the brokers have just described them. */
   static final class Shape {
@@ -177,12 +189,20 @@ final class Changelog {
               + " --add-config "
               + joined(wrong, SETTINGS::get, ","));
     }
+    Map<String, String> own = new TreeMap<>(SETTINGS);
+    KEPT.stream()
+        .filter(
+            key ->
+                config.get(key) != null
+                    && config.get(key).source() == ConfigSource.DYNAMIC_TOPIC_CONFIG)
+        .forEach(key -> own.put(key, config.get(key).value()));
+    wanted = own;
     return (int) number(config, "max.message.bytes");
   }
 
   private void create(int partitions) throws InterruptedException {
     try {
-      if (brokers.create(name, partitions, SETTINGS)) {
+      if (brokers.create(name, partitions, wanted)) {
         LOG.info("Created {} with {} partitions", name, partitions);
       }
     } catch (RetriableException e) {
@@ -196,7 +216,7 @@ final class Changelog {
               + " --partitions "
               + partitions
               + " --config "
-              + joined(SETTINGS.keySet(), SETTINGS::get, " --config "),
+              + joined(wanted.keySet(), wanted::get, " --config "),
           e);
     }
   }
@@ -228,7 +248,7 @@ final class Changelog {
    */
   private void restoreSettings() throws InterruptedException {
     try {
-      brokers.set(name, SETTINGS);
+      brokers.set(name, wanted);
     } catch (KafkaException e) {
       LOG.debug(
           "Could not restore the settings of {}. The next check says whether that matters",

@@ -53,15 +53,27 @@ final class Input {
     return known.getKey();
   }
 
-  /** Returns whether the topic as it is now has a record with this offset and timestamp. */
+  /**
+   * Returns whether the topic as it is now has a record with this offset and timestamp. A record
+   * that the application has built may have no timestamp, and then only its offset counts.
+   */
   boolean has(int partition, long offset, long timestamp) {
     TopicPartition named = new TopicPartition(settings.topic, partition);
-    boolean has = waitFor(() -> timestampAt(named, offset)).equals(OptionalLong.of(timestamp));
+    boolean has =
+        waitFor(() -> timestampAt(named, offset)).stream()
+            .anyMatch(found -> found == timestamp || timestamp == ConsumerRecord.NO_TIMESTAMP);
     if (has) {
       LOG.warn(
           "Store {}: {} has been made again, and its new records are applied to the old values",
           settings.name,
           named);
+    } else {
+      LOG.warn(
+          "Store {}: {} has been made again, and does not have the record with offset {} and timestamp {}. That record is taken to be from the old topic",
+          settings.name,
+          named,
+          offset,
+          timestamp);
     }
     return has;
   }

@@ -55,8 +55,9 @@ final class Writer implements AutoCloseable {
   synchronized void limitTo(int maxMessageBytes) {
     int bytes = Math.min(maxMessageBytes, LARGEST_RECORD);
     if (bytes != recordBytes || producer == null) {
+      // There is more room only once a producer can send that much.
+      replace(producer, bytes);
       recordBytes = bytes;
-      replace(producer);
     }
   }
 
@@ -69,7 +70,7 @@ final class Writer implements AutoCloseable {
     Producer<byte[], byte[]> present = producer;
     try {
       Producer<byte[], byte[]> used =
-          present == broken ? replace(present) : requireNonNull(present);
+          present == broken ? replace(present, recordBytes) : requireNonNull(present);
       used.send(
           new ProducerRecord<>(
               settings.changelog,
@@ -108,9 +109,10 @@ final class Writer implements AutoCloseable {
   }
 
   @SuppressWarnings("ReferenceEquality")
-  private synchronized Producer<byte[], byte[]> replace(@Nullable Producer<byte[], byte[]> old) {
+  private synchronized Producer<byte[], byte[]> replace(
+      @Nullable Producer<byte[], byte[]> old, int bytes) {
     if (producer == old && !isClosed) {
-      producer = connect();
+      producer = connect(bytes);
       if (old != null) {
         old.close(Duration.ZERO);
       }
@@ -118,7 +120,7 @@ final class Writer implements AutoCloseable {
     return requireNonNull(producer);
   }
 
-  private Producer<byte[], byte[]> connect() {
+  private Producer<byte[], byte[]> connect(int bytes) {
     Map<String, Object> config = settings.consumer.connection("store-writer");
     // The consumer's map may have been meant for a producer too, and none of that is for this one.
     Set<String> producersOwn = new HashSet<>(ProducerConfig.configNames());
@@ -129,9 +131,9 @@ final class Writer implements AutoCloseable {
     config.put("max.block.ms", 0);
     config.put("linger.ms", 1);
     config.put("request.timeout.ms", 30_000);
-    config.put("batch.size", Math.min(recordBytes, 128 << 10));
-    config.put("max.request.size", recordBytes);
-    config.put("buffer.memory", Math.max(32L << 20, 2L * recordBytes));
+    config.put("batch.size", Math.min(bytes, 128 << 10));
+    config.put("max.request.size", bytes);
+    config.put("buffer.memory", Math.max(32L << 20, 2L * bytes));
     return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
   }
 }

@@ -15,6 +15,11 @@ import java.util.function.Predicate;
 public final class Homes {
   private static final int SAMPLE = 1_000;
 
+  /**
+   * So many keys may be out of place however few the table has, as when records were sent by hand.
+   */
+  private static final int FEW = 3;
+
   private final List<Key> sample = new ArrayList<>();
   private Predicate<Key> best;
   private long misses = Long.MAX_VALUE;
@@ -41,20 +46,24 @@ public final class Homes {
     }
   }
 
-  /** Returns whether at most a quarter of the keys are out of place. */
+  /** Returns whether only a few keys, or at most a quarter of them, are out of place. */
   public boolean fitMostKeys() {
-    return misses <= sample.size() / 4;
+    return misses <= allowedMisses();
   }
 
   boolean include(Key key) {
     return best.test(key);
   }
 
+  private int allowedMisses() {
+    return Math.max(FEW, sample.size() / 4);
+  }
+
   private void consider(Predicate<Key> mapping) {
     long its =
         sample.stream()
             .filter(mapping.negate())
-            .limit(Math.min(misses, sample.size() / 4 + 1))
+            .limit(Math.min(misses, allowedMisses() + 1))
             .count();
     if (its < misses) {
       misses = its;

@@ -137,6 +137,11 @@ public class Table implements Journal {
     return addedBy == null && !mayFlow();
   }
 
+  /** Returns whether the settings or the changelog say that a growth has added this partition. */
+  public boolean isAddedByAGrowth() {
+    return addedBy != null || markers.sayItIsNew();
+  }
+
   /** Returns the old partitions whose keys this one is waiting for. */
   public List<Integer> awaited() {
     return IntStream.range(0, addedBy == null || mayFlow() ? 0 : addedBy.from)
@@ -147,7 +152,7 @@ public class Table implements Journal {
 
   @Override
   public boolean mayFlow() {
-    return markers.haveAllArrived() || (addedBy == null && !markers.sayItIsNew());
+    return markers.haveAllArrived() || !isAddedByAGrowth();
   }
 
   @Override

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.common.Uuid;
@@ -232,6 +233,30 @@ class TableTest implements Log {
     assertThat(valuesOf(loaded(2, terms)).values())
         .hasSize((int) keys.stream().filter(step::moves).count())
         .containsOnly("real");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0, 1, true",
+    "1, 1, true",
+    "2, 3, true",
+    "30, 10, true",
+    "0, 20, false",
+    "20, 20, false"
+  })
+  void keysOutOfPlace_stopAGrowth_onlyIfTheyAreNeitherAFewNorAQuarter(
+      int inPlace, int outOfPlace, boolean fit) {
+    Table table = loaded(2, terms);
+    PartitionRing ring = PartitionRing.balanced(12);
+    Map<Boolean, List<Key>> keys =
+        IntStream.range(0, 1_000)
+            .mapToObj(i -> key("k" + i))
+            .collect(Collectors.partitioningBy(key -> ring.partitionFor(key.bytes) == 2));
+    Stream.concat(
+            keys.get(true).stream().limit(inPlace), keys.get(false).stream().limit(outOfPlace))
+        .forEach(key -> table.update(key, 0, now, none -> new byte[1]));
+
+    assertThat(new Homes(table, new Growth(12, 16, Layout.BALANCED)).fitMostKeys()).isEqualTo(fit);
   }
 
   @Test
