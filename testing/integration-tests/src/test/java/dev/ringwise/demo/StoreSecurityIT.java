@@ -245,7 +245,7 @@ class StoreSecurityIT {
   void closeThatCannotWrite_commitsNoUnwrittenChange_afterASeek(String seek) {
     allow(AclOperation.CREATE);
     orders.settings.putAll(Protocol.CLASSIC.settings("range"));
-    orders.settings.putAll(Map.of("auto.commit.interval.ms", 60_000, "max.poll.records", 1));
+    orders.settings.putAll(Map.of("auto.commit.interval.ms", 60_000, "fetch.max.wait.ms", 10));
     KeyedStore<String, Long> store = StorePod.store("totals", orders.topic, orders.settings);
     TopicPartition first = new TopicPartition(orders.topic, 0);
     Runnable send =
@@ -263,7 +263,6 @@ class StoreSecurityIT {
 
             @Override
             public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
-              send.run();
               consumer.seek(first, next.get());
             }
           });
@@ -278,9 +277,11 @@ class StoreSecurityIT {
             store.update(record, n -> record.offset());
             next.incrementAndGet();
           };
+      send.run();
       applyOne.run();
       consumer.commitSync();
       revoke(AclOperation.WRITE);
+      send.run();
       consumer.enforceRebalance();
       applyOne.run();
       if (seek.startsWith("back")) {
