@@ -60,7 +60,7 @@ final class Report {
           those(
               ledger,
               seat.notice.coming.stream(),
-              entry -> entry.progress().isAtLeast(Progress.GAVE_UP)));
+              entry -> !isOutdated(entry, seat) && entry.progress().isAtLeast(Progress.GAVE_UP)));
       // A state that it has just let go of is kept if the partition comes straight back. An
       // application with a WarmUp has dropped it.
       ready.addAll(
@@ -71,6 +71,7 @@ final class Report {
                   isManaged
                       && entry.role == Role.RELEASED
                       && seat.equals(entry.holder)
+                      && !isOutdated(entry, seat)
                       && entry.progress().isAtLeast(Progress.WARM)));
     }
   }
@@ -92,6 +93,15 @@ final class Report {
     return states.overdue.isEmpty()
         ? "this member's states are warm"
         : "this member's partitions have waited a minute for their states";
+  }
+
+  /**
+   * A released state is kept until all of the pod's consumers have heard the next round. To one
+   * that has heard it already, that state is of no use, because another pod may be reading the
+   * partition.
+   */
+  private static boolean isOutdated(Entry entry, Seat seat) {
+    return entry.role == Role.RELEASED && seat.generation >= entry.keptUntil;
   }
 
   private static List<TopicPartition> those(

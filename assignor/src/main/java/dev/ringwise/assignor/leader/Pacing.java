@@ -185,12 +185,15 @@ final class Pacing {
   /**
    * Waiting helps only if the holder is reading the partition, in another pod. A holder that is
    * still loading it gives way, unless the owner's loads are failing.
+   *
+   * <p>A holder that drains gives nothing to a thread of its own pod. That thread had joined the
+   * round before the drain began, and would pass the partition on cold.
    */
   private boolean canBeKept(TopicPartition partition, Peer owner) {
     Peer holder = holders.get(partition);
     Site site = partOf(owner).site;
     return holder != null
-        && !partOf(holder).site.equals(site)
+        && (!partOf(holder).site.equals(site) || holder.is(Status.Flag.DRAINING))
         && holder.topics.names.contains(partition.topic())
         && (site.isFailing || !partOf(holder).unloaded.contains(partition));
   }

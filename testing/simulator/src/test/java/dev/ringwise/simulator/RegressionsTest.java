@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.ringwise.ring.SectorRing;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
@@ -74,6 +75,27 @@ class RegressionsTest {
     pods(Naming.NUMBERED_THREADS, 7, 2, List.of(List.of(3, 1), List.of(2, 3, 3, 2)));
     setup.files = true;
     play(Episodes::scaleUp, Episodes::scaleDown, Episodes::scaleDown);
+  }
+
+  /**
+   * Such threads hear of rounds at different times. One may still keep a state that its pod has let
+   * go of, or may have joined a round just before its pod began to drain.
+   */
+  @Test
+  void podsWithSlowThreads_thatAreReplacedInAHurry_handOverWarm() {
+    pods(Naming.GENERATED, 2, 3, List.of(List.of(3, 1), List.of(6, 8)));
+    setup.warmth = Setup.Warmth.WARM_UP;
+    setup.hurry = 0.8;
+    setup.threadByThread = true;
+    setup.timing.batch.putAll(Map.of(0, 1_500L, 2, 1_500L));
+    long checks = Promise.HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM.checks.sum();
+
+    for (int seed = 0; seed < Sweep.runs(500); seed++) {
+      new Episodes(new World(setup, new Random(SectorRing.hash(seed, 0)))).deploy(0);
+      new Episodes(new World(setup, new Random(SectorRing.hash(seed, 0)))).roll();
+    }
+
+    assertThat(Promise.HAND_OVER_FROM_A_LIVE_MEMBER_IS_WARM.checks.sum()).isGreaterThan(checks);
   }
 
   private void pods(Naming naming, int pods, int threads, List<List<Integer>> listeners) {
