@@ -16,7 +16,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.assertj.AssertableApplicationContext;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.context.runner.ContextConsumer;
 import org.springframework.kafka.annotation.EnableKafka;
 import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.kafka.annotation.RetryableTopic;
@@ -133,17 +135,8 @@ class ContainerChecksTest {
     withListeners(Map.of(), containers -> makeTransactional(containers.getContainerProperties()))
         .withBean(KeyedStore.class, () -> DeclaredStatesTest.store(group, topic))
         .run(
-            context -> {
-              if (isRefused) {
-                assertThat(context)
-                    .getFailure()
-                    .rootCause()
-                    .hasMessageContainingAll(
-                        "is transactional", "[" + topic + "]", "does not undo the change");
-              } else {
-                assertThat(context).hasNotFailed();
-              }
-            });
+            refusedIf(
+                isRefused, "is transactional", "[" + topic + "]", "does not undo the change"));
   }
 
   @Test
@@ -169,12 +162,7 @@ class ContainerChecksTest {
   void storeWhoseTopicIsReadOnlyInOtherGroups_isRefused() {
     withListeners(Map.of(), containers -> {})
         .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("another", "u"))
-        .run(
-            context ->
-                assertThat(context)
-                    .getFailure()
-                    .rootCause()
-                    .hasMessageContainingAll("in the group another", "listeners are in [g]"));
+        .run(refusedIf(true, "in the group another", "listeners are in [g]"));
   }
 
   @ParameterizedTest
@@ -198,17 +186,7 @@ class ContainerChecksTest {
                             .getKafkaConsumerProperties()
                             .setProperty(own[0], own[1])))
         .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", "t"))
-        .run(
-            context -> {
-              if (isRefused) {
-                assertThat(context)
-                    .getFailure()
-                    .rootCause()
-                    .hasMessageContaining("enable.auto.commit=false");
-              } else {
-                assertThat(context).hasNotFailed();
-              }
-            });
+        .run(refusedIf(isRefused, "enable.auto.commit=false"));
   }
 
   static class ByHand {
@@ -223,12 +201,7 @@ class ContainerChecksTest {
     withListeners(Map.of(), containers -> {})
         .withUserConfiguration(ByHand.class)
         .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", "fixed"))
-        .run(
-            context ->
-                assertThat(context)
-                    .getFailure()
-                    .rootCause()
-                    .hasMessageContaining("topicPartitions"));
+        .run(refusedIf(true, "topicPartitions"));
   }
 
   static class Retrying {
@@ -251,6 +224,18 @@ class ContainerChecksTest {
                 .withBean(KeyedStore.class, () -> DeclaredStatesTest.store("g", topic)));
 
     assertThat(log.contains("it has retry topics")).isEqualTo(isWarnedOf);
+  }
+
+  /** Checks that the application fails with all these texts, or else that it starts. */
+  private static ContextConsumer<AssertableApplicationContext> refusedIf(
+      boolean isRefused, String... texts) {
+    return context -> {
+      if (isRefused) {
+        assertThat(context).getFailure().rootCause().hasMessageContainingAll(texts);
+      } else {
+        assertThat(context).hasNotFailed();
+      }
+    };
   }
 
   private static String logOf(ApplicationContextRunner application) {

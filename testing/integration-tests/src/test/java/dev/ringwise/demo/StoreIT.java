@@ -114,11 +114,7 @@ class StoreIT {
     try (Consumer<String, String> consumer =
         new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
       consumer.subscribe(List.of(orders.topic));
-      ConsumerRecord<String, String> record =
-          Lane.waitFor("a record")
-              .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty())
-              .iterator()
-              .next();
+      ConsumerRecord<String, String> record = nextBatch(consumer).iterator().next();
       int room = 2_000 - 160 - record.key().length();
 
       assertThatThrownBy(() -> store.update(record, old -> new byte[room + 1]))
@@ -283,9 +279,7 @@ class StoreIT {
     try (Consumer<String, String> consumer =
         new Pod(store.states()).wrap(StorePod.bare(orders.settings))) {
       consumer.subscribe(List.of(orders.topic));
-      ConsumerRecords<String, String> old =
-          Lane.waitFor("the records")
-              .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty());
+      ConsumerRecords<String, String> old = nextBatch(consumer);
       makeTheInputAgain();
       orders.send(1);
       old.forEach(record -> store.update(record, n -> n == null ? 1 : n + 1));
@@ -364,11 +358,7 @@ class StoreIT {
       for (int raise = 1; raise <= 3; raise++) {
         byte[] value = new byte[1_100_000 + raise * 10_000];
         orders.send(1);
-        ConsumerRecord<String, String> record =
-            Lane.waitFor("a record")
-                .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty())
-                .iterator()
-                .next();
+        ConsumerRecord<String, String> record = nextBatch(consumer).iterator().next();
         orders.set(orders.changelog, "max.message.bytes", value.length + 1_000);
         Lane.waitFor("the room")
             .pollInterval(Duration.ofMillis(1))
@@ -419,6 +409,11 @@ class StoreIT {
                 StorePod.store(
                     "totals", orders.topic, TestBroker.with(unset, "enable.auto.commit", "true")))
         .hasMessageContaining("enable.auto.commit=false");
+  }
+
+  private static ConsumerRecords<String, String> nextBatch(Consumer<String, String> consumer) {
+    return Lane.waitFor("a record")
+        .until(() -> consumer.poll(Duration.ofMillis(100)), records -> !records.isEmpty());
   }
 
   private void makeTheInputAgain() {
